@@ -1,0 +1,103 @@
+//! What a caller can tell the C front end: the dialect, macros, where headers are, and which warnings to give.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use super::diagnostics::Warnings;
+
+/// An edition of ISO C.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Default)]
+#[non_exhaustive]
+pub enum Standard {
+    /// ISO C90, also known as ANSI C.
+    C89,
+    /// ISO C99.
+    C99,
+    /// ISO C11.
+    C11,
+    /// ISO C17.
+    #[default]
+    C17,
+    /// ISO C23, as far as it is implemented.
+    C23,
+}
+
+/// A change to the macros, made before the first line of the source is read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MacroOption {
+    /// `-D`: `NAME`, which is defined as 1, `NAME=BODY` or `NAME(PARAMETERS)=BODY`.
+    Define(String),
+    /// `-U`: a name.
+    Undefine(String),
+}
+
+/// A header that the caller holds in memory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub(crate) name: Cow<'static, str>,
+    pub(crate) text: Cow<'static, str>,
+}
+
+impl Header {
+    /// The header that `#include <name>` finds.
+    pub fn new(name: impl Into<Cow<'static, str>>, text: impl Into<Cow<'static, str>>) -> Header {
+        Header { name: name.into(), text: text.into() }
+    }
+}
+
+/// The options of the C front end.
+///
+/// `#include <…>` searches `include_folders`, `system_folders`, `headers`, the compiler's own freestanding
+/// headers, the standard folders and `late_folders`, in that order. `#include "…"` first searches beside the
+/// including file and in `quote_folders`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct COptions {
+    /// `-std=`.
+    pub standard: Standard,
+    /// Whether the dialect is `gnuNN` rather than `cNN`.
+    pub gnu: bool,
+    /// `-D` and `-U`, in order.
+    pub macros: Vec<MacroOption>,
+    /// `-include`: files read before the source.
+    pub forced_includes: Vec<PathBuf>,
+    /// `-iquote`.
+    pub quote_folders: Vec<PathBuf>,
+    /// `-I`.
+    pub include_folders: Vec<PathBuf>,
+    /// `-isystem`.
+    pub system_folders: Vec<PathBuf>,
+    /// `-idirafter`.
+    pub late_folders: Vec<PathBuf>,
+    /// System headers held in memory.
+    pub headers: Vec<Header>,
+    /// Whether to search the compiler's own freestanding headers, such as `<stddef.h>`.
+    pub freestanding_headers: bool,
+    /// Whether to search the folders in which the target's C library is installed.
+    pub standard_folders: bool,
+    /// `--sysroot`: the root of the standard folders.
+    pub sysroot: Option<PathBuf>,
+    /// `-W…` and `-w`.
+    pub warnings: Warnings,
+}
+
+impl Default for COptions {
+    fn default() -> COptions {
+        COptions {
+            standard: Standard::default(),
+            gnu: true,
+            macros: Vec::new(),
+            forced_includes: Vec::new(),
+            quote_folders: Vec::new(),
+            include_folders: Vec::new(),
+            system_folders: Vec::new(),
+            late_folders: Vec::new(),
+            headers: Vec::new(),
+            freestanding_headers: true,
+            standard_folders: true,
+            sysroot: None,
+            warnings: Warnings::default(),
+        }
+    }
+}
