@@ -1,0 +1,219 @@
+//! Symbols, data, signatures and the start and end of functions.
+
+use super::Builder;
+use super::control::LabelState;
+use crate::ir::{
+    AbiType, Aggregate, AggregateData, Data, Field, Linkage, Operand, Parameter, Signature, Slot,
+    Symbol, SymbolKind, Type,
+};
+
+/// Code reaches data and stack slots with signed 32-bit displacements.
+pub(super) const MAX_OBJECT_SIZE: u64 = (1 << 31) - (1 << 20);
+const MAX_ALIGN: u32 = 1 << 28;
+
+impl Builder<'_> {
+    /// The symbol called `name`. Until it is defined, the latest kind and linkage given stand.
+    pub fn declare(&mut self, name: &str, kind: SymbolKind, linkage: Linkage) -> Symbol {
+        self.require(
+            !name.is_empty() && !name.contains('\0'),
+            "a symbol name is empty or has a NUL",
+        );
+        self.declarations.declare(name, kind, linkage)
+    }
+
+    /// A new local symbol for a string or the like, named `hint`, a dot and a number.
+    pub fn declare_unique(&mut self, hint: &str, kind: SymbolKind) -> Symbol {
+        let mut number = self.declarations.symbols.len();
+        loop {
+            let name = format!("{hint}.{number}");
+            if self.declarations.find(&name).is_none() {
+                return self.declare(&name, kind, Linkage::Local);
+            }
+            number += 1;
+        }
+    }
+
+    /// Gives `symbol` its contents. This may be called while a function is being described.
+    pub fn define_data(&mut self, symbol: Symbol, mut data: Data) {
+        data.addresses.sort_by_key(|address| address.offset);
+        let mut free_from = 0;
+        for address in &data.addresses {
+            self.check_symbol(address.symbol);
+            self.require(address.offset >= free_from, "two addresses in a data object overlap");
+            free_from = address.offset.saturating_add(Type::Ptr.size().into());
+        }
+        let fits = free_from.max(data.bytes.len() as u64) <= data.size;
+        self.require(fits, "an initializer is larger than its data object");
+        self.check_layout(data.size, data.align);
+        if self.define(symbol, SymbolKind::Data) {
+            self.declarations.data.push((symbol, data));
+        }
+    }
+
+    /// Describes a struct or union that is passed or returned by value. `fields` lists its scalars in
+    /// order of declaration, and is ignored above [`Aggregate::MAX_DESCRIBED_SIZE`] bytes. `has_union`
+    /// says whether it is a union or has one inside.
+    pub fn aggregate(
+        &mut self,
+        size: u32,
+        align: u32,
+        has_union: bool,
+        fields: &[Field],
+    ) -> Aggregate {
+        self.check_layout(size.into(), align);
+        let fields = if size <= Aggregate::MAX_DESCRIBED_SIZE { fields } else { &[] };
+        let inside = |field: &Field| field.offset.saturating_add(field.size()) <= size;
+        self.require(fields.iter().all(inside), "a field lies outside its aggregate");
+        let fields = fields.into();
+        self.declarations.intern_aggregate(AggregateData { size, align, has_union, fields })
+    }
+
+    /// The signature of a function with a fixed number of parameters.
+    pub fn signature(&mut self, params: &[AbiType], result: Option<AbiType>) -> Signature {
+        self.intern_signature(params, result, None)
+    }
+
+    /// The signature of a variadic function, the first `named` of whose `params` are named. A
+    /// definition lists only those; a call also lists the arguments that it passes after them.
+    pub fn variadic_signature(
+        &mut self,
+        params: &[AbiType],
+        named: usize,
+        result: Option<AbiType>,
+    ) -> Signature {
+        self.require(named <= params.len(), "a signature names more parameters than it has");
+        self.intern_signature(params, result, Some(named as u32))
+    }
+
+    /// Starts the code of `symbol`. Functions do not nest.
+    pub fn begin_function(&mut self, symbol: Symbol, signature: Signature) {
+        self.require(self.function.is_none(), "the function was never ended");
+        if !(self.check_signature(signature) && self.define(symbol, SymbolKind::Function)) {
+            return;
+        }
+        self.function = Some((symbol, signature));
+        self.reset_function();
+        let data = &self.declarations.signatures[signature];
+        let count = data.params.len();
+        let all_named = data.named.is_none_or(|named| named as usize == count);
+        self.require(all_named, "the signature of a definition lists unnamed arguments");
+        for index in 0..count {
+            self.add_parameter(self.declarations.signatures[signature].params[index]);
+        }
+        if self.error.is_some() {
+            return;
+        }
+        self.reachable = true;
+        self.sink.begin(&self.declarations, &self.body, symbol, signature);
+        for index in 0..count {
+            if let Parameter::Reg(reg) = self.body.params[index] {
+                self.slot_address(self.parameters[index]);
+                self.push_operand(self.body.regs[reg], Operand::Reg(reg));
+                self.store();
+            }
+        }
+    }
+
+    /// The slot that holds the current function's parameter number `index`, counted from 0.
+    pub fn parameter(&mut self, index: usize) -> Slot {
+        let slot = self.parameters.get(index).copied();
+        self.require(slot.is_some(), "there is no such parameter");
+        slot.unwrap_or(Slot(0))
+    }
+
+    /// Ends the current function. If control gets here it returns, with an undefined result.
+    pub fn end_function(&mut self) {
+        self.return_void();
+        self.require(self.stack.is_empty(), "values are left on the stack");
+        let dangling = self.labels.values().contains(&LabelState::Wanted);
+        self.require(!dangling, "a label is jumped to but never bound");
+        if let (Some((symbol, signature)), None) = (self.function, &self.error)
+            && let Err(error) = self.sink.end(&self.declarations, &mut self.body, symbol, signature)
+        {
+            self.error = Some(error);
+        }
+        self.function = None;
+        self.reset_function();
+    }
+
+    fn reset_function(&mut self) {
+        self.body.clear();
+        self.parameters.clear();
+        self.stack.clear();
+        self.settled = 0;
+        self.references.clear();
+        self.released.clear();
+        self.labels.clear();
+        self.shadow.clear();
+    }
+
+    fn add_parameter(&mut self, ty: AbiType) {
+        if !self.check_abi_type(ty) {
+            return;
+        }
+        let (size, align) = self.declarations.layout(ty);
+        let slot = self.slot(size.into(), align);
+        let parameter = match ty {
+            AbiType::Aggregate(_) => Parameter::Slot(slot),
+            _ => Parameter::Reg(self.temporary(ty.operand_type())),
+        };
+        self.parameters.push(slot);
+        self.body.params.push(parameter);
+    }
+
+    fn intern_signature(
+        &mut self,
+        params: &[AbiType],
+        result: Option<AbiType>,
+        named: Option<u32>,
+    ) -> Signature {
+        for &ty in params.iter().chain(&result) {
+            self.check_abi_type(ty);
+        }
+        let key = &mut self.signature_key;
+        params.clone_into(&mut key.params);
+        (key.result, key.named) = (result, named);
+        self.declarations.intern_signature(key)
+    }
+
+    fn define(&mut self, symbol: Symbol, kind: SymbolKind) -> bool {
+        if !self.check_symbol(symbol) {
+            return false;
+        }
+        let data = &mut self.declarations.symbols[symbol];
+        data.kind = kind;
+        let again = std::mem::replace(&mut data.defined, true);
+        if again {
+            let problem = format!("'{}' is defined twice", data.name);
+            self.fail(&problem);
+        }
+        !again
+    }
+
+    pub(super) fn check_layout(&mut self, size: u64, align: u32) {
+        self.require(size <= MAX_OBJECT_SIZE, "an object is larger than 2047 MiB");
+        let valid = align.is_power_of_two() && align <= MAX_ALIGN;
+        self.require(valid, "an alignment is not a power of two of at most 256 MiB");
+    }
+
+    pub(super) fn check_symbol(&mut self, symbol: Symbol) -> bool {
+        let known = self.declarations.symbols.get(symbol).is_some();
+        self.require(known, "the symbol belongs to another unit")
+    }
+
+    pub(super) fn check_signature(&mut self, signature: Signature) -> bool {
+        let known = self.declarations.signatures.get(signature).is_some();
+        self.require(known, "the signature belongs to another unit")
+    }
+
+    pub(super) fn check_abi_type(&mut self, ty: AbiType) -> bool {
+        match ty {
+            AbiType::Scalar(_) => true,
+            AbiType::Unsigned(ty) => self.require(ty.size() < 4, "only i8 and i16 can be unsigned"),
+            AbiType::Aggregate(aggregate) => {
+                let known = self.declarations.aggregates.get(aggregate).is_some();
+                self.require(known, "the aggregate belongs to another unit")
+            }
+        }
+    }
+}

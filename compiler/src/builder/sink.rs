@@ -1,0 +1,118 @@
+//! Where the builder's instructions go.
+//!
+//! Blocks in a terminator are the builder's labels. A conditional branch always falls through to its
+//! `otherwise` block, which nothing else refers to. `released` lists the temporaries that are not
+//! used after the instruction that comes with it.
+
+use crate::entity::{List, Table};
+use crate::error::Error;
+use crate::ir::{
+    Block, BlockData, Body, Declarations, Function, Inst, Signature, Symbol, Terminator, VReg,
+};
+
+pub(crate) enum Sink<'a> {
+    Record(Recorder<'a>),
+}
+
+impl<'a> Sink<'a> {
+    /// A sink that appends each function to `functions`.
+    pub(crate) fn record(functions: &'a mut Vec<Function>) -> Sink<'a> {
+        Sink::Record(Recorder { functions, blocks: Table::default(), block_start: 0 })
+    }
+
+    pub(super) fn begin(&mut self, _: &Declarations, _: &Body<VReg>, _: Symbol, _: Signature) {}
+
+    #[inline]
+    pub(super) fn instruction(
+        &mut self,
+        _: &Declarations,
+        body: &mut Body<VReg>,
+        inst: Inst<VReg>,
+        _released: &[VReg],
+    ) {
+        match self {
+            Sink::Record(_) => body.insts.push(inst),
+        }
+    }
+
+    pub(super) fn bind(
+        &mut self,
+        body: &mut Body<VReg>,
+        label: Block,
+        falls_in: bool,
+        _released: &[VReg],
+    ) {
+        match self {
+            Sink::Record(recorder) => {
+                if falls_in {
+                    recorder.close_block(body, Terminator::Jump(label));
+                }
+                recorder.open_block(body, label);
+            }
+        }
+    }
+
+    pub(super) fn terminate(
+        &mut self,
+        _: &Declarations,
+        body: &mut Body<VReg>,
+        terminator: Terminator<VReg>,
+        _released: &[VReg],
+    ) {
+        match self {
+            Sink::Record(recorder) => {
+                recorder.close_block(body, terminator);
+                if let Terminator::Branch { otherwise, .. } = terminator {
+                    recorder.open_block(body, otherwise);
+                }
+            }
+        }
+    }
+
+    pub(super) fn end(
+        &mut self,
+        _: &Declarations,
+        body: &mut Body<VReg>,
+        symbol: Symbol,
+        signature: Signature,
+    ) -> Result<(), Error> {
+        match self {
+            Sink::Record(recorder) => recorder.finish(body, symbol, signature),
+        }
+        Ok(())
+    }
+}
+
+/// Gathers instructions into blocks, numbered in the order in which their labels are bound.
+pub(crate) struct Recorder<'a> {
+    functions: &'a mut Vec<Function>,
+    /// The block that each bound label starts.
+    blocks: Table<Block, Block>,
+    block_start: usize,
+}
+
+impl Recorder<'_> {
+    fn open_block(&mut self, body: &Body<VReg>, label: Block) {
+        self.blocks.grow(label.0 as usize + 1, Block::ENTRY);
+        self.blocks[label] = Block(body.blocks.len() as u32);
+    }
+
+    fn close_block(&mut self, body: &mut Body<VReg>, terminator: Terminator<VReg>) {
+        body.blocks
+            .push(BlockData { insts: List::since(self.block_start, &body.insts), terminator });
+        self.block_start = body.insts.len();
+    }
+
+    fn finish(&mut self, body: &mut Body<VReg>, symbol: Symbol, signature: Signature) {
+        for block in body.blocks.values_mut() {
+            let labels = &self.blocks;
+            block
+                .terminator
+                .visit_successors_mut(&mut body.pools, |target| *target = labels[*target]);
+        }
+        // The copy takes no more memory than it needs, and the original's is used again.
+        self.functions.push(Function { symbol, signature, body: body.clone() });
+        self.blocks.clear();
+        self.block_start = 0;
+    }
+}

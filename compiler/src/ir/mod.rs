@@ -1,0 +1,21 @@
+//! The intermediate representation.
+//!
+//! There is one IR, generic over how it names results. With [`VReg`] a name may be assigned many
+//! times and there are no phis; with [`Value`] it is in SSA form. Types carry no signedness, and no
+//! operation is undefined in a way that a pass may exploit. `docs/ir.md` gives the meaning of each.
+
+mod body;
+pub(crate) mod eval;
+pub(crate) mod identity;
+mod inst;
+mod module;
+mod ops;
+mod types;
+
+pub use body::Slot;
+pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
+pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
+pub use module::{AbiType, Aggregate, Data, Field, Linkage, Module, Signature, Symbol, SymbolKind};
+pub(crate) use module::{AggregateData, DataAddress, Declarations, Function, SignatureData};
+pub use ops::{BinaryOp, Condition, Conversion, UnaryOp};
+pub use types::Type;

@@ -1,0 +1,274 @@
+//! A translation unit: symbols, data, signatures and functions.
+
+use std::collections::HashMap;
+
+use super::{Body, Type, VReg};
+use crate::entity::{Table, entity};
+
+entity! {
+    /// A function or data object with a name, defined in this unit or elsewhere.
+    pub struct Symbol
+}
+
+entity! {
+    /// The types of a call's arguments and result.
+    pub struct Signature
+}
+
+entity! {
+    /// The shape of a struct or union, as far as calling conventions care.
+    pub struct Aggregate
+}
+
+impl Symbol {
+    /// Every unit declares the routines that generated code may call on its own account.
+    pub(crate) const MEMCPY: Symbol = Symbol(0);
+    pub(crate) const MEMSET: Symbol = Symbol(1);
+}
+
+/// What a symbol names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SymbolKind {
+    /// Code.
+    Function,
+    /// An object in memory.
+    Data,
+}
+
+/// Who can refer to a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Linkage {
+    /// Only this unit, which must define it.
+    Local,
+    /// Every unit of the program.
+    Global,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SymbolData {
+    pub(crate) name: Box<str>,
+    pub(crate) kind: SymbolKind,
+    pub(crate) linkage: Linkage,
+    pub(crate) defined: bool,
+}
+
+/// The type of an argument or result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AbiType {
+    /// A scalar. Where a convention widens an `i8` or `i16`, this one is signed.
+    Scalar(Type),
+    /// An `i8` or `i16` that is unsigned.
+    Unsigned(Type),
+    /// A struct or union, passed by value. In IR it is given by its address.
+    Aggregate(Aggregate),
+}
+
+impl AbiType {
+    /// The type of the operand that stands for it.
+    pub(crate) fn operand_type(self) -> Type {
+        match self {
+            AbiType::Scalar(ty) | AbiType::Unsigned(ty) => ty,
+            AbiType::Aggregate(_) => Type::Ptr,
+        }
+    }
+}
+
+/// A scalar inside an aggregate, with arrays and nested structs flattened away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub(crate) offset: u32,
+    pub(crate) ty: Type,
+    /// For a bit-field, the number of bytes from `offset` that hold some of its bits.
+    pub(crate) bit_field_bytes: Option<u8>,
+}
+
+impl Field {
+    /// An ordinary member at a byte offset.
+    pub fn scalar(offset: u32, ty: Type) -> Field {
+        Field { offset, ty, bit_field_bytes: None }
+    }
+
+    /// A bit-field, named or not, of 1 to 64 bits that starts `first_bit` bits into the aggregate.
+    pub fn bit_field(first_bit: u32, width: u32) -> Field {
+        let width = width.clamp(1, 64);
+        Field {
+            offset: first_bit / 8,
+            ty: Type::widest_within(width.div_ceil(8).next_power_of_two()),
+            bit_field_bytes: Some((first_bit % 8 + width).div_ceil(8) as u8),
+        }
+    }
+
+    /// The number of bytes that the field touches.
+    pub(crate) fn size(self) -> u32 {
+        self.bit_field_bytes.map_or(self.ty.size(), u32::from)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AggregateData {
+    pub(crate) size: u32,
+    pub(crate) align: u32,
+    /// Whether it is a union or has one inside.
+    pub(crate) has_union: bool,
+    /// In order of declaration. Empty above [`Aggregate::MAX_DESCRIBED_SIZE`].
+    pub(crate) fields: Box<[Field]>,
+}
+
+impl Aggregate {
+    /// No convention looks inside an aggregate of more bytes than this.
+    pub const MAX_DESCRIBED_SIZE: u32 = 64;
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct SignatureData {
+    /// At a call to a variadic function, these include the unnamed arguments.
+    pub(crate) params: Vec<AbiType>,
+    pub(crate) result: Option<AbiType>,
+    /// For a variadic function, how many of `params` are named.
+    pub(crate) named: Option<u32>,
+}
+
+impl SignatureData {
+    pub(crate) fn returns_aggregate(&self) -> bool {
+        matches!(self.result, Some(AbiType::Aggregate(_)))
+    }
+
+    /// The type of the register that a call writes.
+    pub(crate) fn scalar_result(&self) -> Option<Type> {
+        self.result.filter(|_| !self.returns_aggregate()).map(AbiType::operand_type)
+    }
+
+    /// The types of a call's arguments. An aggregate result adds a first one: where to put it.
+    pub(crate) fn operand_types(&self) -> impl Iterator<Item = Type> {
+        let destination = self.returns_aggregate().then_some(Type::Ptr);
+        destination.into_iter().chain(self.params.iter().map(|param| param.operand_type()))
+    }
+}
+
+/// Eight bytes of data that hold the address of a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DataAddress {
+    pub(crate) offset: u64,
+    pub(crate) symbol: Symbol,
+    pub(crate) addend: i64,
+}
+
+/// The initial contents of a data object.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Data {
+    pub(crate) size: u64,
+    pub(crate) align: u32,
+    pub(crate) writable: bool,
+    /// The first bytes. The rest are zero.
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) addresses: Vec<DataAddress>,
+}
+
+impl Data {
+    /// A writable object of `size` bytes that starts with `bytes` and is zero after them.
+    pub fn new(size: u64, align: u32, bytes: Vec<u8>) -> Data {
+        Data { size, align, writable: true, bytes, addresses: Vec::new() }
+    }
+
+    /// Puts the object where a store to it faults.
+    pub fn read_only(self) -> Data {
+        Data { writable: false, ..self }
+    }
+
+    /// Makes the eight bytes at `offset` the address of `symbol` plus `addend`.
+    pub fn set_address(&mut self, offset: u64, symbol: Symbol, addend: i64) {
+        self.addresses.push(DataAddress { offset, symbol, addend });
+    }
+}
+
+/// Everything in a unit but the code.
+#[derive(Clone, Debug)]
+pub(crate) struct Declarations {
+    pub(crate) symbols: Table<Symbol, SymbolData>,
+    pub(crate) signatures: Table<Signature, SignatureData>,
+    pub(crate) aggregates: Table<Aggregate, AggregateData>,
+    /// In order of definition.
+    pub(crate) data: Vec<(Symbol, Data)>,
+    symbol_ids: HashMap<Box<str>, Symbol>,
+    signature_ids: HashMap<SignatureData, Signature>,
+    aggregate_ids: HashMap<AggregateData, Aggregate>,
+}
+
+impl Default for Declarations {
+    fn default() -> Self {
+        let mut declarations = Declarations {
+            symbols: Table::default(),
+            signatures: Table::default(),
+            aggregates: Table::default(),
+            data: Vec::new(),
+            symbol_ids: HashMap::new(),
+            signature_ids: HashMap::new(),
+            aggregate_ids: HashMap::new(),
+        };
+        for name in ["memcpy", "memset"] {
+            declarations.declare(name, SymbolKind::Function, Linkage::Global);
+        }
+        declarations
+    }
+}
+
+impl Declarations {
+    pub(crate) fn find(&self, name: &str) -> Option<Symbol> {
+        self.symbol_ids.get(name).copied()
+    }
+
+    /// The symbol called `name`. Until it is defined, the latest kind and linkage stand.
+    pub(crate) fn declare(&mut self, name: &str, kind: SymbolKind, linkage: Linkage) -> Symbol {
+        if let Some(symbol) = self.find(name) {
+            let known = &mut self.symbols[symbol];
+            if !known.defined {
+                (known.kind, known.linkage) = (kind, linkage);
+            }
+            return symbol;
+        }
+        let symbol =
+            self.symbols.push(SymbolData { name: name.into(), kind, linkage, defined: false });
+        self.symbol_ids.insert(name.into(), symbol);
+        symbol
+    }
+
+    pub(crate) fn intern_signature(&mut self, signature: &SignatureData) -> Signature {
+        if let Some(&known) = self.signature_ids.get(signature) {
+            return known;
+        }
+        let new = self.signatures.push(signature.clone());
+        self.signature_ids.insert(signature.clone(), new);
+        new
+    }
+
+    pub(crate) fn intern_aggregate(&mut self, aggregate: AggregateData) -> Aggregate {
+        let table = &mut self.aggregates;
+        *self.aggregate_ids.entry(aggregate).or_insert_with_key(|new| table.push(new.clone()))
+    }
+
+    /// The size and alignment of a value of type `ty` in memory.
+    pub(crate) fn layout(&self, ty: AbiType) -> (u32, u32) {
+        match ty {
+            AbiType::Scalar(ty) | AbiType::Unsigned(ty) => (ty.size(), ty.size()),
+            AbiType::Aggregate(id) => (self.aggregates[id].size, self.aggregates[id].align),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub(crate) symbol: Symbol,
+    pub(crate) signature: Signature,
+    pub(crate) body: Body<VReg>,
+}
+
+/// A translation unit in IR. It displays as IR text.
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub(crate) declarations: Declarations,
+    /// In order of definition.
+    pub(crate) functions: Vec<Function>,
+}

@@ -1,0 +1,37 @@
+//! The machines that Plumb generates code for.
+
+/// An instruction set with its Linux calling convention. Every build supports them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Target {
+    /// x86-64 with SSE2, and the System V psABI.
+    X86_64,
+    /// Armv8.0-A, and AAPCS64.
+    Aarch64,
+    /// RV64GC, and the LP64D psABI.
+    Riscv64,
+}
+
+impl Target {
+    /// Every target.
+    pub const ALL: &[Target] = &[Target::X86_64, Target::Aarch64, Target::Riscv64];
+
+    /// `x86_64`, `aarch64` or `riscv64`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Target::X86_64 => "x86_64",
+            Target::Aarch64 => "aarch64",
+            Target::Riscv64 => "riscv64",
+        }
+    }
+
+    /// The target with this name, alone or as a `-linux-gnu` or `-unknown-linux-gnu` triple.
+    pub fn from_name(name: &str) -> Option<Target> {
+        Target::ALL.iter().copied().find(|target| {
+            matches!(
+                name.strip_prefix(target.name()),
+                Some("" | "-linux-gnu" | "-unknown-linux-gnu")
+            )
+        })
+    }
+}
