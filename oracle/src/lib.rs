@@ -1,1 +1,3 @@
 //! The Plumb harness.
+
+pub mod generate;
