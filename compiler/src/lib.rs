@@ -1,17 +1,25 @@
 //! The Plumb compiler.
 
+mod backend;
 mod builder;
 mod c;
 mod entity;
 mod error;
+mod extension;
 mod ir;
+mod options;
+mod output;
+mod parallel_move;
 mod target;
 
 pub use builder::{Builder, Label};
 pub use c::{COptions, Diagnostic, Header, Location, MacroOption, Severity, Standard, Warnings};
 pub use error::{Error, ErrorKind};
+pub use extension::{Allocated, Extension, Home};
 pub use ir::{
     AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Linkage, Module, Signature,
     Slot, Symbol, SymbolKind, Type, UnaryOp,
 };
+pub use options::{Level, Options};
+pub use output::Object;
 pub use target::Target;

@@ -1,5 +1,10 @@
 //! The machines that Plumb generates code for.
 
+mod isa;
+mod x86_64;
+
+pub(crate) use isa::{Isa, Machine};
+
 /// An instruction set with its Linux calling convention. Every build supports them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]

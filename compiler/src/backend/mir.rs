@@ -1,0 +1,418 @@
+//! Machine IR: one instruction set that every target can encode directly, over virtual registers
+//! before allocation and physical ones after it.
+//!
+//! Code is a flat list. An instruction reads all of its inputs before it writes its result, and the
+//! result may share a register with any of them. No state but registers and memory passes from one
+//! instruction to the next, so a target may use its flags and scratch registers freely inside one.
+//!
+//! Operations have the types `i32`, `i64`, `f32` and `f64`; `i8` and `i16` appear only in loads,
+//! stores and as the source of an extension, and `ptr` never. The bits of a register above an `i8` or
+//! `i16` are unspecified. So are those above an `i32`, except where [`Machine::sign_extends_words`].
+
+use super::{PReg, RegSet};
+use crate::entity::{List, entity};
+use crate::ir::{BinaryOp, Condition, Conversion, Slot, Symbol, Type, UnaryOp, VReg};
+#[cfg(doc)]
+use crate::target::Machine;
+use crate::target::Target;
+
+entity! {
+    /// A place in a function's machine code.
+    pub(crate) struct CodeLabel
+}
+
+/// A register, or an immediate that the target has said it accepts in this place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source<R> {
+    Reg(R),
+    /// Sign-extended to the operation's type.
+    Imm(i32),
+}
+
+/// A place in the frame, which only the finished frame layout can turn into a register and offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FramePlace {
+    Slot(Slot),
+    /// The first argument that the caller passed on the stack.
+    Incoming,
+    /// The stack pointer, and so the first argument passed on the stack to a callee.
+    Outgoing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Base<R> {
+    Reg(R),
+    /// A symbol that the linker places near the code. It never has an index.
+    Symbol(Symbol),
+    /// Targets never see this.
+    Frame(FramePlace),
+}
+
+/// `base + (index << shift) + offset`. Every offset is allowed, but an index only where the target
+/// accepts it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Address<R> {
+    pub(crate) base: Base<R>,
+    pub(crate) index: Option<R>,
+    pub(crate) shift: u8,
+    pub(crate) offset: i32,
+}
+
+impl<R> Address<R> {
+    pub(crate) const fn new(base: Base<R>, offset: i32) -> Address<R> {
+        Address { base, index: None, shift: 0, offset }
+    }
+
+    pub(crate) const fn slot(slot: Slot) -> Address<R> {
+        Address::new(Base::Frame(FramePlace::Slot(slot)), 0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Test<R> {
+    pub(crate) condition: Condition,
+    pub(crate) ty: Type,
+    pub(crate) lhs: R,
+    pub(crate) rhs: Source<R>,
+}
+
+/// What an integer load puts in the rest of the 64-bit register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extend {
+    /// Whatever a register that holds the loaded type may have there.
+    Any,
+    Sign,
+    Zero,
+}
+
+/// A value that must be in a given register at one instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tie {
+    pub(crate) reg: VReg,
+    pub(crate) fixed: PReg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Callee {
+    Symbol(Symbol),
+    /// The address is one of the call's tied inputs.
+    Reg(PReg),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum MInst<R> {
+    /// Between registers of one class.
+    Move {
+        ty: Type,
+        dst: R,
+        src: R,
+    },
+    /// Any immediate in the form of [`Type::normalize`], floats too.
+    Const {
+        ty: Type,
+        dst: R,
+        bits: i64,
+    },
+    /// Computes an address. This is the one instruction whose `dst` may be the stack pointer.
+    Lea {
+        dst: R,
+        address: Address<R>,
+    },
+    /// Loads a symbol's address from the global offset table.
+    GotLoad {
+        dst: R,
+        symbol: Symbol,
+    },
+    Unary {
+        op: UnaryOp,
+        ty: Type,
+        dst: R,
+        src: R,
+    },
+    /// Never `PtrAdd`. An immediate shift count is below the width.
+    Binary {
+        op: BinaryOp,
+        ty: Type,
+        dst: R,
+        lhs: R,
+        rhs: Source<R>,
+    },
+    /// `Truncate` is only from `i64` to `i32`, and only where words are kept sign-extended.
+    Convert {
+        op: Conversion,
+        from: Type,
+        to: Type,
+        dst: R,
+        src: R,
+    },
+    /// An `i32`, 0 or 1.
+    Set {
+        dst: R,
+        test: Test<R>,
+    },
+    Select {
+        ty: Type,
+        dst: R,
+        test: Test<R>,
+        then: R,
+        otherwise: R,
+    },
+    /// Loads and stores are a single access, whatever the alignment.
+    Load {
+        ty: Type,
+        extend: Extend,
+        volatile: bool,
+        dst: R,
+        address: Address<R>,
+    },
+    Store {
+        ty: Type,
+        volatile: bool,
+        src: Source<R>,
+        address: Address<R>,
+    },
+    /// The lists here and below are of [`Code::ties`].
+    Call {
+        callee: Callee,
+        inputs: List,
+        outputs: List,
+    },
+    Jump(CodeLabel),
+    /// Falls through unless the test holds.
+    Branch {
+        test: Test<R>,
+        target: CodeLabel,
+    },
+    /// Goes to entry `index`, an `i64` in range, of a list of [`Code::tables`]. `table` labels the
+    /// encoded list: for each entry, eight bytes with the distance from `table` to its target.
+    JumpTable {
+        index: R,
+        table: CodeLabel,
+        targets: List,
+    },
+    Trap,
+
+    // The rest never reach a target.
+    Label(CodeLabel),
+    /// The first instruction. It defines the parameters that come in registers.
+    Entry {
+        outputs: List,
+    },
+    Return {
+        inputs: List,
+    },
+    SetStack {
+        src: R,
+    },
+    /// Brackets a call that has stack arguments. The frame has room for those unless it has a frame
+    /// pointer; then this moves the stack pointer.
+    AdjustStack {
+        bytes: i32,
+    },
+}
+
+const _: () = assert!(size_of::<MInst<VReg>>() <= 40);
+
+/// Whether an operand is read or written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Use,
+    Def,
+}
+
+/// The registers that a target insists on for one binary operation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Fixed {
+    pub(crate) lhs: Option<PReg>,
+    pub(crate) rhs: Option<PReg>,
+    pub(crate) dst: Option<PReg>,
+    /// Those above and any others that it destroys. No untied operand is in one of them.
+    pub(crate) clobbers: RegSet,
+}
+
+impl<R: Copy> MInst<R> {
+    /// The same instruction over other registers. `rename` sees each input and then the result, with
+    /// the register that it is tied to. Lists of ties are left as they are.
+    #[inline(always)]
+    pub(crate) fn map<S>(
+        &self,
+        target: Target,
+        mut rename: impl FnMut(R, Role, Option<PReg>) -> S,
+    ) -> MInst<S> {
+        use MInst::*;
+        macro_rules! input {
+            ($reg:expr) => {
+                rename($reg, Role::Use, None)
+            };
+        }
+        macro_rules! output {
+            ($reg:expr) => {
+                rename($reg, Role::Def, None)
+            };
+        }
+        match *self {
+            Move { ty, dst, src } => Move { ty, src: input!(src), dst: output!(dst) },
+            Const { ty, dst, bits } => Const { ty, dst: output!(dst), bits },
+            Lea { dst, address } => Lea { address: address.map(|r| input!(r)), dst: output!(dst) },
+            GotLoad { dst, symbol } => GotLoad { dst: output!(dst), symbol },
+            Unary { op, ty, dst, src } => Unary { op, ty, src: input!(src), dst: output!(dst) },
+            Binary { op, ty, dst, lhs, rhs } => {
+                let fixed = target.fixed_registers(op, matches!(rhs, Source::Reg(_)));
+                let lhs = rename(lhs, Role::Use, fixed.lhs);
+                let rhs = rhs.map(|reg| rename(reg, Role::Use, fixed.rhs));
+                Binary { op, ty, lhs, rhs, dst: rename(dst, Role::Def, fixed.dst) }
+            }
+            Convert { op, from, to, dst, src } => {
+                Convert { op, from, to, src: input!(src), dst: output!(dst) }
+            }
+            Set { dst, test } => Set { test: test.map(|r| input!(r)), dst: output!(dst) },
+            Select { ty, dst, test, then, otherwise } => {
+                let (test, then, otherwise) =
+                    (test.map(|r| input!(r)), input!(then), input!(otherwise));
+                Select { ty, test, then, otherwise, dst: output!(dst) }
+            }
+            Load { ty, extend, volatile, dst, address } => Load {
+                ty,
+                extend,
+                volatile,
+                address: address.map(|r| input!(r)),
+                dst: output!(dst),
+            },
+            Store { ty, volatile, src, address } => Store {
+                ty,
+                volatile,
+                src: src.map(|r| input!(r)),
+                address: address.map(|r| input!(r)),
+            },
+            Call { callee, inputs, outputs } => Call { callee, inputs, outputs },
+            Jump(target) => Jump(target),
+            Branch { test, target } => Branch { test: test.map(|r| input!(r)), target },
+            JumpTable { index, table, targets } => {
+                JumpTable { index: input!(index), table, targets }
+            }
+            Trap => Trap,
+            Label(label) => Label(label),
+            Entry { outputs } => Entry { outputs },
+            Return { inputs } => Return { inputs },
+            SetStack { src } => SetStack { src: input!(src) },
+            AdjustStack { bytes } => AdjustStack { bytes },
+        }
+    }
+
+    /// The instruction's lists of tied inputs and outputs.
+    #[inline]
+    pub(crate) fn tie_lists(&self) -> (List, List) {
+        match *self {
+            MInst::Call { inputs, outputs, .. } => (inputs, outputs),
+            MInst::Entry { outputs } => (List::default(), outputs),
+            MInst::Return { inputs } => (inputs, List::default()),
+            _ => Default::default(),
+        }
+    }
+
+    /// The registers that no value survives this instruction in.
+    #[inline]
+    pub(crate) fn clobbers(&self, target: Target) -> RegSet {
+        match *self {
+            MInst::Call { .. } => target.machine().caller_saved(),
+            MInst::Binary { op, rhs, .. } => {
+                target.fixed_registers(op, matches!(rhs, Source::Reg(_))).clobbers
+            }
+            _ => RegSet::EMPTY,
+        }
+    }
+
+    /// Whether control can go on to the next instruction.
+    pub(crate) fn falls_through(&self) -> bool {
+        !matches!(
+            self,
+            MInst::Jump(_) | MInst::JumpTable { .. } | MInst::Return { .. } | MInst::Trap
+        )
+    }
+
+    /// Whether control can go anywhere but to the next instruction.
+    pub(crate) fn ends_block(&self) -> bool {
+        matches!(self, MInst::Branch { .. }) || !self.falls_through()
+    }
+
+    /// Visits the labels that the instruction can go to.
+    pub(crate) fn visit_targets(&self, tables: &[CodeLabel], mut visit: impl FnMut(CodeLabel)) {
+        match *self {
+            MInst::Jump(target) | MInst::Branch { target, .. } => visit(target),
+            MInst::JumpTable { targets, .. } => {
+                tables[targets.range()].iter().copied().for_each(visit)
+            }
+            _ => {}
+        }
+    }
+}
+
+impl MInst<VReg> {
+    /// Visits every operand, those in lists too: first the inputs, then the outputs.
+    #[inline(always)]
+    pub(crate) fn visit(
+        &self,
+        target: Target,
+        ties: &[Tie],
+        mut visit: impl FnMut(VReg, Role, Option<PReg>),
+    ) {
+        if matches!(self, MInst::Call { .. } | MInst::Entry { .. } | MInst::Return { .. }) {
+            let (inputs, outputs) = self.tie_lists();
+            for (list, role) in [(inputs, Role::Use), (outputs, Role::Def)] {
+                ties[list.range()].iter().for_each(|tie| visit(tie.reg, role, Some(tie.fixed)));
+            }
+        } else {
+            self.map(target, visit);
+        }
+    }
+}
+
+impl<R> Source<R> {
+    #[inline(always)]
+    fn map<S>(self, rename: impl FnOnce(R) -> S) -> Source<S> {
+        match self {
+            Source::Reg(reg) => Source::Reg(rename(reg)),
+            Source::Imm(value) => Source::Imm(value),
+        }
+    }
+}
+
+impl<R> Address<R> {
+    #[inline(always)]
+    fn map<S>(self, mut rename: impl FnMut(R) -> S) -> Address<S> {
+        let base = match self.base {
+            Base::Reg(reg) => Base::Reg(rename(reg)),
+            Base::Symbol(symbol) => Base::Symbol(symbol),
+            Base::Frame(place) => Base::Frame(place),
+        };
+        Address { base, index: self.index.map(rename), shift: self.shift, offset: self.offset }
+    }
+}
+
+impl<R> Test<R> {
+    #[inline(always)]
+    fn map<S>(self, mut rename: impl FnMut(R) -> S) -> Test<S> {
+        let Test { condition, ty, lhs, rhs } = self;
+        Test { condition, ty, lhs: rename(lhs), rhs: rhs.map(rename) }
+    }
+
+    pub(crate) fn negated(self) -> Test<R> {
+        Test { condition: self.condition.negated(), ..self }
+    }
+}
+
+/// Selected machine code, before allocation.
+#[derive(Default)]
+pub(crate) struct Code {
+    pub(crate) insts: Vec<MInst<VReg>>,
+    pub(crate) ties: Vec<Tie>,
+    pub(crate) tables: Vec<CodeLabel>,
+}
+
+impl Code {
+    pub(crate) fn clear(&mut self) {
+        self.insts.clear();
+        self.ties.clear();
+        self.tables.clear();
+    }
+}

@@ -1,0 +1,78 @@
+//! Compiled code, and the forms in which it leaves the compiler.
+
+use std::fmt;
+
+use crate::ir::{Declarations, Symbol};
+use crate::target::Target;
+
+/// What a relocation refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RelocationTarget {
+    Symbol(Symbol),
+    /// The instruction this many bytes before the relocation, as the low half of a RISC-V
+    /// PC-relative pair needs.
+    Earlier(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Relocation {
+    pub(crate) offset: u32,
+    /// The target's ELF relocation type.
+    pub(crate) kind: u32,
+    pub(crate) target: RelocationTarget,
+    pub(crate) addend: i64,
+}
+
+/// Encoded instructions.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Text {
+    pub(crate) bytes: Vec<u8>,
+    /// In ascending order of offset.
+    pub(crate) relocations: Vec<Relocation>,
+    /// Where each instruction starts, if an extension wants to know.
+    pub(crate) starts: Option<Vec<u32>>,
+    /// The same instructions for GNU as, if they are wanted.
+    pub(crate) listing: Option<String>,
+}
+
+impl Text {
+    pub(crate) fn clear(&mut self) {
+        self.bytes.clear();
+        self.relocations.clear();
+        self.starts.iter_mut().for_each(Vec::clear);
+        self.listing.iter_mut().for_each(String::clear);
+    }
+}
+
+/// Where a function is in the text.
+#[derive(Clone, Debug)]
+pub(crate) struct PlacedFunction {
+    pub(crate) symbol: Symbol,
+    pub(crate) bytes: std::ops::Range<u32>,
+    /// Its lines in the listing, which has no directives or labels for functions.
+    pub(crate) listing: std::ops::Range<usize>,
+}
+
+/// A compiled translation unit.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub(crate) target: Target,
+    pub(crate) declarations: Declarations,
+    pub(crate) text: Text,
+    pub(crate) functions: Vec<PlacedFunction>,
+}
+
+/// Displays a symbol as assembly text.
+#[derive(Clone, Copy)]
+pub(crate) struct SymbolName<'a>(pub(crate) &'a str);
+
+impl fmt::Display for SymbolName<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '.');
+        if self.0.chars().all(plain) && !self.0.starts_with(|c: char| c.is_ascii_digit()) {
+            formatter.write_str(self.0)
+        } else {
+            write!(formatter, "\"{}\"", self.0.replace('\\', "\\\\").replace('"', "\\\""))
+        }
+    }
+}

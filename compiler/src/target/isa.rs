@@ -1,0 +1,99 @@
+//! All that the shared back end asks of a target: registers, ABI, legal operands and encoding.
+
+use crate::backend::abi::{CallLayout, VaList};
+use crate::backend::assembler::{Assembler, ReferenceForm};
+use crate::backend::frame::Frame;
+use crate::backend::mir::{CodeLabel, Fixed, MInst};
+use crate::backend::{PReg, RegSet};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type, UnaryOp};
+
+/// The facts about a target that are plain data. Arrays are indexed by register class.
+pub(crate) struct Machine {
+    /// What the allocators may use, best first: caller-saved registers before callee-saved ones. It
+    /// holds every register that an ABI or an instruction ties.
+    pub(crate) allocation_order: [&'static [PReg]; 2],
+    pub(crate) callee_saved: RegSet,
+    pub(crate) arguments: [&'static [PReg]; 2],
+    /// Never allocated. The shared code parks a value in one during a run of [`MInst::Move`]s, which
+    /// must therefore leave them alone. Any other instruction may destroy them.
+    pub(crate) scratch: [PReg; 2],
+    pub(crate) stack_pointer: PReg,
+    /// It may be in `allocation_order`, and is then allocated in functions that need no frame pointer.
+    pub(crate) frame_pointer: PReg,
+    /// A caller-saved register that carries no argument, for the address of an indirect call.
+    pub(crate) call_target: PReg,
+    pub(crate) va_list: VaList,
+    /// Whether a register that holds an `i32` always holds it sign-extended.
+    pub(crate) sign_extends_words: bool,
+    /// The counting and swapping operations that [`Isa::emit`] does not have. Selection expands them.
+    pub(crate) missing_operations: &'static [UnaryOp],
+    /// A power of two.
+    pub(crate) function_align: u32,
+}
+
+impl Machine {
+    /// What a call may destroy.
+    #[inline]
+    pub(crate) fn caller_saved(&self) -> RegSet {
+        RegSet::from_masks(u32::MAX, u32::MAX)
+            - self.callee_saved
+            - RegSet::of(&[self.stack_pointer])
+    }
+}
+
+/// Declares the trait, and for each of its functions a method of [`super::Target`] that calls the
+/// right implementation directly.
+macro_rules! isa {
+    ($($(#[$doc:meta])* fn $name:ident($($param:ident: $ty:ty),* $(,)?) $(-> $result:ty)?;)*) => {
+        pub(crate) trait Isa {
+            $($(#[$doc])* fn $name($($param: $ty),*) $(-> $result)?;)*
+        }
+
+        impl super::Target {
+            $(#[inline]
+            pub(crate) fn $name(self, $($param: $ty),*) $(-> $result)? {
+                match self {
+                    Self::X86_64 => super::x86_64::X86_64::$name($($param),*),
+                    Self::Aarch64 => super::x86_64::X86_64::$name($($param),*),
+                    Self::Riscv64 => super::x86_64::X86_64::$name($($param),*),
+                }
+            })*
+        }
+    };
+}
+
+isa! {
+    fn machine() -> &'static Machine;
+
+    /// The ABI classifier. A narrow integer is extended to 64 bits by the shared code.
+    fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout;
+
+    /// Whether `value` can be the right operand. Shift counts always can, and are not asked about.
+    fn accepts_immediate(op: BinaryOp, ty: Type, value: i32) -> bool;
+    fn accepts_compare_immediate(condition: Condition, value: i32) -> bool;
+    fn accepts_store_immediate(value: i32) -> bool;
+    /// Whether an access of type `access`, or an [`MInst::Lea`] for `None`, can have an index.
+    fn accepts_index(access: Option<Type>, shift: u8, with_offset: bool) -> bool;
+    fn fixed_registers(op: BinaryOp, rhs_in_register: bool) -> Fixed;
+
+    /// How many bytes below the frame's top the prologue keeps for itself.
+    fn header_size(frame: &Frame) -> u32;
+    /// How many bytes below the frame's top the frame pointer points.
+    fn frame_pointer_depth(frame: &Frame) -> u32;
+    /// It cannot use labels.
+    fn prologue(assembler: &mut Assembler, frame: &Frame);
+    /// Undoes the prologue and returns.
+    fn epilogue(assembler: &mut Assembler, frame: &Frame);
+
+    fn emit(assembler: &mut Assembler, inst: &MInst<PReg>);
+    /// The size of the shortest encoding that reaches `distance` bytes from its own start.
+    fn reference_size(form: ReferenceForm, distance: i64) -> u32;
+    /// Writes the encoding of exactly `size` bytes, which may be longer than `distance` needs.
+    fn write_reference(
+        assembler: &mut Assembler,
+        form: ReferenceForm,
+        size: u32,
+        distance: i64,
+        label: CodeLabel,
+    );
+}

@@ -1,0 +1,97 @@
+//! x86-64 with SSE2 and nothing newer.
+
+mod abi;
+mod emit;
+mod encode;
+mod float;
+mod frame;
+mod regs;
+
+use super::{Isa, Machine};
+use crate::backend::abi::CallLayout;
+use crate::backend::assembler::{Assembler, ReferenceForm};
+use crate::backend::frame::Frame;
+use crate::backend::mir::{CodeLabel, Fixed, MInst};
+use crate::backend::{PReg, RegSet};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
+use encode::Reference;
+use regs::{RAX, RCX, RDX};
+
+pub(super) struct X86_64;
+
+impl Isa for X86_64 {
+    fn machine() -> &'static Machine {
+        &regs::MACHINE
+    }
+
+    fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout {
+        abi::classify(declarations, signature)
+    }
+
+    fn accepts_immediate(op: BinaryOp, _: Type, _: i32) -> bool {
+        !op.may_trap()
+    }
+
+    fn accepts_compare_immediate(_: Condition, _: i32) -> bool {
+        true
+    }
+
+    fn accepts_store_immediate(_: i32) -> bool {
+        true
+    }
+
+    fn accepts_index(_: Option<Type>, shift: u8, _: bool) -> bool {
+        shift <= 3
+    }
+
+    #[inline]
+    fn fixed_registers(op: BinaryOp, rhs_in_register: bool) -> Fixed {
+        if op.may_trap() {
+            let dst = if matches!(op, BinaryOp::SDiv | BinaryOp::UDiv) { RAX } else { RDX };
+            Fixed {
+                lhs: Some(RAX),
+                rhs: None,
+                dst: Some(dst),
+                clobbers: const { RegSet::of(&[RAX, RDX]) },
+            }
+        } else if op.is_shift() && rhs_in_register {
+            Fixed { rhs: Some(RCX), clobbers: const { RegSet::of(&[RCX]) }, ..Fixed::default() }
+        } else {
+            Fixed::default()
+        }
+    }
+
+    fn header_size(frame: &Frame) -> u32 {
+        frame::header_size(frame)
+    }
+
+    fn frame_pointer_depth(_: &Frame) -> u32 {
+        frame::FRAME_POINTER_DEPTH
+    }
+
+    fn prologue(assembler: &mut Assembler, frame: &Frame) {
+        frame::prologue(assembler, frame);
+    }
+
+    fn epilogue(assembler: &mut Assembler, frame: &Frame) {
+        frame::epilogue(assembler, frame);
+    }
+
+    fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
+        emit::emit(assembler, inst);
+    }
+
+    fn reference_size(form: ReferenceForm, distance: i64) -> u32 {
+        Reference::from(form).size(distance)
+    }
+
+    fn write_reference(
+        assembler: &mut Assembler,
+        form: ReferenceForm,
+        size: u32,
+        distance: i64,
+        label: CodeLabel,
+    ) {
+        Reference::from(form).write(assembler, size, distance, label);
+    }
+}
