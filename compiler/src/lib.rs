@@ -3,6 +3,7 @@
 mod backend;
 mod builder;
 mod c;
+mod compiler;
 mod entity;
 mod error;
 mod extension;
@@ -10,10 +11,12 @@ mod ir;
 mod options;
 mod output;
 mod parallel_move;
+mod pipeline;
 mod target;
 
 pub use builder::{Builder, Label};
 pub use c::{COptions, Diagnostic, Header, Location, MacroOption, Severity, Standard, Warnings};
+pub use compiler::{Compiler, Source};
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{
@@ -22,4 +25,5 @@ pub use ir::{
 };
 pub use options::{Level, Options};
 pub use output::Object;
+pub use pipeline::{PassInfo, Report, Stage, passes};
 pub use target::Target;

@@ -271,4 +271,6 @@ pub struct Module {
     pub(crate) declarations: Declarations,
     /// In order of definition.
     pub(crate) functions: Vec<Function>,
+    /// How many runs of optional passes it has been through, so that a pass limit spans all stages.
+    pub(crate) optional_runs: u64,
 }

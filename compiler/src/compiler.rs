@@ -1,0 +1,90 @@
+//! The entry points: from a source to IR or to an object.
+
+use std::path::Path;
+
+use crate::builder::{Builder, Sink};
+use crate::error::Error;
+use crate::ir::{Declarations, Module};
+use crate::options::Options;
+use crate::pipeline::{self, Context, Report, Runner, Work};
+
+/// One translation unit, in any language that the compiler can be given.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Source<'a> {
+    /// C, as the bytes of a file.
+    C {
+        /// The name in diagnostics and `__FILE__`. `#include "…"` looks beside it.
+        path: &'a Path,
+        /// The file's contents.
+        text: &'a [u8],
+    },
+    /// IR, which is described to the builder again.
+    Ir(&'a Module),
+    /// A front end of the caller's own.
+    Custom(&'a dyn Fn(&mut Builder)),
+}
+
+/// Compiles translation units. It keeps nothing from one to the next but its [`Report`] and its
+/// memory, so using one for many is faster than making a new one each time.
+#[derive(Default)]
+pub struct Compiler {
+    work: Work,
+    report: Report,
+}
+
+impl Compiler {
+    /// A compiler with an empty report.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Turns a source into IR without running any pass. The level plays no part.
+    pub fn record(&mut self, source: Source, options: &Options) -> Result<Module, Error> {
+        let mut functions = Vec::new();
+        let declarations =
+            describe(source, Sink::record(&mut functions), options, &mut self.report)?;
+        Ok(Module { declarations, functions, optional_runs: 0 })
+    }
+
+    /// Runs the level's target-independent passes.
+    pub fn optimize(&mut self, module: &mut Module, options: &Options) -> Result<(), Error> {
+        pipeline::check_names(options)?;
+        let Module { declarations, functions, optional_runs } = module;
+        for function in functions {
+            let (symbol, signature) = (function.symbol, function.signature);
+            let context = Context { options, declarations, symbol, signature };
+            std::mem::swap(&mut self.work.flat, &mut function.body);
+            let mut runner =
+                Runner { context, work: &mut self.work, report: &mut self.report, optional_runs };
+            let phases = pipeline::independent_phases(options.level);
+            let result = runner.inspect_input().and_then(|()| runner.run(phases));
+            std::mem::swap(&mut self.work.flat, &mut function.body);
+            result?;
+        }
+        Ok(())
+    }
+
+    /// Returns what has been gathered so far, and starts afresh.
+    pub fn take_report(&mut self) -> Report {
+        std::mem::take(&mut self.report)
+    }
+}
+
+/// Runs a source's front end over a builder.
+fn describe(
+    source: Source,
+    sink: Sink,
+    options: &Options,
+    report: &mut Report,
+) -> Result<Declarations, Error> {
+    let started = report.start(options);
+    let mut builder = Builder::new(sink, options.fold);
+    match source {
+        Source::C { .. } => return Err(Error::input("error: the C front end is not connected")),
+        Source::Ir(_) => return Err(Error::input("error: replay is not connected")),
+        Source::Custom(front_end) => front_end(&mut builder),
+    }
+    report.count("front-end", true, started);
+    builder.finish()
+}
