@@ -24,6 +24,6 @@ pub use ir::{
     Slot, Symbol, SymbolKind, Type, UnaryOp,
 };
 pub use options::{Level, Options};
-pub use output::Object;
+pub use output::{Image, ImageSymbol, Object, Permission, Segment};
 pub use pipeline::{PassInfo, Report, Stage, passes};
 pub use target::Target;

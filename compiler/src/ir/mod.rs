@@ -16,6 +16,8 @@ pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
 pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
 pub use module::{AbiType, Aggregate, Data, Field, Linkage, Module, Signature, Symbol, SymbolKind};
-pub(crate) use module::{AggregateData, DataAddress, Declarations, Function, SignatureData};
+pub(crate) use module::{
+    AggregateData, DataAddress, Declarations, Function, SignatureData, SymbolData,
+};
 pub use ops::{BinaryOp, Condition, Conversion, UnaryOp};
 pub use types::Type;

@@ -1,8 +1,19 @@
 //! Compiled code, and the forms in which it leaves the compiler.
 
+mod assembly;
+mod elf;
+mod image;
+mod link;
+mod patch;
+mod sections;
+
 use std::fmt;
 
-use crate::ir::{Declarations, Symbol};
+pub use image::{Image, ImageSymbol, Permission, Segment};
+
+use crate::entity::Table;
+use crate::error::Error;
+use crate::ir::{Declarations, Linkage, Symbol, SymbolData};
 use crate::target::Target;
 
 /// What a relocation refers to.
@@ -60,6 +71,34 @@ pub struct Object {
     pub(crate) declarations: Declarations,
     pub(crate) text: Text,
     pub(crate) functions: Vec<PlacedFunction>,
+}
+
+impl Object {
+    /// Refuses a unit that uses a local symbol without defining it. No format can express that: a
+    /// linker would look for the name in other units.
+    pub(crate) fn checked(self) -> Result<Object, Error> {
+        if let Some((_, symbol)) = self.imports().find(|(_, data)| data.linkage == Linkage::Local) {
+            let name = &symbol.name;
+            return Err(Error::input(format!("error: local '{name}' is used but never defined")));
+        }
+        Ok(self)
+    }
+
+    /// The symbols that code or data refers to and that the unit does not define.
+    fn imports(&self) -> impl Iterator<Item = (Symbol, &SymbolData)> {
+        let Declarations { symbols, data, .. } = &self.declarations;
+        let mut used = Table::default();
+        used.reset(symbols.len(), false);
+        for relocation in &self.text.relocations {
+            if let RelocationTarget::Symbol(symbol) = relocation.target {
+                used[symbol] = true;
+            }
+        }
+        for address in data.iter().flat_map(|(_, data)| &data.addresses) {
+            used[address.symbol] = true;
+        }
+        symbols.iter().filter(move |&(symbol, data)| used[symbol] && !data.defined)
+    }
 }
 
 /// Displays a symbol as assembly text.
