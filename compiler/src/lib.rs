@@ -4,6 +4,7 @@ mod backend;
 mod builder;
 mod c;
 mod compiler;
+mod encoding;
 mod entity;
 mod error;
 mod extension;
@@ -15,7 +16,10 @@ mod pipeline;
 mod target;
 
 pub use builder::{Builder, Label};
-pub use c::{COptions, Diagnostic, Header, Location, MacroOption, Severity, Standard, Warnings};
+pub use c::{
+    COptions, Diagnostic, Header, IncludedFile, Listing, Location, MacroOption, Severity,
+    SourceKind, Standard, Warnings,
+};
 pub use compiler::{Compiler, Source};
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};

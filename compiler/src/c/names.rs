@@ -4,6 +4,8 @@
 //! lexer, and never compared as text again. Keywords and other names that the front end looks for are interned
 //! first, in a fixed order, which makes them constants.
 
+use std::ops::Range;
+
 use super::options::Standard;
 use super::token::TokenKind;
 
@@ -170,7 +172,7 @@ macro_rules! well_known_names {
 }
 
 well_known_names! {
-    keywords { IF "if", ELSE "else", TRUE "true", }
+    keywords { IF "if", ELSE "else", TRUE "true", FALSE "false", }
     others {
         DEFINE "define", UNDEF "undef", INCLUDE "include", INCLUDE_NEXT "include_next", IFDEF "ifdef",
         IFNDEF "ifndef", ELIF "elif", ELIFDEF "elifdef", ELIFNDEF "elifndef", ENDIF "endif", LINE "line",
@@ -179,11 +181,52 @@ well_known_names! {
     }
 }
 
-/// Room for the keywords, the predefined macros and a few standard headers before the first rehash.
-const INITIAL_SLOTS: usize = 4096;
+/// Room for the keywords, the predefined macros and a small program before the first rehash.
+const INITIAL_SLOTS: usize = 2048;
 
+/// The bytes in each word of a [`Key`].
+pub(crate) const WORD: usize = size_of::<u64>();
+
+/// The digest of a spelling, built a word at a time so that the lexer can do it while it scans.
+///
+/// The words are little-endian. The last one is padded with zeros, and is all zeros if the others are full.
+#[derive(Clone, Copy)]
+pub(crate) struct Key {
+    head: u64,
+    hash: u64,
+}
+
+impl Key {
+    /// The golden ratio as a 64-bit fraction: an odd number with no pattern in its bits.
+    const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15;
+
+    #[inline]
+    pub(crate) fn new(first_word: u64) -> Key {
+        Key { head: first_word, hash: 0 }.then(first_word)
+    }
+
+    #[inline]
+    pub(crate) fn then(self, word: u64) -> Key {
+        let product = u128::from(self.hash ^ word) * Key::MULTIPLIER;
+        Key { head: self.head, hash: product as u64 ^ (product >> 64) as u64 }
+    }
+
+    fn of(text: &[u8]) -> Key {
+        let word = |index: usize| {
+            text[index * WORD..]
+                .iter()
+                .take(WORD)
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u64::from(byte))
+        };
+        (1..=text.len() / WORD).fold(Key::new(word(0)), |key, index| key.then(word(index)))
+    }
+}
+
+/// A name shorter than a word is recognized from its slot alone.
 #[derive(Clone, Copy, Default)]
 struct Slot {
+    head: u64,
     hash: u32,
     /// The name's index plus one; 0 marks an empty slot.
     entry: u32,
@@ -216,25 +259,44 @@ impl Names {
     }
 
     pub(crate) fn text(&self, name: Name) -> &str {
-        &self.text[self.bounds[name.index()] as usize..self.bounds[name.index() + 1] as usize]
+        &self.text[self.range(name)]
+    }
+
+    fn range(&self, name: Name) -> Range<usize> {
+        self.bounds[name.index()] as usize..self.bounds[name.index() + 1] as usize
     }
 
     pub(crate) fn intern(&mut self, text: &str) -> Name {
-        let hash = text
-            .bytes()
-            .fold(0u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        self.intern_with_key(text.as_bytes(), Key::of(text.as_bytes()))
+    }
+
+    /// `text` is UTF-8 without NUL, and `key` is its digest.
+    #[inline]
+    pub(crate) fn intern_with_key(&mut self, text: &[u8], key: Key) -> Name {
         let mask = self.slots.len() - 1;
-        let mut index = hash as usize & mask;
-        while self.slots[index].entry != 0 {
-            let name = Name(self.slots[index].entry - 1);
-            if self.slots[index].hash == hash && self.text(name) == text {
+        let mut index = key.hash as usize & mask;
+        loop {
+            let slot = self.slots[index];
+            let Some(name) = slot.entry.checked_sub(1).map(Name) else {
+                return self.insert(index, text, key);
+            };
+            if slot.head == key.head
+                && (text.len() < WORD
+                    || slot.hash == key.hash as u32
+                        && self.text.as_bytes()[self.range(name)] == *text)
+            {
                 return name;
             }
             index = (index + 1) & mask;
         }
-        self.text.push_str(text);
+    }
+
+    #[inline(never)]
+    fn insert(&mut self, index: usize, text: &[u8], key: Key) -> Name {
+        self.text.push_str(str::from_utf8(text).expect("the lexer admits only UTF-8 into a name"));
         self.bounds.push(self.text.len() as u32);
-        self.slots[index] = Slot { hash, entry: self.len() as u32 };
+        self.slots[index] =
+            Slot { head: key.head, hash: key.hash as u32, entry: self.len() as u32 };
         if self.len() * 2 > self.slots.len() {
             self.grow();
         }
@@ -252,5 +314,31 @@ impl Names {
             slots[index] = *slot;
         }
         self.slots = slots;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn constants_name_their_spellings() {
+        let mut names = Names::new();
+        assert_eq!(names.len(), KEYWORDS.len() + WELL_KNOWN.len(), "a spelling is listed twice");
+        assert_eq!(names.intern("else"), Name::ELSE);
+        assert_eq!(names.text(Name::VA_OPT), "__VA_OPT__");
+    }
+
+    #[test]
+    fn names_stay_distinct_and_stable_as_the_table_grows() {
+        let mut names = Names::new();
+        let first = names.len();
+        let spelling = |number: usize| format!("{}{number}", "x".repeat(1 + number % 20));
+        for _ in 0..2 {
+            for number in 0..10_000 {
+                let name = names.intern(&spelling(number));
+                assert_eq!((name.index(), names.text(name)), (first + number, &*spelling(number)));
+            }
+        }
     }
 }

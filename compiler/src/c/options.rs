@@ -22,6 +22,19 @@ pub enum Standard {
     C23,
 }
 
+/// What the preprocessor is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum SourceKind {
+    /// C as people write it: a `.c` file.
+    #[default]
+    C,
+    /// The output of a preprocessor, a `.i` file: no macro is defined in advance and no include is forced.
+    Preprocessed,
+    /// Assembly with directives, a `.S` file: what is not valid for C's preprocessor is left to the assembler.
+    Assembly,
+}
+
 /// A change to the macros, made before the first line of the source is read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,6 +71,8 @@ pub struct COptions {
     pub standard: Standard,
     /// Whether the dialect is `gnuNN` rather than `cNN`.
     pub gnu: bool,
+    /// What kind of text the source is.
+    pub source_kind: SourceKind,
     /// `-D` and `-U`, in order.
     pub macros: Vec<MacroOption>,
     /// `-include`: files read before the source.
@@ -78,6 +93,8 @@ pub struct COptions {
     pub standard_folders: bool,
     /// `--sysroot`: the root of the standard folders.
     pub sysroot: Option<PathBuf>,
+    /// The moment of `__DATE__` and `__TIME__`, in seconds since 1970 UTC. The library never reads a clock.
+    pub timestamp: u64,
     /// `-W…` and `-w`.
     pub warnings: Warnings,
 }
@@ -87,6 +104,7 @@ impl Default for COptions {
         COptions {
             standard: Standard::default(),
             gnu: true,
+            source_kind: SourceKind::default(),
             macros: Vec::new(),
             forced_includes: Vec::new(),
             quote_folders: Vec::new(),
@@ -97,6 +115,7 @@ impl Default for COptions {
             freestanding_headers: true,
             standard_folders: true,
             sysroot: None,
+            timestamp: 0,
             warnings: Warnings::default(),
         }
     }

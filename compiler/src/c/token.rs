@@ -3,6 +3,8 @@
 //! An identifier or keyword carries its [`Name`]. A number, character or string carries the place of its
 //! spelling, which stays valid for the whole unit; the parser decodes it.
 
+use std::ops::Range;
+
 use super::names::Name;
 
 /// A place in the unit: a byte of a source file, or a token of one macro expansion.
@@ -62,7 +64,8 @@ token_kinds! {
         /// Opens a pragma. Its tokens follow, then [`TokenKind::PragmaEnd`].
         Pragma "#pragma",
         PragmaEnd "end of pragma",
-        /// A byte that starts no token, or an unterminated literal. The parser never sees this kind or the next three.
+        /// A byte that starts no token, or an unterminated literal. The parser never sees this kind
+        /// or those between it and the punctuators.
         Stray "stray character",
         /// The end of a directive's line.
         Newline "end of line",
@@ -70,6 +73,10 @@ token_kinds! {
         Parameter "macro parameter",
         /// `__VA_OPT__` in a macro's body.
         Optional "__VA_OPT__",
+        /// Stands for an empty argument or expansion, and hands its spacing on to the next token.
+        Placemarker "placemarker",
+        /// Follows the last token of an expansion: the macro may be expanded again.
+        MacroEnd "end of macro",
     }
     punctuators {
         LeftBracket "[", RightBracket "]", LeftParen "(", RightParen ")", LeftBrace "{", RightBrace "}",
@@ -96,6 +103,26 @@ token_kinds! {
     }
 }
 
+impl TokenKind {
+    /// How tightly a binary operator binds, from 1 for `||` to 10 for `*`. Assignments and the comma have none.
+    pub(crate) fn binary_precedence(self) -> Option<u8> {
+        use TokenKind::*;
+        Some(match self {
+            Star | Slash | Percent => 10,
+            Plus | Minus => 9,
+            ShiftLeft | ShiftRight => 8,
+            Less | Greater | LessEqual | GreaterEqual => 7,
+            EqualEqual | BangEqual => 6,
+            Ampersand => 5,
+            Caret => 4,
+            Pipe => 3,
+            AmpersandAmpersand => 2,
+            PipePipe => 1,
+            _ => return None,
+        })
+    }
+}
+
 /// What the preprocessor knows about a token beyond its kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Default)]
 pub(crate) struct Flags(u8);
@@ -106,6 +133,7 @@ impl Flags {
     pub(crate) const SPACE_BEFORE: Flags = Flags(1);
     /// The token is the first of its line.
     pub(crate) const LINE_START: Flags = Flags(2);
+    pub(crate) const SPACING: Flags = Flags::SPACE_BEFORE.with(Flags::LINE_START);
     /// The name was met inside its own macro's expansion and is never replaced (C17 6.10.3.4p2).
     pub(crate) const NO_EXPAND: Flags = Flags(4);
     /// The punctuator was spelled as a digraph.
@@ -114,6 +142,8 @@ impl Flags {
     pub(crate) const PASTE_AFTER: Flags = Flags(16);
     /// In a macro's body: `#` comes before.
     pub(crate) const STRINGIZE: Flags = Flags(32);
+    /// A word of a pragma: it is neither a macro nor a keyword.
+    pub(crate) const VERBATIM: Flags = Flags(64);
 
     /// Whether any of the flags in `other` is set.
     pub(crate) fn has(self, other: Flags) -> bool {
@@ -150,6 +180,17 @@ impl Token {
     /// A token that has neither a name nor a spelling of its own.
     pub(crate) const fn new(kind: TokenKind, position: Position) -> Token {
         Token { kind, flags: Flags::NONE, length: 0, payload: 0, position }
+    }
+
+    /// A token whose spelling is the bytes `spelling` of the source map's text.
+    pub(crate) fn spelled(kind: TokenKind, spelling: Range<usize>, position: Position) -> Token {
+        let length = u16::try_from(spelling.len()).unwrap_or(u16::MAX);
+        Token { kind, flags: Flags::NONE, length, payload: spelling.start as u32, position }
+    }
+
+    /// Whether a directive has no more tokens.
+    pub(crate) fn ends_line(self) -> bool {
+        matches!(self.kind, TokenKind::Newline | TokenKind::End)
     }
 
     /// The name of an identifier or keyword, as it was spelled.

@@ -3,8 +3,10 @@
 //! A [`Diagnostic`] owns everything needed to print it, so it outlives the unit that it is about.
 
 mod render;
+mod reporter;
 mod warnings;
 
+pub(crate) use reporter::{Context, Reporter};
 pub(crate) use warnings::Warning;
 pub use warnings::Warnings;
 

@@ -1,0 +1,19 @@
+/* __SSE2__ and its kin are left out: programs take them as a promise of <emmintrin.h>. */
+#define __SSE2_MATH__ 1
+#define __SSE_MATH__ 1
+#define __WCHAR_MAX__ 0x7fffffff
+#define __WCHAR_MIN__ (-__WCHAR_MAX__ - 1)
+#define __WCHAR_TYPE__ int
+#define __amd64 1
+#define __amd64__ 1
+#define __code_model_small__ 1
+#define __x86_64 1
+#define __x86_64__ 1
+
+/* A long double in the x87 format. */
+#define __LDBL_DECIMAL_DIG__ 21
+#define __LDBL_DENORM_MIN__ 3.64519953188247460252840593361941982e-4951L
+#define __LDBL_DIG__ 18
+#define __LDBL_EPSILON__ 1.08420217248550443400745280086994171e-19L
+#define __LDBL_MANT_DIG__ 64
+#define __LDBL_MAX__ 1.18973149535723176502126385303097021e+4932L
