@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::builder::{Builder, Sink};
 use crate::error::Error;
-use crate::ir::{Declarations, Module};
+use crate::ir::{Declarations, Module, replay};
 use crate::options::Options;
 use crate::pipeline::{self, Context, Report, Runner, Work};
 
@@ -82,7 +82,7 @@ fn describe(
     let mut builder = Builder::new(sink, options.fold);
     match source {
         Source::C { .. } => return Err(Error::input("error: the C front end is not connected")),
-        Source::Ir(_) => return Err(Error::input("error: replay is not connected")),
+        Source::Ir(module) => replay(module, &mut builder),
         Source::Custom(front_end) => front_end(&mut builder),
     }
     report.count("front-end", true, started);

@@ -4,12 +4,8 @@ use super::Builder;
 use super::control::LabelState;
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Data, Field, Linkage, Operand, Parameter, Signature, Slot,
-    Symbol, SymbolKind, Type,
+    Symbol, SymbolKind, verify,
 };
-
-/// Code reaches data and stack slots with signed 32-bit displacements.
-pub(super) const MAX_OBJECT_SIZE: u64 = (1 << 31) - (1 << 20);
-const MAX_ALIGN: u32 = 1 << 28;
 
 impl Builder<'_> {
     /// The symbol called `name`. Until it is defined, the latest kind and linkage given stand.
@@ -36,15 +32,10 @@ impl Builder<'_> {
     /// Gives `symbol` its contents. This may be called while a function is being described.
     pub fn define_data(&mut self, symbol: Symbol, mut data: Data) {
         data.addresses.sort_by_key(|address| address.offset);
-        let mut free_from = 0;
         for address in &data.addresses {
             self.check_symbol(address.symbol);
-            self.require(address.offset >= free_from, "two addresses in a data object overlap");
-            free_from = address.offset.saturating_add(Type::Ptr.size().into());
         }
-        let fits = free_from.max(data.bytes.len() as u64) <= data.size;
-        self.require(fits, "an initializer is larger than its data object");
-        self.check_layout(data.size, data.align);
+        self.check(verify::data(&data));
         if self.define(symbol, SymbolKind::Data) {
             self.declarations.data.push((symbol, data));
         }
@@ -60,12 +51,9 @@ impl Builder<'_> {
         has_union: bool,
         fields: &[Field],
     ) -> Aggregate {
-        self.check_layout(size.into(), align);
-        let fields = if size <= Aggregate::MAX_DESCRIBED_SIZE { fields } else { &[] };
-        let inside = |field: &Field| field.offset.saturating_add(field.size()) <= size;
-        self.require(fields.iter().all(inside), "a field lies outside its aggregate");
-        let fields = fields.into();
-        self.declarations.intern_aggregate(AggregateData { size, align, has_union, fields })
+        let aggregate = AggregateData::new(size, align, has_union, fields);
+        self.check(verify::aggregate(&aggregate));
+        self.declarations.intern_aggregate(aggregate)
     }
 
     /// The signature of a function with a fixed number of parameters.
@@ -191,9 +179,13 @@ impl Builder<'_> {
     }
 
     pub(super) fn check_layout(&mut self, size: u64, align: u32) {
-        self.require(size <= MAX_OBJECT_SIZE, "an object is larger than 2047 MiB");
-        let valid = align.is_power_of_two() && align <= MAX_ALIGN;
-        self.require(valid, "an alignment is not a power of two of at most 256 MiB");
+        self.check(verify::layout(size, align));
+    }
+
+    fn check(&mut self, outcome: Result<(), String>) {
+        if let Err(problem) = outcome {
+            self.fail(&problem);
+        }
     }
 
     pub(super) fn check_symbol(&mut self, symbol: Symbol) -> bool {

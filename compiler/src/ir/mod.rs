@@ -10,7 +10,11 @@ pub(crate) mod identity;
 mod inst;
 mod module;
 mod ops;
+mod replay;
+pub(crate) mod text;
 mod types;
+mod typing;
+pub(crate) mod verify;
 
 pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
@@ -20,4 +24,5 @@ pub(crate) use module::{
     AggregateData, DataAddress, Declarations, Function, SignatureData, SymbolData,
 };
 pub use ops::{BinaryOp, Condition, Conversion, UnaryOp};
+pub(crate) use replay::replay;
 pub use types::Type;

@@ -117,6 +117,13 @@ pub(crate) struct AggregateData {
     pub(crate) fields: Box<[Field]>,
 }
 
+impl AggregateData {
+    pub(crate) fn new(size: u32, align: u32, has_union: bool, fields: &[Field]) -> AggregateData {
+        let fields = if size <= Aggregate::MAX_DESCRIBED_SIZE { fields } else { &[] };
+        AggregateData { size, align, has_union, fields: fields.into() }
+    }
+}
+
 impl Aggregate {
     /// No convention looks inside an aggregate of more bytes than this.
     pub const MAX_DESCRIBED_SIZE: u32 = 64;

@@ -2,6 +2,7 @@
 //!
 //! A [`Diagnostic`] owns everything needed to print it, so it outlives the unit that it is about.
 
+mod excerpt;
 mod render;
 mod reporter;
 mod warnings;

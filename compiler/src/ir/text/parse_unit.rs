@@ -1,0 +1,216 @@
+//! Parses the top level of IR text: the version, declarations and aggregates.
+//!
+//! A symbol may be used before the line that declares or defines it, but some line must.
+
+use std::collections::HashMap;
+
+use super::VERSION;
+use super::cursor::{Cursor, Mistake, Parsed, mistake};
+use super::print_unit::SymbolText;
+use crate::c::{Diagnostic, Location, Severity};
+use crate::encoding;
+use crate::entity::Table;
+use crate::error::Error;
+use crate::ir::{
+    AbiType, Aggregate, AggregateData, Field, Linkage, Module, Symbol, SymbolKind, Type, verify,
+};
+
+/// The alignment of a slot, aggregate or data object that states none.
+const DEFAULT_ALIGN: u32 = 8;
+
+impl Module {
+    /// Reads and verifies IR text. `name` is the file's name, for error messages.
+    ///
+    /// ```
+    /// # use plumb_compiler::Module;
+    /// let text = "pir 1\n\nfunction i32 @main() {\nb0:\n  return 0\n}\n";
+    /// assert_eq!(Module::parse("main.pir", text.as_bytes())?.to_string(), text);
+    /// # Ok::<(), plumb_compiler::Error>(())
+    /// ```
+    pub fn parse(name: &str, text: &[u8]) -> Result<Module, Error> {
+        let text = encoding::decode(text);
+        let parser = UnitParser {
+            cursor: Cursor::new(&text),
+            module: Module::default(),
+            aggregates: HashMap::new(),
+            undeclared: Table::default(),
+            padding: 0,
+        };
+        parser.unit().map_err(|mistake| report(name, &text, mistake))
+    }
+}
+
+fn report(file: &str, text: &[u8], Mistake { offset, message }: Mistake) -> Error {
+    let is_line_end = |&byte: &u8| byte == b'\n';
+    let before = &text[..offset];
+    let start = before.iter().rposition(is_line_end).map_or(0, |end| end + 1);
+    let line_text = text[start..].split(is_line_end).next().unwrap_or_default();
+    let line = before.split(is_line_end).count() as u32;
+    let location = Some(Location::new(file, line, line_text, offset - start));
+    let diagnostic =
+        Diagnostic { severity: Severity::Error, message, flag: None, location, notes: Vec::new() };
+    Error::input(diagnostic.to_string())
+}
+
+pub(super) struct UnitParser<'a> {
+    pub(super) cursor: Cursor<'a>,
+    pub(super) module: Module,
+    aggregates: HashMap<&'a str, Aggregate>,
+    /// The first use of each symbol that no line has declared yet.
+    undeclared: Table<Symbol, Option<usize>>,
+    /// The bytes of memory that `zero` items have taken so far.
+    pub(super) padding: u64,
+}
+
+impl UnitParser<'_> {
+    fn unit(mut self) -> Parsed<Module> {
+        self.version()?;
+        while self.cursor.skip_blank_lines() {
+            let keyword = self.cursor.word("'function', 'data', 'declare' or 'aggregate'")?;
+            match keyword.text {
+                "function" => self.function()?,
+                "data" => self.data()?,
+                "declare" => self.declaration()?,
+                "aggregate" => self.aggregate()?,
+                other => return mistake(keyword.offset, format!("unknown keyword '{other}'")),
+            }
+            self.cursor.end_line()?;
+        }
+        match self.undeclared.iter().find_map(|(symbol, &used)| Some((symbol, used?))) {
+            Some((symbol, offset)) => {
+                let name = SymbolText(&self.module.declarations, symbol);
+                mistake(offset, format!("{name} is neither declared nor defined"))
+            }
+            None => Ok(self.module),
+        }
+    }
+
+    fn version(&mut self) -> Parsed<()> {
+        self.cursor.skip_blank_lines();
+        if !self.cursor.accept_keyword("pir") {
+            return self.cursor.expected(&format!("'pir {VERSION}' at the start of IR text"));
+        }
+        let offset = self.cursor.offset();
+        match self.cursor.integer::<u32>()? {
+            0 => mistake(offset, "versions start at 1"),
+            1..=VERSION => self.cursor.end_line(),
+            newer => mistake(
+                offset,
+                format!("IR version {newer} is newer than this Plumb, which reads up to {VERSION}"),
+            ),
+        }
+    }
+
+    /// `declare (function | data) [local] @name`
+    fn declaration(&mut self) -> Parsed<()> {
+        let kind = if self.cursor.accept_keyword("function") {
+            SymbolKind::Function
+        } else if self.cursor.accept_keyword("data") {
+            SymbolKind::Data
+        } else {
+            return self.cursor.expected("'function' or 'data'");
+        };
+        let linkage = self.linkage();
+        self.declare(kind, linkage).map(drop)
+    }
+
+    /// `aggregate #name size N [align N] [union] { offset: type [bitfield N], … }`
+    fn aggregate(&mut self) -> Parsed<()> {
+        let name = self.cursor.name(b'#', "the name of an aggregate")?;
+        let (size, align) = self.layout()?;
+        let has_union = self.cursor.accept_keyword("union");
+        let mut fields = Vec::new();
+        let mut first = true;
+        self.cursor.expect(b'{')?;
+        while self.cursor.next_item(&mut first, b'}')? {
+            fields.push(self.field()?);
+        }
+        let aggregate = AggregateData::new(size, align, has_union, &fields);
+        verify::aggregate(&aggregate).or_else(|problem| mistake(name.offset, problem))?;
+        let aggregate = self.module.declarations.intern_aggregate(aggregate);
+        match self.aggregates.insert(name.text, aggregate) {
+            Some(_) => mistake(name.offset, format!("{} is defined twice", name.text)),
+            None => Ok(()),
+        }
+    }
+
+    fn field(&mut self) -> Parsed<Field> {
+        let offset = self.cursor.integer()?;
+        self.cursor.expect(b':')?;
+        let ty = self.cursor.ty()?;
+        let is_bit_field = self.cursor.accept_keyword("bitfield");
+        let bit_field_bytes = is_bit_field.then(|| self.cursor.integer()).transpose()?;
+        Ok(Field { offset, ty, bit_field_bytes })
+    }
+
+    /// `size N [align N]`
+    pub(super) fn layout(&mut self) -> Parsed<(u32, u32)> {
+        let offset = self.cursor.offset();
+        self.cursor.expect_keyword("size")?;
+        let (size, align) = (self.cursor.integer()?, self.align()?);
+        verify::layout(size, align).or_else(|problem| mistake(offset, problem))?;
+        Ok((size as u32, align))
+    }
+
+    pub(super) fn align(&mut self) -> Parsed<u32> {
+        if self.cursor.accept_keyword("align") { self.cursor.integer() } else { Ok(DEFAULT_ALIGN) }
+    }
+
+    pub(super) fn linkage(&mut self) -> Linkage {
+        if self.cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global }
+    }
+
+    pub(super) fn abi_type(&mut self) -> Parsed<AbiType> {
+        if self.cursor.peek() == Some(b'#') {
+            let name = self.cursor.name(b'#', "the name of an aggregate")?;
+            return match self.aggregates.get(name.text) {
+                Some(&aggregate) => Ok(AbiType::Aggregate(aggregate)),
+                None => mistake(name.offset, format!("{} is not defined above", name.text)),
+            };
+        }
+        if self.cursor.accept_keyword("u8") {
+            Ok(AbiType::Unsigned(Type::I8))
+        } else if self.cursor.accept_keyword("u16") {
+            Ok(AbiType::Unsigned(Type::I16))
+        } else {
+            self.cursor.ty().map(AbiType::Scalar)
+        }
+    }
+
+    pub(super) fn result_type(&mut self) -> Parsed<Option<AbiType>> {
+        if self.cursor.accept_keyword("void") { Ok(None) } else { self.abi_type().map(Some) }
+    }
+
+    /// A use of a symbol.
+    pub(super) fn symbol(&mut self) -> Parsed<Symbol> {
+        let offset = self.cursor.offset();
+        let name = self.cursor.symbol_name()?;
+        let declarations = &mut self.module.declarations;
+        Ok(declarations.find(&name).unwrap_or_else(|| {
+            let symbol = declarations.declare(&name, SymbolKind::Data, Linkage::Global);
+            self.undeclared.grow(declarations.symbols.len(), None);
+            self.undeclared[symbol] = Some(offset);
+            symbol
+        }))
+    }
+
+    fn declare(&mut self, kind: SymbolKind, linkage: Linkage) -> Parsed<Symbol> {
+        let name = self.cursor.symbol_name()?;
+        let symbol = self.module.declarations.declare(&name, kind, linkage);
+        self.undeclared.grow(self.module.declarations.symbols.len(), None);
+        self.undeclared[symbol] = None;
+        Ok(symbol)
+    }
+
+    /// The name in a definition.
+    pub(super) fn define(&mut self, kind: SymbolKind, linkage: Linkage) -> Parsed<Symbol> {
+        let offset = self.cursor.offset();
+        let symbol = self.declare(kind, linkage)?;
+        let declarations = &mut self.module.declarations;
+        if std::mem::replace(&mut declarations.symbols[symbol].defined, true) {
+            let name = SymbolText(declarations, symbol);
+            return mistake(offset, format!("{name} is defined twice"));
+        }
+        Ok(symbol)
+    }
+}
