@@ -30,7 +30,7 @@ fn append_for_display(line: &mut String, mut width: usize, text: &[u8]) -> usize
     width
 }
 
-fn printable(character: char) -> char {
+pub(super) fn printable(character: char) -> char {
     match character {
         '\t' | '\x0b' | '\x0c' => ' ',
         _ if character.is_control() => char::REPLACEMENT_CHARACTER,

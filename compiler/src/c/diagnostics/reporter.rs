@@ -1,5 +1,6 @@
 //! Collects a unit's diagnostics: decides which warnings are given, and ties each report to its source.
 
+use super::excerpt::printable;
 use super::{Diagnostic, Location, Severity, Warning, Warnings};
 use crate::c::names::Names;
 use crate::c::source::SourceMap;
@@ -13,11 +14,6 @@ const MAX_WARNINGS: usize = 1000;
 
 /// A longer macro back-trace loses its middle.
 const MAX_BACKTRACE: usize = 8;
-
-/// The bytes of a source line that are shown on either side of the caret.
-const EXCERPT_REACH: usize = 160;
-
-const TAB_STOP: usize = 8;
 
 /// What is needed to turn a position into a [`Location`].
 #[derive(Clone, Copy)]
@@ -196,44 +192,13 @@ impl Context<'_> {
 
     fn location(self, position: Position) -> Location {
         let place = self.sources.place(position);
-        let (before, after) = place.text.split_at(place.offset.min(place.text.len()));
-        let hidden = before.len().saturating_sub(EXCERPT_REACH);
-        let mut excerpt = String::new();
-        let caret = append_for_display(&mut excerpt, 0, &before[hidden..]);
-        append_for_display(&mut excerpt, caret, &after[..after.len().min(EXCERPT_REACH)]);
-
         let includer =
             |&inner: &Position| self.sources.origin(self.sources.file_of(inner)).included_at;
         let included_from = std::iter::successors(includer(&position), includer)
             .map(|directive| self.sources.place(directive))
             .map(|place| (place.name.to_string(), place.line))
             .collect();
-        let column = (hidden + caret + 1) as u32;
-        Location {
-            file: place.name.to_string(),
-            line: place.line,
-            column,
-            excerpt,
-            caret,
-            included_from,
-        }
-    }
-}
-
-/// Appends source text, with its tabs expanded, to a line that is `width` characters wide. Returns the new width.
-fn append_for_display(line: &mut String, mut width: usize, text: &[u8]) -> usize {
-    for character in String::from_utf8_lossy(text).chars() {
-        let count = if character == '\t' { TAB_STOP - width % TAB_STOP } else { 1 };
-        line.extend(std::iter::repeat_n(printable(character), count));
-        width += count;
-    }
-    width
-}
-
-fn printable(character: char) -> char {
-    match character {
-        '\t' | '\x0b' | '\x0c' => ' ',
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => character,
+        let location = Location::new(&place.name, place.line, place.text, place.offset);
+        Location { included_from, ..location }
     }
 }
