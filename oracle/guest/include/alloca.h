@@ -1,0 +1,3 @@
+#ifndef alloca
+#define alloca __builtin_alloca
+#endif
