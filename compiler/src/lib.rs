@@ -8,6 +8,7 @@ mod encoding;
 mod entity;
 mod error;
 mod extension;
+pub mod interpret;
 mod ir;
 mod options;
 mod output;

@@ -4,7 +4,7 @@
 //! with [`Inst::Nop`], and makes room by moving a block to the end of the arena, so the arena may
 //! hold instructions that belong to no block: always walk it block by block.
 
-use super::{Inst, Pools, Terminator, Type};
+use super::{Inst, Operand, Pools, Terminator, Type};
 use crate::entity::{Entity, List, Table, entity};
 
 entity! {
@@ -91,5 +91,19 @@ impl<R: Entity> Body<R> {
 
     pub(crate) fn block_insts(&self, block: Block) -> &[Inst<R>] {
         &self.insts[self.blocks[block].insts.range()]
+    }
+
+    /// What each phi of `to` writes, and what it reads when control comes from `from`.
+    pub(crate) fn phi_inputs(
+        &self,
+        from: Block,
+        to: Block,
+    ) -> impl Iterator<Item = (R, Operand<R>)> {
+        let insts = self.block_insts(to).iter().filter(|inst| !matches!(inst, Inst::Nop));
+        insts.map_while(move |inst| {
+            let Inst::Phi { dst, incoming, .. } = *inst else { return None };
+            let entry = self.pools.incoming[incoming.range()].iter().find(|it| it.block == from)?;
+            Some((dst, entry.value))
+        })
     }
 }

@@ -1,0 +1,185 @@
+//! Resolves the symbols of several units, for either interpreter.
+
+use std::sync::OnceLock;
+
+use super::outcome::Global;
+use super::tap::Code;
+use super::{Settings, Unit};
+use crate::entity::Table;
+use crate::error::Error;
+use crate::ir::{AbiType, Data, Declarations, Function, Linkage, Symbol, SymbolData, Type};
+
+/// No limit on memory counts for more than this, so that an offset always fits 32 bits.
+pub(super) const MAX_REGION: u64 = 1 << 31;
+
+/// A function that the interpreters supply unless a unit defines it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum HostCall {
+    Write,
+    Exit,
+    Abort,
+    Allocate,
+    Free,
+    Copy,
+    Fill,
+}
+
+impl HostCall {
+    pub(super) const ALL: [HostCall; 7] = {
+        use HostCall::*;
+        [Write, Exit, Abort, Allocate, Free, Copy, Fill]
+    };
+
+    /// Its name, parameters and result.
+    pub(super) const fn declaration(self) -> (&'static str, &'static [Type], Option<Type>) {
+        use Type::{I32, I64, Ptr};
+        match self {
+            HostCall::Write => ("__plumb_write", &[Ptr, I64], None),
+            HostCall::Exit => ("__plumb_exit", &[I32], None),
+            HostCall::Abort => ("__plumb_abort", &[], None),
+            HostCall::Allocate => ("__plumb_allocate", &[I64], Some(Ptr)),
+            HostCall::Free => ("__plumb_free", &[Ptr], None),
+            HostCall::Copy => ("memcpy", &[Ptr, Ptr, I64], Some(Ptr)),
+            HostCall::Fill => ("memset", &[Ptr, I32, I64], Some(Ptr)),
+        }
+    }
+}
+
+/// What a symbol stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Definition {
+    /// An index into [`Program::routines`].
+    Routine(usize),
+    /// An index into [`Program::objects`].
+    Object(usize),
+    Host(HostCall),
+    /// Nothing refers to the symbol.
+    Absent,
+}
+
+/// A function of one of the units.
+#[derive(Clone, Copy)]
+pub(super) struct Routine<'a> {
+    pub(super) unit: usize,
+    pub(super) declarations: &'a Declarations,
+    pub(super) function: &'a Function,
+    pub(super) bytecode: &'a OnceLock<Code>,
+}
+
+impl<'a> Routine<'a> {
+    pub(super) fn name(&self) -> &'a str {
+        &self.declarations.symbols[self.function.symbol].name
+    }
+}
+
+/// A data object of one of the units.
+#[derive(Clone, Copy)]
+pub(super) struct DataObject<'a> {
+    pub(super) unit: usize,
+    pub(super) symbol: &'a SymbolData,
+    pub(super) data: &'a Data,
+}
+
+impl DataObject<'_> {
+    pub(super) fn at_end(&self, bytes: Vec<u8>, mask: Vec<u8>) -> Global {
+        let (name, local) = (self.symbol.name.to_string(), self.symbol.linkage == Linkage::Local);
+        Global { unit: self.unit, name, local, writable: self.data.writable, bytes, mask }
+    }
+}
+
+pub(super) struct Program<'a> {
+    pub(super) routines: Vec<Routine<'a>>,
+    pub(super) objects: Vec<DataObject<'a>>,
+    /// For each unit.
+    pub(super) definitions: Vec<Table<Symbol, Definition>>,
+    /// An index into `routines`. Its parameters are a prefix of `argc`, `argv` and `envp`.
+    pub(super) entry: usize,
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn link(units: &[&'a Unit], settings: &Settings) -> Result<Program<'a>, Error> {
+        let mut program =
+            Program { routines: vec![], objects: vec![], definitions: vec![], entry: 0 };
+        for unit in units {
+            program.add(unit);
+        }
+        for index in 0..units.len() {
+            program.resolve(units, index)?;
+        }
+        program.entry = program.find_entry(units, &settings.entry)?;
+        let padded = |object: &DataObject| object.data.size + u64::from(object.data.align);
+        let size: u64 = program.objects.iter().map(padded).sum();
+        let limit = settings.data_limit.min(MAX_REGION);
+        if size > limit {
+            return Err(Error::input(format!(
+                "error: the program has {size} bytes of data, and the interpreter allows {limit}"
+            )));
+        }
+        Ok(program)
+    }
+
+    fn add(&mut self, added: &'a Unit) {
+        let (unit, declarations) = (self.definitions.len(), &added.module.declarations);
+        let mut definitions = Table::default();
+        definitions.reset(declarations.symbols.len(), Definition::Absent);
+        for (function, bytecode) in added.module.functions.iter().zip(&added.bytecode) {
+            definitions[function.symbol] = Definition::Routine(self.routines.len());
+            self.routines.push(Routine { unit, declarations, function, bytecode });
+        }
+        for (symbol, data) in &declarations.data {
+            definitions[*symbol] = Definition::Object(self.objects.len());
+            self.objects.push(DataObject { unit, symbol: &declarations.symbols[*symbol], data });
+        }
+        self.definitions.push(definitions);
+    }
+
+    /// Points each global symbol that a unit uses at the first definition of its name.
+    fn resolve(&mut self, units: &[&Unit], index: usize) -> Result<(), Error> {
+        let unit = units[index];
+        for (symbol, data) in unit.module.declarations.symbols.iter() {
+            if !unit.used[symbol] {
+                continue;
+            }
+            let own = Some(self.definitions[index][symbol]).filter(|&it| it != Definition::Absent);
+            let found = match (data.linkage, own) {
+                (Linkage::Local, _) => own,
+                (Linkage::Global, Some(_)) => self.find(&units[..index], &data.name).or(own),
+                (Linkage::Global, None) => self.find(units, &data.name).or_else(|| {
+                    let named = |call: &HostCall| call.declaration().0 == &*data.name;
+                    HostCall::ALL.into_iter().find(named).map(Definition::Host)
+                }),
+            };
+            self.definitions[index][symbol] = found.ok_or_else(|| undefined(&data.name))?;
+        }
+        Ok(())
+    }
+
+    fn find(&self, units: &[&Unit], name: &str) -> Option<Definition> {
+        units.iter().zip(&self.definitions).find_map(|(unit, definitions)| {
+            let declarations = &unit.module.declarations;
+            let symbol = declarations.find(name)?;
+            let data = &declarations.symbols[symbol];
+            let exported = data.defined && data.linkage == Linkage::Global;
+            Some(definitions[symbol]).filter(|&found| exported && found != Definition::Absent)
+        })
+    }
+
+    fn find_entry(&self, units: &[&Unit], name: &str) -> Result<usize, Error> {
+        let Definition::Routine(index) = self.find(units, name).ok_or_else(|| undefined(name))?
+        else {
+            return Err(Error::input(format!("error: '{name}' is not a function")));
+        };
+        let Routine { declarations, function, .. } = self.routines[index];
+        let signature = &declarations.signatures[function.signature];
+        let parameters = [Type::I32, Type::Ptr, Type::Ptr].map(AbiType::Scalar);
+        let gives_status = signature.result.is_none_or(|ty| ty.operand_type().is_integer());
+        if !parameters.starts_with(&signature.params) || !gives_status {
+            return Err(Error::input(format!("error: '{name}' does not have the type of a main")));
+        }
+        Ok(index)
+    }
+}
+
+fn undefined(name: &str) -> Error {
+    Error::input(format!("error: undefined reference to '{name}'"))
+}

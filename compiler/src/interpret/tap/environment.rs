@@ -1,0 +1,32 @@
+//! The seam between the bytecode machine and the world that it runs in.
+//!
+//! The machine treats an address as a plain number and knows nothing of functions outside the
+//! units, so the same code can run in a sandbox or over the memory and libraries of a process.
+
+use crate::interpret::outcome::Stop;
+
+pub(super) trait Environment {
+    fn load<const N: usize>(&self, address: u64) -> Result<[u8; N], Stop>;
+
+    fn store<const N: usize>(&mut self, address: u64, bytes: [u8; N]) -> Result<(), Stop>;
+
+    fn copy(&mut self, to: u64, from: u64, size: u64) -> Result<(), Stop>;
+
+    fn fill(&mut self, to: u64, byte: u8, size: u64) -> Result<(), Stop>;
+
+    /// Is told of each volatile access before it is made.
+    fn trace(&mut self, address: u64, size: u8, write: bool);
+
+    /// The address at which the stack starts. It grows upward.
+    fn stack_start(&self) -> u64;
+
+    /// Makes the stack usable below `end`.
+    fn extend_stack(&mut self, end: u64) -> Result<(), Stop>;
+
+    /// The index of the program's routine that has this address.
+    fn routine_at(&self, address: u64) -> Option<usize>;
+
+    /// Calls what is not one of the program's routines. `arguments` may go on past the last one.
+    /// Gives the result and the fuel that was spent.
+    fn call(&mut self, address: u64, arguments: &[u64]) -> Result<(u64, u64), Stop>;
+}

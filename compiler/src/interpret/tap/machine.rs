@@ -1,0 +1,291 @@
+//! Runs bytecode.
+//!
+//! Fuel is settled only when control leaves a straight run of operations, by the length of that
+//! run, so counting costs nothing on most operations and is exact all the same.
+
+use super::bytecode::{ARGUMENTS, Code, FRAME, Op, Register};
+use super::environment::Environment;
+use super::translate::translate;
+use crate::interpret::link::{Program, Routine};
+use crate::interpret::outcome::Stop;
+use crate::interpret::{CALL_OVERHEAD, Ending, Settings, arithmetic, bulk_fuel};
+
+/// Registers are not on the guest's stack, so they need a limit of their own: 512 MiB.
+const MAX_REGISTERS: usize = 1 << 26;
+
+/// A call in progress.
+#[derive(Clone, Copy)]
+struct Frame<'a> {
+    routine: usize,
+    code: &'a Code,
+    /// The addresses of its unit's symbols.
+    symbols: &'a [u64],
+    /// Where its window starts.
+    base: usize,
+    /// The next operation, and the register for the result of the call before that.
+    resume: usize,
+    result: Register,
+    /// The end of the stack before the call.
+    caller_stack: u64,
+}
+
+/// Why a function stopped running.
+enum Transfer {
+    Call(u64),
+    Return(u64),
+}
+
+pub(super) struct Machine<'a, E> {
+    program: &'a Program<'a>,
+    symbols: &'a [Vec<u64>],
+    environment: &'a mut E,
+    registers: Vec<u64>,
+    frame: Frame<'a>,
+    callers: Vec<Frame<'a>>,
+    stack_end: u64,
+    pub(super) fuel: u64,
+}
+
+#[inline]
+fn code_of<'a>(routine: &Routine<'a>) -> &'a Code {
+    routine.bytecode.get_or_init(|| translate(routine.declarations, routine.function))
+}
+
+#[inline(always)]
+fn spend(fuel: &mut u64, amount: u64) -> Result<(), Stop> {
+    *fuel = fuel.checked_sub(amount).ok_or_else(out_of_fuel)?;
+    Ok(())
+}
+
+#[cold]
+fn out_of_fuel() -> Stop {
+    Ending::OutOfFuel.into()
+}
+
+impl<'a, E: Environment> Machine<'a, E> {
+    /// `symbols` has the address of each symbol of each unit.
+    pub(super) fn new(
+        program: &'a Program,
+        symbols: &'a [Vec<u64>],
+        settings: &Settings,
+        environment: &'a mut E,
+    ) -> Self {
+        let (routine, stack_end) = (program.entry, environment.stack_start());
+        let code = code_of(&program.routines[routine]);
+        let frame =
+            Frame { routine, code, symbols: &[], base: 0, resume: 0, result: 0, caller_stack: 0 };
+        let (registers, callers, fuel) = (Vec::new(), Vec::new(), settings.fuel);
+        Machine { program, symbols, environment, registers, frame, callers, stack_end, fuel }
+    }
+
+    /// An index into the program's routines.
+    pub(super) fn running(&self) -> usize {
+        self.frame.routine
+    }
+
+    pub(super) fn run(&mut self, arguments: [u64; 3]) -> Ending {
+        self.registers.resize(ARGUMENTS as usize, 0);
+        self.registers.extend(arguments);
+        match self.enter(self.program.entry, 0).and_then(|()| self.run_to_return()) {
+            Ok(status) => Ending::Exit(status as i32),
+            Err(ending) => *ending,
+        }
+    }
+
+    fn run_to_return(&mut self) -> Result<u64, Stop> {
+        loop {
+            let result = match self.execute()? {
+                Transfer::Call(address) => {
+                    let base = self.frame.base + self.frame.code.outgoing as usize;
+                    if let Some(routine) = self.environment.routine_at(address) {
+                        self.callers.push(self.frame);
+                        self.enter(routine, base)?;
+                        continue;
+                    }
+                    let arguments = &self.registers[base + ARGUMENTS as usize..];
+                    let (result, cost) = self.environment.call(address, arguments)?;
+                    spend(&mut self.fuel, cost)?;
+                    result
+                }
+                Transfer::Return(result) => {
+                    self.stack_end = self.frame.caller_stack;
+                    let Some(caller) = self.callers.pop() else { return Ok(result) };
+                    self.frame = caller;
+                    result
+                }
+            };
+            self.registers[self.frame.base + self.frame.result as usize] = result;
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, routine: usize, base: usize) -> Result<(), Stop> {
+        let callee = &self.program.routines[routine];
+        let (code, symbols) = (code_of(callee), &self.symbols[callee.unit][..]);
+        let caller_stack = self.stack_end;
+        self.frame = Frame { routine, code, symbols, base, resume: 0, result: 0, caller_stack };
+        let slots = (caller_stack + CALL_OVERHEAD + code.frame_align - 1) & !(code.frame_align - 1);
+        self.stack_end = slots + code.frame_size;
+        self.environment.extend_stack(self.stack_end)?;
+        let needed = base + code.window as usize;
+        if needed > self.registers.len() {
+            if needed > MAX_REGISTERS {
+                return Err(Ending::StackOverflow.into());
+            }
+            self.registers.resize(needed, 0);
+        }
+        self.registers[base + FRAME as usize] = slots;
+        Ok(())
+    }
+
+    /// Runs the current function until it calls or returns. This is one `match` of one line for
+    /// each operation, so that the state stays in the host's registers.
+    #[inline(always)]
+    fn execute(&mut self) -> Result<Transfer, Stop> {
+        let Machine { environment, registers, frame, stack_end, fuel, .. } = self;
+        let (ops, window) = (&frame.code.ops[..], &mut registers[frame.base..]);
+        let (mut next, mut run_start) = (frame.resume, frame.resume);
+
+        macro_rules! r {
+            ($register:expr) => {
+                window[$register as usize]
+            };
+        }
+        macro_rules! at {
+            ($register:expr, $offset:expr) => {
+                r!($register).wrapping_add($offset as u64)
+            };
+        }
+        macro_rules! double {
+            ($a:ident $operator:tt $b:ident) => {
+                (f64::from_bits(r!($a)) $operator f64::from_bits(r!($b))).to_bits()
+            };
+        }
+        macro_rules! load {
+            ($ty:ty, $register:expr, $offset:expr) => {
+                <$ty>::from_le_bytes(environment.load(at!($register, $offset))?) as u64
+            };
+        }
+        macro_rules! jump {
+            ($target:expr) => {{
+                spend(fuel, (next - run_start) as u64)?;
+                next = $target as usize;
+                run_start = next;
+            }};
+        }
+        macro_rules! branch {
+            ($holds:expr, $target:expr) => {
+                if $holds {
+                    jump!($target)
+                }
+            };
+        }
+
+        let (transfer, result) = loop {
+            let op = &ops[next];
+            next += 1;
+            match *op {
+                Op::Move(d, a) => r!(d) = r!(a),
+                Op::Constant(d, value) => r!(d) = value,
+                Op::Address(d, symbol, offset) => {
+                    r!(d) = frame.symbols[symbol.0 as usize].wrapping_add(offset as u64)
+                }
+                Op::Add32(d, a, b) => r!(d) = r!(a).wrapping_add(r!(b)) as i32 as u64,
+                Op::Add64(d, a, b) => r!(d) = r!(a).wrapping_add(r!(b)),
+                Op::Sub32(d, a, b) => r!(d) = r!(a).wrapping_sub(r!(b)) as i32 as u64,
+                Op::Sub64(d, a, b) => r!(d) = r!(a).wrapping_sub(r!(b)),
+                Op::Mul32(d, a, b) => r!(d) = r!(a).wrapping_mul(r!(b)) as i32 as u64,
+                Op::Mul64(d, a, b) => r!(d) = r!(a).wrapping_mul(r!(b)),
+                Op::And(d, a, b) => r!(d) = r!(a) & r!(b),
+                Op::Or(d, a, b) => r!(d) = r!(a) | r!(b),
+                Op::Xor(d, a, b) => r!(d) = r!(a) ^ r!(b),
+                Op::FAdd64(d, a, b) => r!(d) = double!(a + b),
+                Op::FSub64(d, a, b) => r!(d) = double!(a - b),
+                Op::FMul64(d, a, b) => r!(d) = double!(a * b),
+                Op::FDiv64(d, a, b) => r!(d) = double!(a / b),
+                Op::AddImm32(d, a, n) => r!(d) = (r!(a) as i32).wrapping_add(n) as u64,
+                Op::AddImm64(d, a, n) => r!(d) = at!(a, n),
+                Op::MulImm32(d, a, n) => r!(d) = (r!(a) as i32).wrapping_mul(n) as u64,
+                Op::MulImm64(d, a, n) => r!(d) = r!(a).wrapping_mul(n as u64),
+                Op::AndImm(d, a, n) => r!(d) = r!(a) & n as u64,
+                Op::OrImm(d, a, n) => r!(d) = r!(a) | n as u64,
+                Op::XorImm(d, a, n) => r!(d) = r!(a) ^ n as u64,
+                Op::ShlImm32(d, a, n) => r!(d) = (r!(a) as i32).wrapping_shl(n) as u64,
+                Op::ShlImm64(d, a, n) => r!(d) = r!(a).wrapping_shl(n),
+                Op::LShrImm32(d, a, n) => r!(d) = (r!(a) as u32).wrapping_shr(n) as i32 as u64,
+                Op::LShrImm64(d, a, n) => r!(d) = r!(a).wrapping_shr(n),
+                Op::AShrImm(d, a, n) => r!(d) = (r!(a) as i64).wrapping_shr(n) as u64,
+                Op::ZeroExtend(d, a, n) => r!(d) = r!(a) << n >> n,
+                Op::SignExtend(d, a, n) => r!(d) = ((r!(a) as i64) << n >> n) as u64,
+                Op::Binary(op, ty, d, a, b) => r!(d) = arithmetic::binary(op, ty, r!(a), r!(b))?,
+                Op::Unary(op, ty, d, a) => r!(d) = arithmetic::unary(op, ty, r!(a)),
+                Op::Compare(condition, ty, d, a, b) => {
+                    r!(d) = arithmetic::compare(condition, ty, r!(a), r!(b)).into()
+                }
+                Op::Convert(op, from, to, d, a) => r!(d) = arithmetic::convert(op, from, to, r!(a)),
+                Op::MoveIf(d, test, a) => r!(d) = r!(if r!(test) != 0 { a } else { d }),
+
+                Op::Load8(d, a, n) => r!(d) = load!(i8, a, n),
+                Op::Load16(d, a, n) => r!(d) = load!(i16, a, n),
+                Op::Load32(d, a, n) => r!(d) = load!(i32, a, n),
+                Op::LoadF32(d, a, n) => r!(d) = load!(u32, a, n),
+                Op::Load64(d, a, n) => r!(d) = load!(i64, a, n),
+                Op::Store8(v, a, n) => environment.store(at!(a, n), [r!(v) as u8])?,
+                Op::Store16(v, a, n) => {
+                    environment.store(at!(a, n), (r!(v) as u16).to_le_bytes())?
+                }
+                Op::Store32(v, a, n) => {
+                    environment.store(at!(a, n), (r!(v) as u32).to_le_bytes())?
+                }
+                Op::Store64(v, a, n) => environment.store(at!(a, n), r!(v).to_le_bytes())?,
+                Op::Trace { address, offset, size, write } => {
+                    environment.trace(at!(address, offset), size, write)
+                }
+                Op::Copy { to, from, size } => {
+                    environment.copy(r!(to), r!(from), r!(size))?;
+                    spend(fuel, bulk_fuel(r!(size)))?
+                }
+                Op::Fill { to, byte, size } => {
+                    environment.fill(r!(to), r!(byte) as u8, r!(size))?;
+                    spend(fuel, bulk_fuel(r!(size)))?
+                }
+                Op::Alloca(d, size) => {
+                    let start = stack_end.next_multiple_of(16);
+                    *stack_end = start.saturating_add(r!(size));
+                    environment.extend_stack(*stack_end)?;
+                    r!(d) = start
+                }
+                Op::StackSave(d) => r!(d) = *stack_end,
+                // A bad mark cannot free the frame itself, so the stack still bounds recursion.
+                Op::StackRestore(a) => {
+                    *stack_end = r!(a).min(*stack_end).max(r!(FRAME) + frame.code.frame_size)
+                }
+
+                Op::Jump(to) => jump!(to),
+                Op::IfEq(a, b, to) => branch!(r!(a) == r!(b), to),
+                Op::IfNe(a, b, to) => branch!(r!(a) != r!(b), to),
+                Op::IfSLt(a, b, to) => branch!((r!(a) as i64) < r!(b) as i64, to),
+                Op::IfSLe(a, b, to) => branch!(r!(a) as i64 <= r!(b) as i64, to),
+                Op::IfULt(a, b, to) => branch!(r!(a) < r!(b), to),
+                Op::IfULe(a, b, to) => branch!(r!(a) <= r!(b), to),
+                Op::IfEqImm(a, n, to) => branch!(r!(a) == n as u64, to),
+                Op::IfNeImm(a, n, to) => branch!(r!(a) != n as u64, to),
+                Op::IfSLtImm(a, n, to) => branch!((r!(a) as i64) < n.into(), to),
+                Op::IfSGtImm(a, n, to) => branch!(r!(a) as i64 > n.into(), to),
+                Op::IfULtImm(a, n, to) => branch!(r!(a) < n as u64, to),
+                Op::IfUGtImm(a, n, to) => branch!(r!(a) > n as u64, to),
+                Op::If(condition, ty, a, b, to) => {
+                    branch!(arithmetic::compare(condition, ty, r!(a), r!(b)), to)
+                }
+                Op::Switch(a, n) => jump!(frame.code.switches[n as usize].target(r!(a) as i64)),
+                Op::Call(d, symbol) => break (Transfer::Call(frame.symbols[symbol.0 as usize]), d),
+                Op::CallIndirect(d, a) => break (Transfer::Call(r!(a)), d),
+                Op::Return(a) => break (Transfer::Return(r!(a)), a),
+                Op::Trap => return Err(Ending::Trap.into()),
+            }
+        };
+        spend(fuel, (next - run_start) as u64)?;
+        (frame.resume, frame.result) = (next, result);
+        Ok(transfer)
+    }
+}
