@@ -322,6 +322,23 @@ impl<R: Copy> MInst<R> {
         }
     }
 
+    /// The instruction's memory operand, or the address that it computes.
+    #[inline]
+    pub(crate) fn address(&self) -> Option<&Address<R>> {
+        match self {
+            MInst::Lea { address, .. } | MInst::Load { address, .. } | MInst::Store { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn address_mut(&mut self) -> Option<&mut Address<R>> {
+        match self {
+            MInst::Lea { address, .. } | MInst::Load { address, .. } | MInst::Store { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
     /// Whether control can go on to the next instruction.
     pub(crate) fn falls_through(&self) -> bool {
         !matches!(

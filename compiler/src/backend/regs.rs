@@ -63,6 +63,7 @@ pub(crate) struct RegSet(u64);
 
 impl RegSet {
     pub(crate) const EMPTY: RegSet = RegSet(0);
+    pub(crate) const ALL: RegSet = RegSet(u64::MAX);
 
     /// Bit `n` of each mask stands for register number `n`.
     pub(crate) const fn from_masks(integer: u32, float: u32) -> RegSet {
@@ -70,10 +71,12 @@ impl RegSet {
     }
 
     pub(crate) const fn of(regs: &[PReg]) -> RegSet {
-        match regs {
-            [] => RegSet::EMPTY,
-            [first, rest @ ..] => RegSet(1 << first.0 | RegSet::of(rest).0),
+        let (mut bits, mut index) = (0, 0);
+        while index < regs.len() {
+            bits |= 1 << regs[index].0;
+            index += 1;
         }
+        RegSet(bits)
     }
 
     pub(crate) const fn class(class: RegClass) -> RegSet {

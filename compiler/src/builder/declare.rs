@@ -92,7 +92,7 @@ impl Builder<'_> {
             return;
         }
         self.reachable = true;
-        self.sink.begin(&self.declarations, &self.body, symbol, signature);
+        self.sink.begin(&self.declarations, &mut self.body, symbol, signature);
         for index in 0..count {
             if let Parameter::Reg(reg) = self.body.params[index] {
                 self.slot_address(self.parameters[index]);

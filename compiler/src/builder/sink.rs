@@ -4,6 +4,7 @@
 //! `otherwise` block, which nothing else refers to. `released` lists the temporaries that are not
 //! used after the instruction that comes with it.
 
+use crate::backend::Direct;
 use crate::entity::{List, Table};
 use crate::error::Error;
 use crate::ir::{
@@ -12,6 +13,7 @@ use crate::ir::{
 
 pub(crate) enum Sink<'a> {
     Record(Recorder<'a>),
+    Direct(&'a mut Direct),
 }
 
 impl<'a> Sink<'a> {
@@ -20,27 +22,33 @@ impl<'a> Sink<'a> {
         Sink::Record(Recorder { functions, blocks: Table::default(), block_start: 0 })
     }
 
-    pub(super) fn begin(&mut self, _: &Declarations, _: &Body<VReg>, _: Symbol, _: Signature) {}
+    pub(super) fn begin(&mut self, declarations: &Declarations, body: &mut Body<VReg>, symbol: Symbol, signature: Signature) {
+        if let Sink::Direct(direct) = self {
+            direct.begin(declarations, body, symbol, signature);
+        }
+    }
 
     #[inline]
     pub(super) fn instruction(
         &mut self,
-        _: &Declarations,
+        declarations: &Declarations,
         body: &mut Body<VReg>,
         inst: Inst<VReg>,
-        _released: &[VReg],
+        released: &[VReg],
     ) {
         match self {
             Sink::Record(_) => body.insts.push(inst),
+            Sink::Direct(direct) => direct.instruction(declarations, body, &inst, released),
         }
     }
 
     pub(super) fn bind(
         &mut self,
+        declarations: &Declarations,
         body: &mut Body<VReg>,
         label: Block,
         falls_in: bool,
-        _released: &[VReg],
+        released: &[VReg],
     ) {
         match self {
             Sink::Record(recorder) => {
@@ -49,15 +57,16 @@ impl<'a> Sink<'a> {
                 }
                 recorder.open_block(body, label);
             }
+            Sink::Direct(direct) => direct.bind(declarations, body, label, released),
         }
     }
 
     pub(super) fn terminate(
         &mut self,
-        _: &Declarations,
+        declarations: &Declarations,
         body: &mut Body<VReg>,
         terminator: Terminator<VReg>,
-        _released: &[VReg],
+        released: &[VReg],
     ) {
         match self {
             Sink::Record(recorder) => {
@@ -66,18 +75,20 @@ impl<'a> Sink<'a> {
                     recorder.open_block(body, otherwise);
                 }
             }
+            Sink::Direct(direct) => direct.terminate(declarations, body, &terminator, released),
         }
     }
 
     pub(super) fn end(
         &mut self,
-        _: &Declarations,
+        declarations: &Declarations,
         body: &mut Body<VReg>,
         symbol: Symbol,
         signature: Signature,
     ) -> Result<(), Error> {
         match self {
             Sink::Record(recorder) => recorder.finish(body, symbol, signature),
+            Sink::Direct(direct) => direct.end(declarations)?,
         }
         Ok(())
     }

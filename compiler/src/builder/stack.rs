@@ -206,6 +206,8 @@ impl Builder<'_> {
 
     /// A new temporary with one reference.
     pub(super) fn temporary(&mut self, ty: Type) -> VReg {
+        // The direct emitter makes registers of its own in between.
+        self.references.grow(self.body.regs.len(), 0);
         self.references.push(1);
         self.body.regs.push(ty)
     }

@@ -1,0 +1,110 @@
+//! The last step at every level: allocated instructions go to the target's encoder, and finished
+//! functions to the unit's text.
+
+use super::PReg;
+use super::assembler::{Assembler, Draft, Labels};
+use super::frame::{Frame, FrameLayout};
+use super::mir::{Address, Base, CodeLabel, MInst};
+use crate::error::Error;
+use crate::ir::{Declarations, Symbol};
+use crate::options::Options;
+use crate::output::{Object, PlacedFunction, Text};
+use crate::target::Target;
+
+/// Collects the code of one unit.
+pub(crate) struct Emitter {
+    target: Target,
+    text: Text,
+    functions: Vec<PlacedFunction>,
+    function: Symbol,
+    draft: Draft,
+    pub(crate) layout: FrameLayout,
+}
+
+impl Emitter {
+    pub(crate) fn new(options: &Options) -> Emitter {
+        let text = Text {
+            starts: options.extension.as_ref().map(|_| Vec::new()),
+            listing: options.assembly.then(String::new),
+            ..Text::default()
+        };
+        Emitter {
+            target: options.target,
+            draft: Draft { text: text.clone(), labels: Labels::default() },
+            text,
+            functions: Vec::new(),
+            function: Symbol::MEMCPY,
+            layout: FrameLayout::default(),
+        }
+    }
+
+    pub(crate) fn labels(&mut self) -> &mut Labels {
+        &mut self.draft.labels
+    }
+
+    pub(crate) fn begin_function(&mut self, function: Symbol, frame: Frame) {
+        self.function = function;
+        self.layout.begin(self.target, frame);
+    }
+
+    /// Any slot that `inst` mentions must have been placed.
+    #[inline]
+    pub(crate) fn emit(&mut self, declarations: &Declarations, tables: &[CodeLabel], mut inst: MInst<PReg>) {
+        let (target, frame) = (self.target, &self.layout.frame);
+        let assembler = &mut self.draft.assembler(declarations, self.function);
+        let dst = target.machine().stack_pointer;
+        let stack_at = |reg, offset| MInst::Lea { dst, address: Address::new(Base::Reg(reg), offset) };
+        match inst {
+            MInst::Label(label) => return assembler.bind(label),
+            MInst::Return { .. } => return target.epilogue(assembler, frame),
+            MInst::AdjustStack { bytes } if frame.frame_pointer => inst = stack_at(dst, bytes),
+            MInst::AdjustStack { .. } | MInst::Entry { .. } => return,
+            MInst::SetStack { src } => inst = stack_at(src, 0),
+            MInst::JumpTable { table, targets, .. } => {
+                assembler.add_table(table, &tables[targets.range()]);
+            }
+            _ => {
+                if let Some(address) = inst.address_mut() {
+                    self.layout.resolve(target, address);
+                }
+            }
+        }
+        target.emit(assembler, &inst);
+    }
+
+    /// Fixes the frame's size, once every slot has its place.
+    pub(crate) fn close_frame(&mut self, declarations: &Declarations, outgoing: u32) -> Result<(), Error> {
+        if self.layout.finish(outgoing) {
+            return Ok(());
+        }
+        let name = &declarations.symbols[self.function].name;
+        Err(Error::input(format!("error: the stack frame of '{name}' is larger than 2 GiB")))
+    }
+
+    /// Puts the prologue and then the function's code at the end of the text.
+    pub(crate) fn end_function(&mut self, declarations: &Declarations, options: &Options) {
+        let (target, function, text) = (self.target, self.function, &mut self.text);
+        let start = text.bytes.len().next_multiple_of(target.machine().function_align as usize);
+        text.bytes.resize(start, 0);
+        let listed = |text: &Text| text.listing.as_ref().map_or(0, String::len);
+        let first_line = listed(text);
+        let labels = &mut Labels::default();
+        target.prologue(&mut Assembler { text, labels, declarations, function }, &self.layout.frame);
+        self.draft.finish(target, declarations, function, text);
+        if let (Some(extension), Some(starts)) = (&options.extension, &mut text.starts) {
+            starts.iter_mut().for_each(|offset| *offset -= start as u32);
+            extension.edit_code(target, options.level, &mut text.bytes[start..], starts);
+            starts.clear();
+        }
+        self.functions.push(PlacedFunction {
+            symbol: function,
+            bytes: start as u32..text.bytes.len() as u32,
+            listing: first_line..listed(text),
+        });
+    }
+
+    pub(crate) fn finish(self, declarations: Declarations) -> Result<Object, Error> {
+        let Emitter { target, text, functions, .. } = self;
+        Object { target, declarations, text, functions }.checked()
+    }
+}
