@@ -67,6 +67,12 @@ impl Labels {
         CodeLabel(2 * self.made - 1)
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.events.clear();
+        self.entries.clear();
+        self.made = 0;
+    }
+
     pub(crate) fn of_block(block: Block) -> CodeLabel {
         CodeLabel(2 * block.0)
     }
@@ -161,9 +167,7 @@ impl Draft {
         copy(&self.text, copied, end, out.text);
         self.write_tables(&mut out);
         self.text.clear();
-        self.labels.events.clear();
-        self.labels.entries.clear();
-        self.labels.made = 0;
+        self.labels.clear();
     }
 
     fn write_tables(&self, out: &mut Assembler) {

@@ -66,6 +66,11 @@ impl<R> Address<R> {
     pub(crate) const fn slot(slot: Slot) -> Address<R> {
         Address::new(Base::Frame(FramePlace::Slot(slot)), 0)
     }
+
+    /// Whether it can mean different places at different times, with the same registers.
+    pub(crate) fn follows_stack_pointer(&self) -> bool {
+        matches!(self.base, Base::Frame(FramePlace::Outgoing))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -319,6 +324,16 @@ impl<R: Copy> MInst<R> {
                 target.fixed_registers(op, matches!(rhs, Source::Reg(_))).clobbers
             }
             _ => RegSet::EMPTY,
+        }
+    }
+
+    /// The register that the instruction writes, if it does nothing else that is promised.
+    #[inline]
+    pub(crate) fn pure_result(&self) -> Option<R> {
+        use MInst::*;
+        match *self {
+            Move { dst, .. } | Const { dst, .. } | Lea { dst, .. } | GotLoad { dst, .. } | Unary { dst, .. } | Binary { dst, .. } | Convert { dst, .. } | Set { dst, .. } | Select { dst, .. } | Load { dst, volatile: false, .. } => Some(dst),
+            _ => None,
         }
     }
 

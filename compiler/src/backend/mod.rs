@@ -1,15 +1,27 @@
 //! From IR instructions to encoded functions, for every target.
+//!
+//! Both paths start with `select` and end with `emit`. Between them O0 has only the `direct`
+//! emitter's one-pass allocator, and O1 and O2 have the steps of a [`MachineFunction`].
 
 pub(crate) mod abi;
+mod allocate;
 pub(crate) mod assembler;
+mod combine;
+mod dead;
 mod direct;
 mod emit;
+mod flow;
 pub(crate) mod frame;
+mod function;
+mod layout;
 pub(crate) mod mir;
+mod print;
 mod regs;
 mod select;
 mod spill;
 
 pub(crate) use direct::Direct;
-use spill::SPILL_SLOT;
+pub(crate) use emit::Emitter;
+pub(crate) use function::MachineFunction;
 pub(crate) use regs::{PReg, RegClass, RegSet};
+use spill::SPILL_SLOT;

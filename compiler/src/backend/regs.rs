@@ -129,6 +129,12 @@ impl DoubleEndedIterator for Members {
     }
 }
 
+impl FromIterator<PReg> for RegSet {
+    fn from_iter<I: IntoIterator<Item = PReg>>(regs: I) -> RegSet {
+        RegSet(regs.into_iter().fold(0, |bits, reg| bits | 1 << reg.0))
+    }
+}
+
 impl BitOr for RegSet {
     type Output = RegSet;
 

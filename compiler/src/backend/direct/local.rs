@@ -231,29 +231,30 @@ impl LocalAllocator<'_> {
         let (target, ties) = (self.target, &self.code.ties);
         let mut untied = RegSet::EMPTY;
         inst.visit(target, ties, |temporary, role, fixed| {
-            if role == Role::Use {
-                if fixed.is_none() {
-                    untied.insert(self.input_outside(temporary, clobbers | untied, clobbers));
-                }
-                self.temporaries.all[temporary].reads -= 1;
+            if (role, fixed) == (Role::Use, None) {
+                untied.insert(self.input_outside(temporary, clobbers | untied, clobbers));
             }
+        });
+        inst.visit(target, ties, |temporary, role, _| {
+            self.temporaries.all[temporary].reads -= u32::from(role == Role::Use);
         });
         self.save(clobbers);
         self.shuffle_inputs(inst);
-        let mut results = RegSet::EMPTY;
+        let mut result = None;
         let placed = inst.map(target, |temporary, role, fixed| match (role, fixed) {
             (_, Some(fixed)) => fixed,
             (Role::Use, None) => self.temporaries.all[temporary].reg.expect("it was just loaded"),
             (Role::Def, None) => {
-                let reg = self.free_register(temporary, None, clobbers | untied);
-                results.insert(reg);
-                reg
+                untied.iter().for_each(|reg| {
+                    self.temporaries.free_if_dead(self.temporaries.owners[reg.index()]);
+                });
+                *result.insert(self.free_register(temporary, untied.iter().next(), clobbers))
             }
         });
         self.emit(placed);
         self.temporaries.vacate(clobbers);
         inst.visit(target, ties, |temporary, role, fixed| {
-            if let (Role::Def, Some(reg)) = (role, fixed.or(results.iter().next())) {
+            if let (Role::Def, Some(reg)) = (role, fixed.or(result)) {
                 self.temporaries.assign(temporary, reg);
             }
             self.temporaries.free_if_dead(temporary);

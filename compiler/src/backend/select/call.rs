@@ -52,7 +52,7 @@ impl Selector<'_> {
             }
             _ => List::default(),
         };
-        self.push_call(callee, inputs, outputs);
+        self.push(MInst::Call { callee, inputs, outputs });
         self.close_stack(&layout, old_stack);
         if let (Passing::Parts(parts), &[address]) = (&layout.result, destination) {
             let address = self.address(address, 0);
@@ -69,12 +69,7 @@ impl Selector<'_> {
             self.tie(reg, fixed);
         }
         let inputs = List::since(start, &self.selection.code.ties);
-        self.push_call(Callee::Symbol(routine), inputs, List::default());
-    }
-
-    fn push_call(&mut self, callee: Callee, inputs: List, outputs: List) {
-        self.selection.function.calls = true;
-        self.push(MInst::Call { callee, inputs, outputs });
+        self.push(MInst::Call { callee: Callee::Symbol(routine), inputs, outputs: List::default() });
     }
 
     pub(super) fn tie(&mut self, reg: VReg, fixed: PReg) {

@@ -51,7 +51,6 @@ pub(crate) struct FunctionFacts {
     saved_arguments: Option<Slot>,
     /// Whether the stack pointer moves by an amount that only the running program knows.
     pub(crate) dynamic_stack: bool,
-    pub(crate) calls: bool,
     /// The most bytes of stack arguments in one call.
     pub(crate) outgoing: u32,
 }

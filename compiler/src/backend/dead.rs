@@ -1,0 +1,66 @@
+//! Deletes allocated instructions whose result nothing reads, such as the reload of a saved value
+//! between two calls.
+
+use super::flow::Flow;
+use super::mir::{MInst, Role, Tie};
+use super::{PReg, RegSet};
+use crate::entity::{Entity, Table};
+use crate::ir::Block;
+use crate::target::Target;
+
+/// The memory of the pass.
+#[derive(Default)]
+pub(super) struct DeadCode {
+    live_out: Table<Block, RegSet>,
+    queued: Table<Block, bool>,
+    pending: Vec<Block>,
+    dead: Vec<bool>,
+}
+
+impl DeadCode {
+    pub(super) fn run(&mut self, target: Target, insts: &mut Vec<MInst<PReg>>, ties: &[Tie], flow: &Flow) -> bool {
+        let count = flow.block_count();
+        self.live_out.reset(count, RegSet::EMPTY);
+        self.queued.reset(count, true);
+        self.pending.extend((0..count).map(Block::new));
+        self.dead.resize(insts.len(), false);
+        while let Some(block) = self.pending.pop() {
+            self.queued[block] = false;
+            let mut live = self.live_out[block];
+            for index in flow.insts(block).rev() {
+                let inst = &insts[index];
+                self.dead[index] = inst.pure_result().is_some_and(|result| !live.contains(result));
+                if !self.dead[index] {
+                    let (read, written) = inst.registers(target, ties);
+                    live = (live - written) | read;
+                }
+            }
+            for &earlier in flow.predecessors(block) {
+                if !(live - self.live_out[earlier]).is_empty() {
+                    self.live_out[earlier] |= live;
+                    if !std::mem::replace(&mut self.queued[earlier], true) {
+                        self.pending.push(earlier);
+                    }
+                }
+            }
+        }
+        let (before, mut dead) = (insts.len(), self.dead.iter());
+        insts.retain(|_| dead.next() == Some(&false));
+        insts.len() < before
+    }
+}
+
+impl MInst<PReg> {
+    /// The registers that the instruction reads, and those that it writes or destroys.
+    #[inline]
+    pub(super) fn registers(&self, target: Target, ties: &[Tie]) -> (RegSet, RegSet) {
+        let (inputs, outputs) = self.tie_lists();
+        let [mut read, mut written]: [RegSet; 2] =
+            [inputs, outputs].map(|list| ties[list.range()].iter().map(|tie| tie.fixed).collect());
+        self.map(target, |reg, role, _| match role {
+            Role::Use => read.insert(reg),
+            Role::Def => written.insert(reg),
+        });
+        (read, written | self.clobbers(target))
+    }
+}

@@ -1,0 +1,137 @@
+//! One function on its way through the back end of O1 and O2. Each step is a row of the pass table.
+
+use super::allocate::{self, Allocation, Allocator, Subject};
+use super::assembler::Labels;
+use super::combine::Combiner;
+use super::dead::DeadCode;
+use super::emit::Emitter;
+use super::flow::Flow;
+use super::frame::Frame;
+use super::layout::Layout;
+use super::mir::{Base, FramePlace, MInst};
+use super::select::{Selection, Selector};
+use super::{RegSet, SPILL_SLOT, print};
+use crate::entity::Entity;
+use crate::error::Error;
+use crate::ir::{Block, Body, Slot, VReg};
+use crate::pipeline::Context;
+
+/// A function's machine code, and the memory of the passes over it. The registers and slots that the
+/// code names are those of the IR that it was selected from.
+#[derive(Default)]
+pub(crate) struct MachineFunction {
+    selection: Selection,
+    labels: Labels,
+    allocation: Allocation,
+    flow: Flow,
+    combiner: Combiner,
+    allocator: Allocator,
+    dead_code: DeadCode,
+    layout: Layout,
+    slots: Vec<Slot>,
+}
+
+impl MachineFunction {
+    pub(crate) fn begin_unit(&mut self) {
+        self.selection.begin_unit();
+    }
+
+    pub(crate) fn select(&mut self, body: &mut Body<VReg>, context: &Context) -> bool {
+        use std::mem::take;
+        let (params, blocks, insts) = (take(&mut body.params), take(&mut body.blocks), take(&mut body.insts));
+        let (options, declarations) = (context.options, context.declarations);
+        self.labels.clear();
+        let mut selector = Selector::new(options, declarations, body, &mut self.labels, &mut self.selection);
+        selector.entry(context.signature, &params);
+        for (block, data) in blocks.iter() {
+            selector.start_block(block);
+            insts[data.insts.range()].iter().for_each(|inst| selector.instruction(inst));
+            selector.terminator(&data.terminator, Some(Block::new(block.index() + 1)));
+        }
+        (body.params, body.blocks, body.insts) = (params, blocks, insts);
+        let code = &mut self.selection.code;
+        self.layout.prune(&mut code.insts, &code.tables);
+        true
+    }
+
+    pub(crate) fn combine(&mut self, body: &Body<VReg>, context: &Context) -> bool {
+        self.combiner.run(context.options.target, &mut self.selection.code, body.regs.len())
+    }
+
+    pub(crate) fn allocate(&mut self, body: &Body<VReg>, context: &Context) -> bool {
+        let Selection { code, function, .. } = &self.selection;
+        self.flow.connect(&code.insts, &code.tables);
+        self.flow.estimate_frequencies(&code.insts);
+        self.allocation.first_spill_slot = body.slots.len() as u32;
+        let subject = Subject::new(context.options.target, code, &body.regs, function.dynamic_stack);
+        let extension = context.options.extension.as_deref();
+        self.allocator.run(&subject, &self.flow, extension, &mut self.allocation);
+        true
+    }
+
+    /// Only right after [`allocate`](Self::allocate).
+    pub(crate) fn check_allocation(&self, body: &Body<VReg>, context: &Context) -> Result<(), String> {
+        let code = &self.selection.code;
+        allocate::check(context.options.target, code, &body.regs, &self.flow, &self.allocation)
+    }
+
+    pub(crate) fn remove_dead_code(&mut self, context: &Context) -> bool {
+        let (code, insts) = (&self.selection.code, &mut self.allocation.insts);
+        self.flow.connect(insts, &code.tables);
+        self.dead_code.run(context.options.target, insts, &code.ties, &self.flow)
+    }
+
+    pub(crate) fn lay_out(&mut self) -> bool {
+        let tables = &mut self.selection.code.tables;
+        self.layout.run(&mut self.allocation.insts, tables, &mut self.labels)
+    }
+
+    pub(crate) fn selected_text(&self, name: &str) -> String {
+        print::function(name, &self.selection.code.insts, &self.selection.code)
+    }
+
+    pub(crate) fn allocated_text(&self, name: &str) -> String {
+        print::function(name, &self.allocation.insts, &self.selection.code)
+    }
+
+    /// Lays out the frame and encodes the function.
+    pub(crate) fn emit(&mut self, body: &Body<VReg>, context: &Context, emitter: &mut Emitter) -> Result<(), Error> {
+        let declarations = context.declarations;
+        emitter.begin_function(context.symbol, self.frame(context));
+        self.place_slots(body, emitter);
+        emitter.close_frame(declarations, self.selection.function.outgoing)?;
+        std::mem::swap(emitter.labels(), &mut self.labels);
+        for &inst in &self.allocation.insts {
+            emitter.emit(declarations, &self.selection.code.tables, inst);
+        }
+        emitter.end_function(declarations, context.options);
+        Ok(())
+    }
+
+    fn frame(&self, context: &Context) -> Frame {
+        let (target, insts) = (context.options.target, &self.allocation.insts);
+        let written = |all, inst: &MInst<_>| all | inst.registers(target, &self.selection.code.ties).1;
+        Frame {
+            frame_pointer: self.selection.function.dynamic_stack,
+            calls: insts.iter().any(|inst| matches!(inst, MInst::Call { .. })),
+            variadic: context.declarations.signatures[context.signature].named.is_some(),
+            saved: insts.iter().fold(RegSet::EMPTY, written) & target.machine().callee_saved,
+            size: 0,
+        }
+    }
+
+    /// Small slots go nearest to the register that addresses them, where offsets are short.
+    fn place_slots(&mut self, body: &Body<VReg>, emitter: &mut Emitter) {
+        let data = |slot: Slot| body.slots.get(slot).copied().unwrap_or(SPILL_SLOT);
+        self.slots.clear();
+        self.slots.extend(self.allocation.insts.iter().filter_map(|inst| match inst.address()?.base {
+            Base::Frame(FramePlace::Slot(slot)) => Some(slot),
+            _ => None,
+        }));
+        self.slots.sort_unstable_by_key(|&slot| (data(slot).size, slot));
+        if !self.selection.function.dynamic_stack {
+            self.slots.reverse();
+        }
+        self.slots.iter().for_each(|&slot| emitter.layout.place(slot, data(slot)));
+    }
+}
