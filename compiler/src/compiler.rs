@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use crate::backend::{Direct, Emitter};
 use crate::builder::{Builder, Sink};
 use crate::error::Error;
-use crate::ir::{Declarations, Module, replay};
-use crate::options::Options;
+use crate::ir::{Declarations, Function, Module, replay};
+use crate::options::{Level, Options};
+use crate::output::Object;
 use crate::pipeline::{self, Context, Report, Runner, Work};
 
 /// One translation unit, in any language that the compiler can be given.
@@ -39,6 +41,21 @@ impl Compiler {
         Compiler::default()
     }
 
+    /// Compiles a source to machine code: at O0 in one pass, and otherwise by
+    /// [`record`](Self::record), [`optimize`](Self::optimize) and [`emit`](Self::emit).
+    pub fn compile(&mut self, source: Source, options: &Options) -> Result<Object, Error> {
+        pipeline::check_names(options)?;
+        if options.level == Level::O0 {
+            let mut direct = Direct::new(options);
+            let declarations =
+                describe(source, Sink::Direct(&mut direct), options, &mut self.report)?;
+            return direct.finish(declarations);
+        }
+        let mut module = self.record(source, options)?;
+        self.optimize(&mut module, options)?;
+        self.generate(module, options)
+    }
+
     /// Turns a source into IR without running any pass. The level plays no part.
     pub fn record(&mut self, source: Source, options: &Options) -> Result<Module, Error> {
         let mut functions = Vec::new();
@@ -63,6 +80,36 @@ impl Compiler {
             result?;
         }
         Ok(())
+    }
+
+    /// Generates machine code for IR as it stands, without the target-independent passes. At O0 this
+    /// is the same as compiling [`Source::Ir`].
+    pub fn emit(&mut self, module: &Module, options: &Options) -> Result<Object, Error> {
+        pipeline::check_names(options)?;
+        if options.level == Level::O0 {
+            return self.compile(Source::Ir(module), options);
+        }
+        let has_phis = module.functions.iter().any(|it| !it.body.pools.incoming.is_empty());
+        let flat =
+            if has_phis { self.record(Source::Ir(module), options)? } else { module.clone() };
+        self.generate(Module { optional_runs: module.optional_runs, ..flat }, options)
+    }
+
+    fn generate(&mut self, module: Module, options: &Options) -> Result<Object, Error> {
+        let Module { declarations, functions, mut optional_runs } = module;
+        let mut emitter = Emitter::new(options);
+        let Compiler { work, report } = self;
+        work.machine.begin_unit();
+        for Function { symbol, signature, body } in functions {
+            let context = Context { options, declarations: &declarations, symbol, signature };
+            work.flat = body;
+            Runner { context, work, report, optional_runs: &mut optional_runs }
+                .run(pipeline::machine_phases(options.level))?;
+            let started = report.start(options);
+            work.machine.emit(&work.flat, &context, &mut emitter)?;
+            report.count("encode", true, started);
+        }
+        emitter.finish(declarations)
     }
 
     /// Returns what has been gathered so far, and starts afresh.

@@ -190,7 +190,12 @@ impl Line<'_> {
     }
 
     /// `address` moved by `bytes`, if the target has that form.
-    fn displaced(&self, address: Address<VReg>, bytes: i32, access: Option<Type>) -> Option<Address<VReg>> {
+    fn displaced(
+        &self,
+        address: Address<VReg>,
+        bytes: i32,
+        access: Option<Type>,
+    ) -> Option<Address<VReg>> {
         let offset = address.offset.checked_add(bytes)?;
         let base_allows = match address.base {
             Base::Reg(_) => true,
@@ -204,11 +209,21 @@ impl Line<'_> {
     }
 
     /// The best address for `lhs + rhs + offset`.
-    fn sum(&self, lhs: VReg, rhs: VReg, offset: i32, access: Option<Type>) -> Option<Address<VReg>> {
+    fn sum(
+        &self,
+        lhs: VReg,
+        rhs: VReg,
+        offset: i32,
+        access: Option<Type>,
+    ) -> Option<Address<VReg>> {
         let scaled = |reg: VReg| match self.definition(reg, MAX_SHARED_USES)? {
-            MInst::Binary { op: BinaryOp::Shl, ty: Type::I64, lhs, rhs: Source::Imm(shift), .. } => {
-                Some((lhs, shift as u8))
-            }
+            MInst::Binary {
+                op: BinaryOp::Shl,
+                ty: Type::I64,
+                lhs,
+                rhs: Source::Imm(shift),
+                ..
+            } => Some((lhs, shift as u8)),
             _ => None,
         };
         let indexed = |base: VReg, (index, shift): (VReg, u8)| {

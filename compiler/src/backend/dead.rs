@@ -18,7 +18,13 @@ pub(super) struct DeadCode {
 }
 
 impl DeadCode {
-    pub(super) fn run(&mut self, target: Target, insts: &mut Vec<MInst<PReg>>, ties: &[Tie], flow: &Flow) -> bool {
+    pub(super) fn run(
+        &mut self,
+        target: Target,
+        insts: &mut Vec<MInst<PReg>>,
+        ties: &[Tie],
+        flow: &Flow,
+    ) -> bool {
         let count = flow.block_count();
         self.live_out.reset(count, RegSet::EMPTY);
         self.queued.reset(count, true);

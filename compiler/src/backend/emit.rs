@@ -49,11 +49,17 @@ impl Emitter {
 
     /// Any slot that `inst` mentions must have been placed.
     #[inline]
-    pub(crate) fn emit(&mut self, declarations: &Declarations, tables: &[CodeLabel], mut inst: MInst<PReg>) {
+    pub(crate) fn emit(
+        &mut self,
+        declarations: &Declarations,
+        tables: &[CodeLabel],
+        mut inst: MInst<PReg>,
+    ) {
         let (target, frame) = (self.target, &self.layout.frame);
         let assembler = &mut self.draft.assembler(declarations, self.function);
         let dst = target.machine().stack_pointer;
-        let stack_at = |reg, offset| MInst::Lea { dst, address: Address::new(Base::Reg(reg), offset) };
+        let stack_at =
+            |reg, offset| MInst::Lea { dst, address: Address::new(Base::Reg(reg), offset) };
         match inst {
             MInst::Label(label) => return assembler.bind(label),
             MInst::Return { .. } => return target.epilogue(assembler, frame),
@@ -73,7 +79,11 @@ impl Emitter {
     }
 
     /// Fixes the frame's size, once every slot has its place.
-    pub(crate) fn close_frame(&mut self, declarations: &Declarations, outgoing: u32) -> Result<(), Error> {
+    pub(crate) fn close_frame(
+        &mut self,
+        declarations: &Declarations,
+        outgoing: u32,
+    ) -> Result<(), Error> {
         if self.layout.finish(outgoing) {
             return Ok(());
         }
@@ -89,7 +99,8 @@ impl Emitter {
         let listed = |text: &Text| text.listing.as_ref().map_or(0, String::len);
         let first_line = listed(text);
         let labels = &mut Labels::default();
-        target.prologue(&mut Assembler { text, labels, declarations, function }, &self.layout.frame);
+        target
+            .prologue(&mut Assembler { text, labels, declarations, function }, &self.layout.frame);
         self.draft.finish(target, declarations, function, text);
         if let (Some(extension), Some(starts)) = (&options.extension, &mut text.starts) {
             starts.iter_mut().for_each(|offset| *offset -= start as u32);

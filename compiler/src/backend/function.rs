@@ -38,10 +38,12 @@ impl MachineFunction {
 
     pub(crate) fn select(&mut self, body: &mut Body<VReg>, context: &Context) -> bool {
         use std::mem::take;
-        let (params, blocks, insts) = (take(&mut body.params), take(&mut body.blocks), take(&mut body.insts));
+        let (params, blocks, insts) =
+            (take(&mut body.params), take(&mut body.blocks), take(&mut body.insts));
         let (options, declarations) = (context.options, context.declarations);
         self.labels.clear();
-        let mut selector = Selector::new(options, declarations, body, &mut self.labels, &mut self.selection);
+        let mut selector =
+            Selector::new(options, declarations, body, &mut self.labels, &mut self.selection);
         selector.entry(context.signature, &params);
         for (block, data) in blocks.iter() {
             selector.start_block(block);
@@ -63,14 +65,19 @@ impl MachineFunction {
         self.flow.connect(&code.insts, &code.tables);
         self.flow.estimate_frequencies(&code.insts);
         self.allocation.first_spill_slot = body.slots.len() as u32;
-        let subject = Subject::new(context.options.target, code, &body.regs, function.dynamic_stack);
+        let subject =
+            Subject::new(context.options.target, code, &body.regs, function.dynamic_stack);
         let extension = context.options.extension.as_deref();
         self.allocator.run(&subject, &self.flow, extension, &mut self.allocation);
         true
     }
 
     /// Only right after [`allocate`](Self::allocate).
-    pub(crate) fn check_allocation(&self, body: &Body<VReg>, context: &Context) -> Result<(), String> {
+    pub(crate) fn check_allocation(
+        &self,
+        body: &Body<VReg>,
+        context: &Context,
+    ) -> Result<(), String> {
         let code = &self.selection.code;
         allocate::check(context.options.target, code, &body.regs, &self.flow, &self.allocation)
     }
@@ -95,7 +102,12 @@ impl MachineFunction {
     }
 
     /// Lays out the frame and encodes the function.
-    pub(crate) fn emit(&mut self, body: &Body<VReg>, context: &Context, emitter: &mut Emitter) -> Result<(), Error> {
+    pub(crate) fn emit(
+        &mut self,
+        body: &Body<VReg>,
+        context: &Context,
+        emitter: &mut Emitter,
+    ) -> Result<(), Error> {
         let declarations = context.declarations;
         emitter.begin_function(context.symbol, self.frame(context));
         self.place_slots(body, emitter);
@@ -110,7 +122,8 @@ impl MachineFunction {
 
     fn frame(&self, context: &Context) -> Frame {
         let (target, insts) = (context.options.target, &self.allocation.insts);
-        let written = |all, inst: &MInst<_>| all | inst.registers(target, &self.selection.code.ties).1;
+        let written =
+            |all, inst: &MInst<_>| all | inst.registers(target, &self.selection.code.ties).1;
         Frame {
             frame_pointer: self.selection.function.dynamic_stack,
             calls: insts.iter().any(|inst| matches!(inst, MInst::Call { .. })),
@@ -124,10 +137,12 @@ impl MachineFunction {
     fn place_slots(&mut self, body: &Body<VReg>, emitter: &mut Emitter) {
         let data = |slot: Slot| body.slots.get(slot).copied().unwrap_or(SPILL_SLOT);
         self.slots.clear();
-        self.slots.extend(self.allocation.insts.iter().filter_map(|inst| match inst.address()?.base {
-            Base::Frame(FramePlace::Slot(slot)) => Some(slot),
-            _ => None,
-        }));
+        self.slots.extend(self.allocation.insts.iter().filter_map(
+            |inst| match inst.address()?.base {
+                Base::Frame(FramePlace::Slot(slot)) => Some(slot),
+                _ => None,
+            },
+        ));
         self.slots.sort_unstable_by_key(|&slot| (data(slot).size, slot));
         if !self.selection.function.dynamic_stack {
             self.slots.reverse();

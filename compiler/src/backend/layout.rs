@@ -23,7 +23,12 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn run(&mut self, insts: &mut Vec<MInst<PReg>>, tables: &mut [CodeLabel], labels: &mut Labels) -> bool {
+    pub(super) fn run(
+        &mut self,
+        insts: &mut Vec<MInst<PReg>>,
+        tables: &mut [CodeLabel],
+        labels: &mut Labels,
+    ) -> bool {
         self.locate(insts);
         let mut changed = self.thread(insts, tables);
         changed |= self.prune(insts, tables);
@@ -32,7 +37,11 @@ impl Layout {
     }
 
     /// Deletes the labels that nothing refers to, and the code that then cannot be reached.
-    pub(super) fn prune<R: Copy>(&mut self, insts: &mut Vec<MInst<R>>, tables: &[CodeLabel]) -> bool {
+    pub(super) fn prune<R: Copy>(
+        &mut self,
+        insts: &mut Vec<MInst<R>>,
+        tables: &[CodeLabel],
+    ) -> bool {
         self.used.clear();
         for inst in insts.iter() {
             inst.visit_targets(tables, |label| {
@@ -135,13 +144,22 @@ impl Layout {
     }
 
     /// Replaces the jump at `index`, back to a test that leaves the loop for `next`, by that test.
-    fn rotate(&mut self, insts: &[MInst<PReg>], index: usize, top: CodeLabel, next: usize, labels: &mut Labels) -> bool {
+    fn rotate(
+        &mut self,
+        insts: &[MInst<PReg>],
+        index: usize,
+        top: CodeLabel,
+        next: usize,
+        labels: &mut Labels,
+    ) -> bool {
         let start = self.places[top] as usize;
         let head = insts.get(start..index).unwrap_or_default().iter().take(MAX_COPIED_TEST);
         let plain = head.take_while(|inst| !inst.ends_block() && !matches!(inst, MInst::Label(_)));
         let end = start + plain.count();
         match insts[end] {
-            MInst::Branch { test, target } if end < index && self.places[target] as usize == next => {
+            MInst::Branch { test, target }
+                if end < index && self.places[target] as usize == next =>
+            {
                 let body = *self.added[end].get_or_insert_with(|| labels.fresh());
                 self.output.push(MInst::Branch { test: test.negated(), target: body });
                 self.output.extend(insts[start..end].iter().rev());

@@ -332,7 +332,16 @@ impl<R: Copy> MInst<R> {
     pub(crate) fn pure_result(&self) -> Option<R> {
         use MInst::*;
         match *self {
-            Move { dst, .. } | Const { dst, .. } | Lea { dst, .. } | GotLoad { dst, .. } | Unary { dst, .. } | Binary { dst, .. } | Convert { dst, .. } | Set { dst, .. } | Select { dst, .. } | Load { dst, volatile: false, .. } => Some(dst),
+            Move { dst, .. }
+            | Const { dst, .. }
+            | Lea { dst, .. }
+            | GotLoad { dst, .. }
+            | Unary { dst, .. }
+            | Binary { dst, .. }
+            | Convert { dst, .. }
+            | Set { dst, .. }
+            | Select { dst, .. }
+            | Load { dst, volatile: false, .. } => Some(dst),
             _ => None,
         }
     }
@@ -341,7 +350,9 @@ impl<R: Copy> MInst<R> {
     #[inline]
     pub(crate) fn address(&self) -> Option<&Address<R>> {
         match self {
-            MInst::Lea { address, .. } | MInst::Load { address, .. } | MInst::Store { address, .. } => Some(address),
+            MInst::Lea { address, .. }
+            | MInst::Load { address, .. }
+            | MInst::Store { address, .. } => Some(address),
             _ => None,
         }
     }
@@ -349,7 +360,9 @@ impl<R: Copy> MInst<R> {
     #[inline]
     pub(crate) fn address_mut(&mut self) -> Option<&mut Address<R>> {
         match self {
-            MInst::Lea { address, .. } | MInst::Load { address, .. } | MInst::Store { address, .. } => Some(address),
+            MInst::Lea { address, .. }
+            | MInst::Load { address, .. }
+            | MInst::Store { address, .. } => Some(address),
             _ => None,
         }
     }

@@ -35,7 +35,13 @@ impl Builder<'_> {
         self.settle_stack();
         self.shadow.clear();
         if self.error.is_none() {
-            self.sink.bind(&self.declarations, &mut self.body, label.0, self.reachable, &self.released);
+            self.sink.bind(
+                &self.declarations,
+                &mut self.body,
+                label.0,
+                self.reachable,
+                &self.released,
+            );
             self.released.clear();
             self.reachable = true;
         }

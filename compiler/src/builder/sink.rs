@@ -22,7 +22,13 @@ impl<'a> Sink<'a> {
         Sink::Record(Recorder { functions, blocks: Table::default(), block_start: 0 })
     }
 
-    pub(super) fn begin(&mut self, declarations: &Declarations, body: &mut Body<VReg>, symbol: Symbol, signature: Signature) {
+    pub(super) fn begin(
+        &mut self,
+        declarations: &Declarations,
+        body: &mut Body<VReg>,
+        symbol: Symbol,
+        signature: Signature,
+    ) {
         if let Sink::Direct(direct) = self {
             direct.begin(declarations, body, symbol, signature);
         }

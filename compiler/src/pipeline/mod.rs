@@ -3,13 +3,16 @@
 //! The `tables` say what runs and in which order. Everything that treats all passes alike is here:
 //! disabling, the limit for bisection, extensions, verification, dumps, timing and counting.
 
+mod machine;
 mod report;
 mod tables;
 
+pub(crate) use machine::machine_phases;
 pub use report::{Report, Stage};
 pub use tables::{PassInfo, passes};
 pub(crate) use tables::{Phase, independent_phases};
 
+use crate::backend::MachineFunction;
 use crate::error::Error;
 use crate::ir::{Body, Declarations, Signature, Symbol, VReg, Value};
 use crate::options::Options;
@@ -20,6 +23,7 @@ use tables::{Form, Pass};
 pub(crate) struct Work {
     pub(crate) flat: Body<VReg>,
     pub(crate) ssa: Body<Value>,
+    pub(crate) machine: MachineFunction,
 }
 
 /// What a pass may know about the function's surroundings.
@@ -73,7 +77,10 @@ impl Runner<'_> {
         let started = self.report.start(self.context.options);
         let changed = (pass.run)(self.work, &self.context);
         self.report.count(pass.name, changed, started);
-        self.inspect(pass.name, pass.leaves)?;
+        match pass.leaves {
+            Form::Machine(form) => self.inspect_machine(pass.name, form)?,
+            form => self.inspect(pass.name, form)?,
+        }
         Ok(changed)
     }
 

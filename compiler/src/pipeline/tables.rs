@@ -1,5 +1,6 @@
 //! Which passes each level runs, and in which order.
 
+use super::machine::{MachineForm, machine_phases};
 use super::{Context, Work};
 use crate::options::Level;
 
@@ -13,6 +14,7 @@ const MAX_ROUNDS: usize = 3;
 pub(super) enum Form {
     Flat,
     Ssa,
+    Machine(MachineForm),
 }
 
 pub(super) struct Pass {
@@ -44,7 +46,7 @@ pub(crate) fn independent_phases(level: Level) -> &'static [Phase] {
 }
 
 fn of_level(level: Level) -> impl Iterator<Item = &'static Pass> {
-    independent_phases(level).iter().flat_map(|phase| phase.passes)
+    independent_phases(level).iter().chain(machine_phases(level)).flat_map(|phase| phase.passes)
 }
 
 pub(super) fn all() -> impl Iterator<Item = &'static Pass> {

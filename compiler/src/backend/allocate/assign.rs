@@ -90,7 +90,8 @@ impl Assigner {
             // By cost alone, long values would crowd out short ones that are used as much. By cost
             // for each position, short cold values would leave no register whole for a long hot one.
             self.queue.push((facts.spill_cost() / (length as f32).sqrt(), value));
-            let tied = fixed_preference(values, value).filter(|&reg| !facts.forbidden.contains(reg));
+            let tied =
+                fixed_preference(values, value).filter(|&reg| !facts.forbidden.contains(reg));
             if let (Some(reg), false) = (tied, facts.crosses_call) {
                 for range in ranges {
                     self.wanted.insert(positions(range), RegSet::of(&[reg]));

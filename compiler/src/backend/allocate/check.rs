@@ -94,7 +94,12 @@ impl Checker<'_> {
         self.added(&insts[boundary(index) as usize..own.start as usize], needs)
     }
 
-    fn original(&self, inst: &MInst<VReg>, placed: &MInst<PReg>, needs: &mut Needs) -> Result<(), String> {
+    fn original(
+        &self,
+        inst: &MInst<VReg>,
+        placed: &MInst<PReg>,
+        needs: &mut Needs,
+    ) -> Result<(), String> {
         let (target, clobbers) = (self.target, inst.clobbers(self.target));
         if inst.map(target, |_, _, _| ()) != placed.map(target, |_, _, _| ()) {
             return Err("the instruction was changed".to_owned());
@@ -124,7 +129,13 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn define(&self, inst: &MInst<VReg>, value: VReg, reg: Option<PReg>, needs: &mut Needs) -> Result<(), String> {
+    fn define(
+        &self,
+        inst: &MInst<VReg>,
+        value: VReg,
+        reg: Option<PReg>,
+        needs: &mut Needs,
+    ) -> Result<(), String> {
         let shape = inst.map(self.target, |_, _, _| ());
         let has_it = |place: Place| match place {
             Place::Reg(place) => Some(place) == reg,

@@ -66,7 +66,12 @@ pub(super) struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub(super) fn new(target: Target, code: &'a Code, regs: &'a Table<VReg, Type>, frame_pointer: bool) -> Subject<'a> {
+    pub(super) fn new(
+        target: Target,
+        code: &'a Code,
+        regs: &'a Table<VReg, Type>,
+        frame_pointer: bool,
+    ) -> Subject<'a> {
         let machine = target.machine();
         let mut usable: RegSet = machine.allocation_order.into_iter().flatten().copied().collect();
         if frame_pointer {

@@ -90,7 +90,8 @@ impl<'a> Rewriter<'a> {
     fn instruction(&mut self, index: usize, inst: &MInst<VReg>) {
         let (target, ties) = (self.subject.target, &self.subject.code.ties);
         let clobbers = inst.clobbers(target);
-        let tied = !clobbers.is_empty() || matches!(inst, MInst::Entry { .. } | MInst::Return { .. });
+        let tied =
+            !clobbers.is_empty() || matches!(inst, MInst::Entry { .. } | MInst::Return { .. });
         if matches!(inst, MInst::Label(_)) {
             self.overwritten(RegSet::ALL);
         }
@@ -159,7 +160,9 @@ impl<'a> Rewriter<'a> {
     fn place_inputs(&mut self, inst: &MInst<VReg>) {
         let (target, ties) = (self.subject.target, &self.subject.code.ties);
         inst.visit(target, ties, |reg, role, fixed| {
-            if let (Role::Use, Some(to), Some(from)) = (role, fixed, self.current(self.leaders[reg])) {
+            if let (Role::Use, Some(to), Some(from)) =
+                (role, fixed, self.current(self.leaders[reg]))
+            {
                 self.moves.add(to, from);
             }
         });

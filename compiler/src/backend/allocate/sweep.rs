@@ -24,7 +24,12 @@ pub(super) struct Sweep {
 
 impl Default for Sweep {
     fn default() -> Sweep {
-        Sweep { ranges: Vec::new(), next: 0, owners: [(VReg(0), 0); PReg::COUNT], active: RegSet::EMPTY }
+        Sweep {
+            ranges: Vec::new(),
+            next: 0,
+            owners: [(VReg(0), 0); PReg::COUNT],
+            active: RegSet::EMPTY,
+        }
     }
 }
 
@@ -68,7 +73,12 @@ impl Sweep {
     ///
     /// This needs no second round: where such a value is an operand itself, the register that it
     /// gives up is there for it.
-    pub(super) fn make_room(&mut self, subject: &Subject, values: &Values, homes: &mut Table<VReg, Residence>) {
+    pub(super) fn make_room(
+        &mut self,
+        subject: &Subject,
+        values: &Values,
+        homes: &mut Table<VReg, Residence>,
+    ) {
         let mut operands = Vec::new();
         for (index, inst) in subject.code.insts.iter().enumerate() {
             for role in [Role::Use, Role::Def] {
@@ -98,13 +108,21 @@ impl Sweep {
         self.rewind();
     }
 
-    fn evict(&mut self, usable: RegSet, keep: &[VReg], values: &Values, homes: &mut Table<VReg, Residence>) {
+    fn evict(
+        &mut self,
+        usable: RegSet,
+        keep: &[VReg],
+        values: &Values,
+        homes: &mut Table<VReg, Residence>,
+    ) {
         let cost = |reg: &PReg| values.facts[self.owner(*reg)].spill_cost();
-        let candidates = (usable & self.active).iter().filter(|&reg| !keep.contains(&self.owner(reg)));
+        let candidates =
+            (usable & self.active).iter().filter(|&reg| !keep.contains(&self.owner(reg)));
         let reg = candidates.min_by(|a, b| cost(a).total_cmp(&cost(b)));
         let reg = reg.expect("no instruction needs every register");
         let victim = self.owner(reg);
-        homes[victim] = Residence { reg: None, backing: values.facts[victim].backing(false), slot: 0 };
+        homes[victim] =
+            Residence { reg: None, backing: values.facts[victim].backing(false), slot: 0 };
         self.active.remove(reg);
     }
 }

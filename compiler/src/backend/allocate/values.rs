@@ -78,7 +78,8 @@ impl Values {
         for (value, facts) in self.facts.values_mut().iter_mut().enumerate() {
             for range in ranges.of(VReg::new(value)) {
                 let crossed = range.crossed();
-                let (first, last) = (self.calls_before[crossed.start], self.calls_before[crossed.end]);
+                let (first, last) =
+                    (self.calls_before[crossed.start], self.calls_before[crossed.end]);
                 facts.crosses_call |= last.0 > first.0;
                 facts.call_cost += (last.1 - first.1) as f32;
                 facts.forbidden |= self.clobbers.query(crossed);
@@ -112,7 +113,8 @@ impl Values {
                 if role == Role::Def {
                     let facts = &mut self.facts[reg];
                     facts.writes += 1;
-                    facts.constant = (facts.writes == 1 && is_constant(inst)).then_some(index as u32);
+                    facts.constant =
+                        (facts.writes == 1 && is_constant(inst)).then_some(index as u32);
                 }
             });
         }

@@ -41,12 +41,15 @@ pub(super) struct Temporaries {
 impl Temporaries {
     pub(super) fn new(target: Target) -> Temporaries {
         let machine = target.machine();
-        let usable = |reg: &PReg| !machine.callee_saved.contains(*reg) && *reg != machine.frame_pointer;
+        let usable =
+            |reg: &PReg| !machine.callee_saved.contains(*reg) && *reg != machine.frame_pointer;
         Temporaries {
             all: Table::default(),
             owned: RegSet::EMPTY,
             owners: [VReg(0); PReg::COUNT],
-            order: machine.allocation_order.map(|regs| regs.iter().copied().filter(usable).collect()),
+            order: machine
+                .allocation_order
+                .map(|regs| regs.iter().copied().filter(usable).collect()),
             spare_slots: Vec::new(),
             cache: SlotCache::new(),
             moves: Resolver::default(),
@@ -156,7 +159,8 @@ impl LocalAllocator<'_> {
                 let placed = self.plain(inst);
                 self.temporaries.cache.overwrite(address, ty);
                 // A register that is wider than the store holds more than a load would give.
-                if let (Source::Reg(value), MInst::Store { src: Source::Reg(reg), .. }) = (src, placed)
+                if let (Source::Reg(value), MInst::Store { src: Source::Reg(reg), .. }) =
+                    (src, placed)
                     && let (Some(cell), false) = (Cell::at(address, ty), volatile)
                     && register_type(self.body.regs[value]) == register_type(ty)
                 {
@@ -274,7 +278,8 @@ impl LocalAllocator<'_> {
             self.emitter.emit(self.declarations, &[], MInst::shuffle(target, step));
         });
         inst.visit(target, ties, |temporary, role, fixed| {
-            if let (Role::Use, Some(to), None) = (role, fixed, self.temporaries.all[temporary].reg) {
+            if let (Role::Use, Some(to), None) = (role, fixed, self.temporaries.all[temporary].reg)
+            {
                 self.reload(temporary, to);
             }
         });
@@ -326,7 +331,9 @@ impl LocalAllocator<'_> {
             .or_else(|| order().find(|&reg| !(taken | state.cache.registers()).contains(reg)))
             .or_else(|| order().rfind(free))
             .or_else(|| {
-                order().filter(|&reg| !busy.contains(reg)).min_by_key(|reg| state.owners[reg.index()])
+                order()
+                    .filter(|&reg| !busy.contains(reg))
+                    .min_by_key(|reg| state.owners[reg.index()])
             })
             .expect("no instruction needs every register");
         let regs = RegSet::of(&[reg]);
@@ -358,7 +365,9 @@ impl LocalAllocator<'_> {
 
     #[inline]
     fn emit(&mut self, inst: MInst<PReg>) {
-        if let Some(Base::Frame(FramePlace::Slot(slot))) = inst.address().map(|address| address.base) {
+        if let Some(Base::Frame(FramePlace::Slot(slot))) =
+            inst.address().map(|address| address.base)
+        {
             self.emitter.layout.place(slot, self.body.slots[slot]);
         }
         self.emitter.emit(self.declarations, &self.code.tables, inst);

@@ -39,9 +39,7 @@ impl Selector<'_> {
         };
         let lhs = self.reg(ty, lhs);
         let rhs = match rhs {
-            Operand::Imm(count) if op.is_shift() => {
-                Source::Imm((count as u32 % ty.bits()) as i32)
-            }
+            Operand::Imm(count) if op.is_shift() => Source::Imm((count as u32 % ty.bits()) as i32),
             _ => self.source(ty, rhs, |target, value| target.accepts_immediate(op, ty, value)),
         };
         self.push(MInst::Binary { op, ty, dst, lhs, rhs });
@@ -54,7 +52,13 @@ impl Selector<'_> {
     }
 
     /// `lhs op constant` in a new register.
-    pub(super) fn operate_with(&mut self, op: BinaryOp, ty: Type, lhs: VReg, constant: i64) -> VReg {
+    pub(super) fn operate_with(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        lhs: VReg,
+        constant: i64,
+    ) -> VReg {
         let dst = self.regs.push(ty);
         self.binary(op, ty, dst, Operand::Reg(lhs), Operand::Imm(ty.normalize(constant)));
         dst
@@ -83,8 +87,8 @@ impl Selector<'_> {
         }
         let ty = register_type(ty);
         let lhs = self.reg(ty, lhs);
-        let rhs =
-            self.source(ty, rhs, |target, value| target.accepts_compare_immediate(condition, value));
+        let rhs = self
+            .source(ty, rhs, |target, value| target.accepts_compare_immediate(condition, value));
         Test { condition, ty, lhs, rhs }
     }
 

@@ -63,13 +63,18 @@ impl Selector<'_> {
     /// Calls `memcpy` or `memset`, whose result is not wanted.
     pub(super) fn call_routine(&mut self, routine: Symbol, args: [Operand<VReg>; 3]) {
         let start = self.selection.code.ties.len();
-        for (arg, &fixed) in args.into_iter().zip(self.machine.arguments[RegClass::Integer as usize])
+        for (arg, &fixed) in
+            args.into_iter().zip(self.machine.arguments[RegClass::Integer as usize])
         {
             let reg = self.reg(Type::I64, arg);
             self.tie(reg, fixed);
         }
         let inputs = List::since(start, &self.selection.code.ties);
-        self.push(MInst::Call { callee: Callee::Symbol(routine), inputs, outputs: List::default() });
+        self.push(MInst::Call {
+            callee: Callee::Symbol(routine),
+            inputs,
+            outputs: List::default(),
+        });
     }
 
     pub(super) fn tie(&mut self, reg: VReg, fixed: PReg) {
@@ -191,7 +196,12 @@ impl Selector<'_> {
     }
 
     /// Ties a register to each part that arrives in one. A scalar goes straight to `scalar` if it can.
-    pub(super) fn expect_parts(&mut self, ty: AbiType, parts: &[Part], scalar: Option<VReg>) -> List {
+    pub(super) fn expect_parts(
+        &mut self,
+        ty: AbiType,
+        parts: &[Part],
+        scalar: Option<VReg>,
+    ) -> List {
         let start = self.selection.code.ties.len();
         for &part in parts {
             if let Place::Reg(fixed) = part.place {

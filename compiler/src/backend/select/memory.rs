@@ -80,7 +80,13 @@ impl Selector<'_> {
     }
 
     #[inline]
-    pub(super) fn load_into(&mut self, ty: Type, volatile: bool, dst: VReg, address: Address<VReg>) {
+    pub(super) fn load_into(
+        &mut self,
+        ty: Type,
+        volatile: bool,
+        dst: VReg,
+        address: Address<VReg>,
+    ) {
         self.push(MInst::Load { ty: access_type(ty), extend: Extend::Any, volatile, dst, address });
     }
 
@@ -117,8 +123,13 @@ impl Selector<'_> {
         for (at, ty) in pieces(size) {
             let address = self.displaced(base, (offset + at) as i32);
             let extend = if ty == Type::I64 { Extend::Any } else { Extend::Zero };
-            let piece = self
-                .compute(Type::I64, |dst| MInst::Load { ty, extend, volatile: false, dst, address });
+            let piece = self.compute(Type::I64, |dst| MInst::Load {
+                ty,
+                extend,
+                volatile: false,
+                dst,
+                address,
+            });
             gathered = Some(gathered.map_or(piece, |low| {
                 let high = self.operate_with(BinaryOp::Shl, Type::I64, piece, (8 * at).into());
                 self.operate(BinaryOp::Or, Type::I64, low, high)
@@ -138,7 +149,12 @@ impl Selector<'_> {
         }
     }
 
-    pub(super) fn copy_memory(&mut self, to: Operand<VReg>, from: Operand<VReg>, size: Operand<VReg>) {
+    pub(super) fn copy_memory(
+        &mut self,
+        to: Operand<VReg>,
+        from: Operand<VReg>,
+        size: Operand<VReg>,
+    ) {
         match inline_size(size) {
             Some(size) => {
                 let (to, from) = (self.address(to, 0), self.address(from, 0));
@@ -159,7 +175,12 @@ impl Selector<'_> {
         }
     }
 
-    pub(super) fn fill_memory(&mut self, to: Operand<VReg>, byte: Operand<VReg>, size: Operand<VReg>) {
+    pub(super) fn fill_memory(
+        &mut self,
+        to: Operand<VReg>,
+        byte: Operand<VReg>,
+        size: Operand<VReg>,
+    ) {
         const EVERY_BYTE: i64 = (u64::MAX / 0xff) as i64;
         let byte = self.extended(Conversion::ZeroExtend, Type::I8, Type::I64, byte);
         let Some(size) = inline_size(size) else {

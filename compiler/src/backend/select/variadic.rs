@@ -10,7 +10,9 @@ use crate::backend::abi::{CallLayout, Part, Passing, Place, VaBank, VaList};
 use crate::backend::frame::STACK_ALIGN;
 use crate::backend::mir::{Address, Base, MInst, Test, Tie};
 use crate::entity::List;
-use crate::ir::{AbiType, BinaryOp, Condition, Conversion, Operand, SignatureData, SlotData, Type, VReg};
+use crate::ir::{
+    AbiType, BinaryOp, Condition, Conversion, Operand, SignatureData, SlotData, Type, VReg,
+};
 
 const CELL: u32 = 8;
 
@@ -170,7 +172,8 @@ impl Selector<'_> {
         let fits = self.is_true(Operand::Reg(fits));
         for (cursor, bank) in cursors.iter().zip(banks) {
             let Some(Cursor { before, after, .. }) = *cursor else { continue };
-            let kept = if aapcs_rules { after } else { self.choose(Type::I32, fits, after, before) };
+            let kept =
+                if aapcs_rules { after } else { self.choose(Type::I32, fits, after, before) };
             self.store(Type::I32, list, bank.cursor as u32, kept);
         }
         let mut offsets = [0; 2];
@@ -193,16 +196,22 @@ impl Selector<'_> {
     ) -> Cursor {
         let before = self.load(Type::I32, list, bank.cursor as u32);
         let first = if even { self.round_up(Type::I32, before, 2 * bank.stride) } else { before };
-        let after = self.operate_with(BinaryOp::Add, Type::I32, first, (count * bank.stride).into());
+        let after =
+            self.operate_with(BinaryOp::Add, Type::I32, first, (count * bank.stride).into());
         let from_end = matches!(self.machine.va_list, VaList::Banks { from_end: true, .. });
         let limit = Operand::Imm(if from_end { 0 } else { self.bank_end(class).into() });
         let test = self.test(Condition::SLe, Type::I32, Operand::Reg(after), limit);
         let fits = self.compute(Type::I32, |dst| MInst::Set { dst, test });
         let offset = self.regs.push(Type::I64);
-        
+
         self.convert(Conversion::SignExtend, Type::I32, Type::I64, offset, Operand::Reg(first));
         let base = self.load(Type::Ptr, list, bank.base as u32);
-        Cursor { before, after, fits, address: self.operate(BinaryOp::Add, Type::I64, base, offset) }
+        Cursor {
+            before,
+            after,
+            fits,
+            address: self.operate(BinaryOp::Add, Type::I64, base, offset),
+        }
     }
 
     /// The address of the whole argument, which is a copy if its saved parts are not side by side.
@@ -225,7 +234,8 @@ impl Selector<'_> {
         let copy = Address::slot(self.slots.push(shape));
         for (part, &saved) in parts.iter().zip(saved) {
             let saved = self.address_in_reg(saved);
-            let stacked = self.address_in_reg(Address::new(Base::Reg(on_stack), part.offset as i32));
+            let stacked =
+                self.address_in_reg(Address::new(Base::Reg(on_stack), part.offset as i32));
             let from = self.choose(Type::I64, fits, saved, stacked);
             let to = self.displaced(copy, part.offset as i32);
             self.copy_block(to, Address::new(Base::Reg(from), 0), part.size);
