@@ -17,6 +17,7 @@
 //! ```
 
 mod arithmetic;
+mod checked;
 mod link;
 mod outcome;
 mod tap;
@@ -25,6 +26,7 @@ mod unit;
 pub use outcome::{Ending, Fault, FaultKind, Global, Outcome, VolatileAccess};
 pub use unit::Unit;
 
+use self::outcome::Stop;
 use crate::error::Error;
 use crate::target::Target;
 
@@ -89,7 +91,8 @@ impl Settings {
 pub fn run(engine: Engine, units: &[&Unit], settings: &Settings) -> Result<Outcome, Error> {
     let program = link::Program::link(units, settings)?;
     Ok(match engine {
-        Engine::Checked | Engine::Tap => tap::run(&program, settings),
+        Engine::Checked => checked::run(&program, settings),
+        Engine::Tap => tap::run(&program, settings),
     })
 }
 
@@ -99,4 +102,15 @@ const CALL_OVERHEAD: u64 = 32;
 /// The fuel that handling `size` bytes at once costs.
 const fn bulk_fuel(size: u64) -> u64 {
     size / 8
+}
+
+#[inline(always)]
+fn spend(fuel: &mut u64, amount: u64) -> Result<(), Stop> {
+    *fuel = fuel.checked_sub(amount).ok_or_else(out_of_fuel)?;
+    Ok(())
+}
+
+#[cold]
+fn out_of_fuel() -> Stop {
+    Ending::OutOfFuel.into()
 }

@@ -86,7 +86,7 @@ pub enum FaultKind {
     Uninitialized,
     /// Overflow in `checked` arithmetic.
     SignedOverflow,
-    /// A shift by the width or more.
+    /// A shift by the width or more, or a `checked` left shift of a negative value.
     BadShift,
     /// A division by zero, or of the least value by -1.
     BadDivision,

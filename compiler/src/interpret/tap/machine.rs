@@ -8,10 +8,10 @@ use super::environment::Environment;
 use super::translate::translate;
 use crate::interpret::link::{Program, Routine};
 use crate::interpret::outcome::Stop;
-use crate::interpret::{CALL_OVERHEAD, Ending, Settings, arithmetic, bulk_fuel};
+use crate::interpret::{CALL_OVERHEAD, Ending, Settings, arithmetic, bulk_fuel, spend};
 
-/// Registers are not on the guest's stack, so they need a limit of their own: 512 MiB.
-const MAX_REGISTERS: usize = 1 << 26;
+/// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
+const MAX_REGISTERS: usize = 1 << 25;
 
 /// A call in progress.
 #[derive(Clone, Copy)]
@@ -49,17 +49,6 @@ pub(super) struct Machine<'a, E> {
 #[inline]
 fn code_of<'a>(routine: &Routine<'a>) -> &'a Code {
     routine.bytecode.get_or_init(|| translate(routine.declarations, routine.function))
-}
-
-#[inline(always)]
-fn spend(fuel: &mut u64, amount: u64) -> Result<(), Stop> {
-    *fuel = fuel.checked_sub(amount).ok_or_else(out_of_fuel)?;
-    Ok(())
-}
-
-#[cold]
-fn out_of_fuel() -> Stop {
-    Ending::OutOfFuel.into()
 }
 
 impl<'a, E: Environment> Machine<'a, E> {
