@@ -26,7 +26,8 @@ macro_rules! by_width {
 /// The word for the value of type `ty` that has the low bits of `bits`.
 #[inline]
 pub(super) fn word(ty: Type, bits: u64) -> u64 {
-    by_width!(ty, S, U, if ty.is_float() { bits as U as u64 } else { bits as S as u64 })
+    let unused = 64 - ty.bits();
+    if ty.is_float() { low_bits(ty, bits) } else { ((bits << unused) as i64 >> unused) as u64 }
 }
 
 /// The bits of a value, with zeros above them.
@@ -99,7 +100,7 @@ pub(super) fn unary(op: UnaryOp, ty: Type, value: u64) -> u64 {
             UnaryOp::Ctz => a.trailing_zeros().into(),
             UnaryOp::Popcount => a.count_ones().into(),
             UnaryOp::Bswap => a.swap_bytes() as u64,
-            UnaryOp::FNeg => (a ^ S::MIN) as U as u64,
+            UnaryOp::FNeg => value ^ (1 << (U::BITS - 1)),
         }
     })
 }

@@ -75,7 +75,7 @@ fn check_apart(memory: &Memory, a: (ObjectId, u64), b: (ObjectId, u64)) -> Resul
 }
 
 /// The result for integers, if it is the same for all values of their unknown bits.
-fn by_known_bits(condition: Condition, ty: Type, a: Value, b: Value) -> Option<bool> {
+pub(super) fn by_known_bits(condition: Condition, ty: Type, a: Value, b: Value) -> Option<bool> {
     use Condition::*;
     if matches!(condition, Eq | Ne) {
         return ((a.bits ^ b.bits) & !(a.unknown | b.unknown) != 0).then_some(condition == Ne);

@@ -13,6 +13,8 @@ mod machine;
 mod memory;
 mod operate;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use super::link::Program;
