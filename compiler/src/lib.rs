@@ -25,8 +25,8 @@ pub use compiler::{Compiler, Source};
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{
-    AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Linkage, Module, Signature,
-    Slot, Symbol, SymbolKind, Type, UnaryOp,
+    AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Linkage, Module, Operation,
+    Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
 };
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};

@@ -46,7 +46,7 @@ pub(crate) enum Parameter<R> {
     Slot(Slot),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BlockData<R> {
     /// A range of [`Body::insts`].
     pub(crate) insts: List,
@@ -55,7 +55,7 @@ pub(crate) struct BlockData<R> {
 
 /// A function's code, whose results are named by `R`. A register that is read before it is written
 /// has an undefined value.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Body<R> {
     pub(crate) params: Vec<Parameter<R>>,
     pub(crate) regs: Table<R, Type>,

@@ -52,7 +52,7 @@ pub(crate) struct Case {
 }
 
 /// The variable-length parts of a function's instructions. No two instructions share a list.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Pools<R> {
     pub(crate) args: Vec<Operand<R>>,
     pub(crate) incoming: Vec<Incoming<R>>,

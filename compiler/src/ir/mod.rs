@@ -5,6 +5,7 @@
 //! operation is undefined in a way that a pass may exploit. `docs/ir.md` gives the meaning of each.
 
 mod body;
+mod census;
 pub(crate) mod eval;
 pub(crate) mod identity;
 mod inst;
@@ -18,6 +19,7 @@ pub(crate) mod verify;
 
 pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
+pub use census::Operation;
 pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
 pub use module::{AbiType, Aggregate, Data, Field, Linkage, Module, Signature, Symbol, SymbolKind};
 pub(crate) use module::{

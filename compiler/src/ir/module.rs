@@ -46,7 +46,7 @@ pub enum Linkage {
     Global,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SymbolData {
     pub(crate) name: Box<str>,
     pub(crate) kind: SymbolKind,
@@ -192,7 +192,7 @@ impl Data {
 }
 
 /// Everything in a unit but the code.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Declarations {
     pub(crate) symbols: Table<Symbol, SymbolData>,
     pub(crate) signatures: Table<Signature, SignatureData>,
@@ -265,7 +265,7 @@ impl Declarations {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Function {
     pub(crate) symbol: Symbol,
     pub(crate) signature: Signature,
@@ -273,7 +273,7 @@ pub(crate) struct Function {
 }
 
 /// A translation unit in IR. It displays as IR text.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
     pub(crate) declarations: Declarations,
     /// In order of definition.
