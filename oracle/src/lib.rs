@@ -1,3 +1,37 @@
-//! The Plumb harness.
+//! The Plumb harness: differential testing of C compilers.
+//!
+//! A [`Case`] is a program to test, from a [`generate`]d program or from files. An [`Examiner`] runs
+//! it on every [`Rung`] of a [`Ladder`] and gives a [`Verdict`]. A [`Session`] does that for many
+//! programs on many threads, saves what it finds and sums it up. `docs/hunting.md` is the manual.
+//!
+//! ```no_run
+//! use plumb_oracle::{Case, CaseFile, Examiner, Ladder, Verdict};
+//!
+//! let case = Case::new(vec![CaseFile::new("answer.c", "int main(void) { return 6 * 7; }")]);
+//! let examination = Examiner::new().examine(&case, &Ladder::default())?;
+//! assert_eq!(examination.verdict, Verdict::Agreed);
+//! # Ok::<(), plumb_oracle::Error>(())
+//! ```
 
+mod case;
+mod emulate;
+mod error;
+mod examine;
 pub mod generate;
+mod guard;
+mod guest;
+mod hash;
+mod ladder;
+mod outcome;
+mod outside;
+mod session;
+mod statistics;
+mod verdict;
+
+pub use case::{Case, CaseFile};
+pub use error::Error;
+pub use examine::Examiner;
+pub use ladder::{Ladder, Rung};
+pub use outside::{OutsideCompiler, Timeouts};
+pub use session::{Finding, Group, Origin, Plan, Session, Subject, Summary};
+pub use verdict::{Examination, Failure, Kind, RungReport, Signature, Skip, Verdict};

@@ -1,7 +1,7 @@
 /* The ways to end a program. The loops only tell the compiler that the host does not return. */
 #include <stdlib.h>
 
-#include "host.h"
+#include <host.h>
 
 void abort(void) {
     for (;;)

@@ -2,8 +2,8 @@
 
    Every rung runs this code for nearly every program, and an emulator pays for each instruction the
    first time that it meets it. So a plain integer conversion takes a short path of its own. */
-#include "format.h"
-#include "host.h"
+#include <format.h>
+#include <host.h>
 
 /* Enough for 64 bits in octal. */
 enum { MAX_DIGITS = 22 };

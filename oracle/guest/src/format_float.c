@@ -3,7 +3,7 @@
    A double has a finite decimal expansion. It is worked out in full with integers and then rounded
    half to even, which gives glibc's digits. A NaN has no sign here, because machines disagree on
    the sign of the NaN that an operation makes. */
-#include "format.h"
+#include <format.h>
 
 enum {
     FRACTION_BITS = 52,

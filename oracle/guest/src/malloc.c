@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host.h"
+#include <host.h>
 
 /* A multiple of the strictest alignment. */
 enum { HEADER = 16 };
@@ -47,12 +47,11 @@ void free(void *block) {
         __plumb_free((char *)block - HEADER);
 }
 
-/* This does call `malloc` by name: a program's own `free` must be able to take the result. */
 static char *duplicate(const char *text, size_t limit) {
     size_t length = 0;
     while (length < limit && text[length])
         length++;
-    char *copy = malloc(length + 1);
+    char *copy = allocate(length + 1);
     if (copy) {
         __builtin_memcpy(copy, text, length);
         copy[length] = 0;

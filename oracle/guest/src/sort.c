@@ -2,7 +2,7 @@
    glibc leaves them. */
 #include <stdlib.h>
 
-#include "host.h"
+#include <host.h>
 
 typedef int comparison(const void *, const void *);
 

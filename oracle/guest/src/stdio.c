@@ -2,8 +2,8 @@
    anywhere has printed all that it asked to. */
 #include <stdio.h>
 
-#include "format.h"
-#include "host.h"
+#include <format.h>
+#include <host.h>
 
 enum { CHUNK = 128 };
 

@@ -1,0 +1,73 @@
+//! `plumb`: the command line of the harness.
+
+mod arguments;
+mod check;
+mod generate;
+mod hunt;
+mod interrupt;
+mod run;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// The exit status of `plumb`.
+#[derive(Clone, Copy)]
+enum Status {
+    Clean = 0,
+    Findings = 1,
+    /// Bad usage, a broken environment, or not one program compared.
+    Broken = 2,
+}
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Finds bugs in C compilers by running programs in many ways and comparing the results.
+#[derive(Parser)]
+#[command(name = "plumb", version)]
+#[command(after_help = "Exit status: 0 nothing found; 1 findings; \
+    2 bad usage, a broken environment, or not one program compared.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Generate programs and compare what they do on every rung
+    Hunt(hunt::Arguments),
+    /// Print one generated program
+    Gen(generate::Arguments),
+    /// Run your own .c and .pir files on every rung
+    Check(check::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Hunt(arguments) => hunt::run(arguments),
+        Command::Gen(arguments) => generate::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+    };
+    let status = result.unwrap_or_else(|error| {
+        note(&format!("plumb: error: {error}"));
+        Status::Broken
+    });
+    ExitCode::from(status as u8)
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no error.
+fn print(text: &str) -> Result<()> {
+    let mut output = io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that fails, there is nowhere left to say so.
+fn note(line: &str) {
+    writeln!(io::stderr(), "{line}").ok();
+}

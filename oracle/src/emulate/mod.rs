@@ -1,0 +1,304 @@
+//! Runs compiled programs under Unicorn.
+//!
+//! Translation costs far more than execution, and a new engine as much as a small program. So an
+//! [`Emulator`] lives for many programs: its memory stays mapped and the C library stays translated.
+//! Nothing else carries over. Each run starts from the same registers and the same junk, so that its
+//! outcome depends on the program alone.
+
+mod calls;
+mod cpu;
+mod host;
+mod memory;
+
+use std::ops::Range;
+
+use plumb_compiler::{Image, Permission, SymbolKind, Target};
+use unicorn_engine::{
+    Context, HookType, MemType, Prot, TlbEntry, TlbType, UcHookId, Unicorn, uc_error,
+};
+
+use crate::outcome::{Ending, Fault, Outcome};
+use calls::Calls;
+use cpu::Cpu;
+pub(crate) use host::host_address;
+use memory::{HOST, Memory, STACK};
+pub(crate) use memory::{LIBRARY_BASE, PROGRAM_BASE, fits};
+
+/// Unicorn only reuses its 1 GiB translation buffer when told to. Host code is tens of times the
+/// size of guest code, so this keeps a few megabytes of it in use.
+const CODE_BETWEEN_FLUSHES: u64 = 256 << 10;
+/// An engine never gives memory back, so one that has touched more than this is not kept.
+const MAX_KEPT_FOOTPRINT: u64 = 16 << 20;
+/// The frame of `main`'s caller, which the program must leave alone. `argv` is above it.
+const CALLER_FRAME: Range<u64> = STACK.end - 512..STACK.end - 32;
+
+type Engine<'a> = Unicorn<'a, State>;
+
+/// For requests that Unicorn refuses only if the harness is wrong or the host is out of memory.
+trait Checked<T> {
+    fn checked(self) -> T;
+}
+
+impl<T> Checked<T> for Result<T, uc_error> {
+    #[track_caller]
+    fn checked(self) -> T {
+        self.expect("Unicorn refused a request")
+    }
+}
+
+/// Bits that look random, and that as an address are far from any memory.
+fn junk(index: u64) -> u64 {
+    crate::hash::mix(index) & (u64::MAX >> 2) | 1 << 63
+}
+
+/// A load or a store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Access {
+    pub(crate) address: u64,
+    pub(crate) size: u8,
+    pub(crate) is_store: bool,
+}
+
+/// What the hooks know about the current run.
+#[derive(Default)]
+struct Run {
+    /// How many more blocks may start.
+    fuel: u64,
+    memory: Memory,
+    calls: Calls,
+    output: Vec<u8>,
+    /// How many of the expected accesses have been made.
+    matched: usize,
+    /// The latest access that the page table refused.
+    refused: Option<Ending>,
+    ending: Option<Ending>,
+}
+
+struct State {
+    cpu: Cpu,
+    /// For each byte of the library's code, whether a function that programs can call starts there.
+    library_entries: Vec<bool>,
+    run: Run,
+}
+
+/// One processor with the C library loaded.
+pub(crate) struct Emulator {
+    engine: Engine<'static>,
+    library: &'static Image,
+    initial_registers: Context,
+    /// The code of the last program, of which there may be translations.
+    translated: Range<u64>,
+    code_since_flush: u64,
+}
+
+impl Emulator {
+    /// `library` is linked at [`LIBRARY_BASE`].
+    pub(crate) fn new(target: Target, library: &'static Image) -> Emulator {
+        let cpu = Cpu::of(target);
+        let (arch, mode, return_instruction) = (cpu.arch, cpu.mode, cpu.return_instruction);
+        let state = State { cpu, library_entries: entries(library), run: Run::default() };
+        let mut engine = Unicorn::new_with_data(arch, mode, state).checked();
+        engine.ctl_set_tlb_type(TlbType::VIRTUAL).checked();
+        // With a list of exits, and that empty, only the hooks end a run.
+        engine.ctl_exits_enable().checked();
+        memory::map_regions(&mut engine);
+        host::install(&mut engine, return_instruction);
+        library.segments().iter().for_each(|segment| memory::write_segment(&mut engine, segment));
+        // A range that ends before it starts stands for all addresses.
+        engine.add_block_hook(1, 0, |engine, address, _| on_block(engine, address)).checked();
+        engine.add_tlb_hook(1, 0, on_new_page).checked();
+        Cpu::of(target).initialize(&mut engine);
+        let initial_registers = engine.context_init().checked();
+        Emulator { engine, library, initial_registers, translated: 0..0, code_since_flush: 0 }
+    }
+
+    /// Calls the function at `main` of a program that is linked at [`PROGRAM_BASE`] and [`fits`].
+    /// It may start `fuel` blocks. Also returns how many of the `expected` accesses it made, in order
+    /// and from the first. Machine code does not say which accesses are volatile, so others may come
+    /// between them.
+    pub(crate) fn run(
+        &mut self,
+        program: &Image,
+        main: u64,
+        fuel: u64,
+        expected: Vec<Access>,
+    ) -> (Outcome, usize) {
+        self.forget_translations();
+        self.load(program, fuel);
+        self.prepare_main();
+        let hook = self.watch(expected);
+        let result = self.engine.emu_start(main, 0, 0, 0);
+        if let Some(hook) = hook {
+            self.engine.remove_hook(hook).checked();
+        }
+        let ending = self.ending(result);
+        let Run { output, matched, .. } = &mut self.engine.get_data_mut().run;
+        (Outcome { ending, output: std::mem::take(output) }, *matched)
+    }
+
+    /// A memory hook slows every load and store down, so there is one only while it is needed.
+    fn watch(&mut self, expected: Vec<Access>) -> Option<UcHookId> {
+        let addresses = || expected.iter().map(|access| access.address);
+        let (lowest, highest) = (addresses().min()?, addresses().max()?);
+        let on_access = move |engine: &mut Engine, kind, address, size, _| {
+            let access = Access { address, size: size as u8, is_store: kind == MemType::WRITE };
+            let matched = &mut engine.get_data_mut().run.matched;
+            *matched += usize::from(expected.get(*matched) == Some(&access));
+            true
+        };
+        let kinds = HookType::MEM_READ | HookType::MEM_WRITE;
+        Some(self.engine.add_mem_hook(kinds, lowest, highest, on_access).checked())
+    }
+
+    /// The bytes at `address` in the image of the last program, as it left them.
+    pub(crate) fn read(&self, address: u64, size: u64) -> Vec<u8> {
+        self.engine.mem_read_as_vec(address, size as usize).checked()
+    }
+
+    /// Whether the engine holds so much memory that a new one should take its place.
+    pub(crate) fn is_bloated(&self) -> bool {
+        self.engine.get_data().run.memory.footprint() > MAX_KEPT_FOOTPRINT
+    }
+
+    /// Unicorn does not notice when the host overwrites code. This needs the last run's page table.
+    fn forget_translations(&mut self) {
+        let Range { start, end } = std::mem::take(&mut self.translated);
+        self.code_since_flush += end - start;
+        if self.code_since_flush > CODE_BETWEEN_FLUSHES {
+            self.code_since_flush = 0;
+            self.engine.ctl_flush_tb().checked();
+        } else if start < end {
+            self.engine.ctl_remove_cache(start, end).checked();
+        }
+    }
+
+    fn load(&mut self, program: &Image, fuel: u64) {
+        let library = self.library.segments().iter();
+        let variables = library.filter(|segment| segment.permission == Permission::Write);
+        for segment in program.segments().iter().chain(variables) {
+            memory::write_segment(&mut self.engine, segment);
+            if segment.permission == Permission::Execute {
+                self.translated = memory::extent(segment);
+            }
+        }
+        let (memory, calls) = (Memory::new([self.library, program]), Calls::new(program));
+        self.engine.get_data_mut().run = Run { fuel, memory, calls, ..Run::default() };
+        self.engine.context_restore(&self.initial_registers).checked();
+        self.engine.ctl_flush_tlb().checked();
+    }
+
+    /// Sets up the call `main(1, (char *[]){"program", NULL})`.
+    fn prepare_main(&mut self) {
+        let engine = &mut self.engine;
+        let pages = engine.get_data_mut().run.memory.grow_stack(CALLER_FRAME.start);
+        memory::write_junk(engine, pages);
+        let (argv, name) = (CALLER_FRAME.end, CALLER_FRAME.end + 16);
+        engine.mem_write(argv, &[name.to_le_bytes(), [0; 8], *b"program\0"].concat()).checked();
+        let mut handle = engine.clone();
+        let cpu = &engine.get_data().cpu;
+        for (id, value) in cpu.arguments.into_iter().zip([1, argv]) {
+            handle.reg_write(id, value).checked();
+        }
+        cpu.prepare_call(&mut handle, CALLER_FRAME.start, host::FINISH);
+    }
+
+    fn ending(&mut self, result: Result<(), uc_error>) -> Ending {
+        let run = &mut self.engine.get_data_mut().run;
+        let mut ending = match (run.ending.take(), run.refused.take(), result) {
+            (Some(ending), ..) | (None, Some(ending), _) => ending,
+            // Unicorn stops with an error at a trap, and with none at an instruction that halts.
+            (None, None, _) => Ending::Trapped,
+        };
+        if matches!(ending, Ending::Exited(_)) && !memory::holds_junk(&self.engine, CALLER_FRAME) {
+            ending = Fault::WildStore.with("above the frame of main".to_owned());
+        }
+        if let Ending::Fault(_, place) = &mut ending
+            && let Some(function) = self.engine.get_data().run.calls.innermost()
+        {
+            *place += &format!(", in {function}");
+        }
+        ending
+    }
+}
+
+fn entries(library: &Image) -> Vec<bool> {
+    let mut entries = Vec::new();
+    for symbol in library.symbols().iter().filter(|symbol| symbol.kind == SymbolKind::Function) {
+        let index = (symbol.address - LIBRARY_BASE) as usize;
+        entries.resize(entries.len().max(index + 1), false);
+        entries[index] =
+            library.address_of(&symbol.name).is_some() && !symbol.name.starts_with('_');
+    }
+    entries
+}
+
+/// Runs before every block, so the common case is a few comparisons.
+#[inline]
+fn on_block(engine: &mut Engine, address: u64) {
+    let State { run, library_entries, .. } = engine.get_data_mut();
+    run.fuel = run.fuel.saturating_sub(1);
+    let in_library = library_entries.get(address.wrapping_sub(LIBRARY_BASE) as usize);
+    let enters_library = in_library.is_some_and(|&is_entry| is_entry);
+    if (run.fuel == 0 || enters_library || HOST.contains(&address))
+        || (run.calls.is_return(address) || run.calls.is_entry(address))
+    {
+        on_notable_block(engine, address, enters_library);
+    }
+}
+
+#[inline(never)]
+fn on_notable_block(engine: &mut Engine, address: u64, enters_library: bool) {
+    if engine.get_data().run.ending.is_none()
+        && let Err(ending) = follow(engine, address, enters_library)
+    {
+        engine.get_data_mut().run.ending = Some(ending);
+    }
+    if engine.get_data().run.ending.is_some() {
+        engine.emu_stop().checked();
+    }
+}
+
+fn follow(engine: &mut Engine, address: u64, enters_library: bool) -> Result<(), Ending> {
+    if engine.get_data().run.fuel == 0 {
+        return Err(Ending::OutOfFuel);
+    }
+    if engine.get_data().run.calls.is_return(address) {
+        calls::leave(engine)?;
+    }
+    let open_calls = &engine.get_data().run.calls;
+    if address == host::FINISH && open_calls.are_open() {
+        Err(Fault::UnbalancedStack.with("too low after a return".to_owned()))
+    } else if open_calls.is_entry(address) {
+        calls::enter(engine, address)
+    } else if enters_library {
+        calls::aligned_stack(engine).map(drop)
+    } else if HOST.contains(&address) {
+        host::serve(engine, address)
+    } else {
+        Ok(())
+    }
+}
+
+/// The page table: says what may be done with the page at `address`.
+fn on_new_page(engine: &mut Engine, address: u64, kind: MemType) -> Option<TlbEntry> {
+    let (needed, fault) = match kind {
+        MemType::WRITE => (Prot::WRITE, Fault::WildStore),
+        MemType::FETCH => (Prot::EXEC, Fault::WildJump),
+        _ => (Prot::READ, Fault::WildLoad),
+    };
+    let run = &mut engine.get_data_mut().run;
+    let perms = run.memory.permissions(address);
+    if perms & needed != needed {
+        let depth = STACK.start.wrapping_sub(address);
+        let fault = if (1..=STACK.end - STACK.start).contains(&depth) {
+            Fault::StackOverflow
+        } else {
+            fault
+        };
+        run.refused = Some(fault.with(format!("the page at {address:#x}")));
+        return None;
+    }
+    let pages = run.memory.grow_stack(address);
+    memory::write_junk(engine, pages);
+    Some(TlbEntry { paddr: address, perms })
+}
