@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::backend::{Direct, Emitter};
 use crate::builder::{Builder, Sink};
+use crate::c::Listing;
 use crate::error::Error;
 use crate::ir::{Declarations, Function, Module, replay};
 use crate::options::{Level, Options};
@@ -54,6 +55,17 @@ impl Compiler {
         let mut module = self.record(source, options)?;
         self.optimize(&mut module, options)?;
         self.generate(module, options)
+    }
+
+    /// Only preprocesses `text`, the contents of the C file at `path`.
+    pub fn preprocess(
+        &mut self,
+        path: &Path,
+        text: &[u8],
+        listing: Listing,
+        options: &Options,
+    ) -> Result<Vec<u8>, Error> {
+        crate::c::list(path, text, listing, options, &mut self.report)
     }
 
     /// Turns a source into IR without running any pass. The level plays no part.

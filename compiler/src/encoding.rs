@@ -7,8 +7,9 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
-/// The text of a file. An ordinary Unix file is not copied.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
+/// The text of a file as the compiler reads it: UTF-16 becomes UTF-8, a byte-order mark is dropped,
+/// every line ends in LF, and all other bytes are kept. An ordinary Unix file is not copied.
+pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let text = match Encoding::for_bom(bytes) {
         None => Cow::Borrowed(bytes),
         Some((encoding, mark)) if encoding == UTF_8 => Cow::Borrowed(&bytes[mark..]),

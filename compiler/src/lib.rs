@@ -22,6 +22,7 @@ pub use c::{
     SourceKind, Standard, Warnings,
 };
 pub use compiler::{Compiler, Source};
+pub use encoding::decode as decode_text;
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{

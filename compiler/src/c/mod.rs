@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod lex;
+mod listing;
 mod names;
 mod options;
 mod preprocess;
@@ -9,5 +10,6 @@ mod source;
 mod token;
 
 pub use diagnostics::{Diagnostic, Location, Severity, Warnings};
+pub(crate) use listing::list;
 pub use options::{COptions, Header, MacroOption, SourceKind, Standard};
 pub use preprocess::{IncludedFile, Listing};

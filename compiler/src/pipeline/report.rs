@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::c::Diagnostic;
+use crate::c::{Diagnostic, IncludedFile};
 use crate::options::Options;
 
 /// The counters of one pass, or of a stage such as the front end.
@@ -25,6 +25,8 @@ pub struct Stage {
 pub struct Report {
     /// The C front end's warnings and errors. The errors are also in the returned error's text.
     pub diagnostics: Vec<Diagnostic>,
+    /// The headers on disk that C sources included, each once a source.
+    pub included_files: Vec<IncludedFile>,
     /// In the order in which they first ran.
     pub stages: Vec<Stage>,
     /// The text that [`Options::dumps`] asked for.

@@ -1,3 +1,4 @@
 //! Tests of the compiler through its public interface, a module for each topic.
 
+mod driver;
 mod interpret;

@@ -1,0 +1,200 @@
+//! The `plumbcc` binary, as a build system uses it.
+
+use std::fs;
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+/// Prints its last argument with the value of `@answer`, and exits with the number of arguments.
+const MAIN: &str = r#"pir 1
+declare function @printf
+declare function @answer
+data local readonly @format { "%s %d\n\00" }
+function i32 @main(i32 %count, ptr %words) {
+  %wide = sext i32 %count to i64
+  %size = mul i64 %wide, 8
+  %end = ptradd ptr %words, %size
+  %last = load ptr [%end-8]
+  %value = call i32 @answer()
+  call i32 @printf(ptr @format, ..., ptr %last, i32 %value)
+  return %count
+}
+"#;
+const ANSWER: &str = "pir 1\nfunction i32 @answer() {\n %r = mul i32 6, 7\n return %r\n}\n";
+
+struct Project(TempDir);
+
+impl Project {
+    fn new(files: &[(&str, &str)]) -> Project {
+        let project = Project(TempDir::with_prefix("plumb é ").unwrap());
+        for (name, text) in [("main.pir", MAIN), ("answer.pir", ANSWER)].iter().chain(files) {
+            fs::write(project.0.path().join(name), text).unwrap();
+        }
+        project
+    }
+
+    fn start(&self, program: &str, arguments: &str) -> Output {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap()
+    }
+
+    fn plumbcc(&self, arguments: &str) -> Output {
+        self.start(env!("CARGO_BIN_EXE_plumbcc"), arguments)
+    }
+
+    /// Standard output, then standard error.
+    #[track_caller]
+    fn succeeds(&self, arguments: &str) -> String {
+        let Output { status, stdout, stderr } = self.plumbcc(arguments);
+        let text = String::from_utf8([stdout, stderr].concat()).unwrap();
+        assert!(status.success(), "{arguments}: {text}");
+        text
+    }
+
+    #[track_caller]
+    fn fails(&self, arguments: &str, expected: &str) {
+        let output = self.plumbcc(arguments);
+        let text = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(1), "{arguments}: {text}");
+        assert!(text.contains(expected), "{arguments}: {text}");
+    }
+
+    #[track_caller]
+    fn builds_a_working_program(&self, arguments: &str) {
+        assert_eq!(self.succeeds(arguments), "");
+        assert_answers(self.start("env", "./a.out one two"));
+        fs::remove_file(self.0.path().join("a.out")).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Option<String> {
+        fs::read(self.0.path().join(name)).ok().map(|it| String::from_utf8_lossy(&it).into())
+    }
+}
+
+#[track_caller]
+fn assert_answers(output: Output) {
+    assert_eq!((output.status.code(), &*output.stdout), (Some(3), &b"two 42\n"[..]), "{output:?}");
+}
+
+#[test]
+fn every_kind_of_executable_runs() {
+    let project = Project::new(&[]);
+    for flags in ["", "-O1 -no-pie", "-O2 -static", "-static-pie", "-pthread -rdynamic -s -lm"] {
+        project.builds_a_working_program(&format!("main.pir answer.pir {flags}"));
+    }
+}
+
+#[test]
+fn objects_assembly_and_libraries_link() {
+    let project = Project::new(&[]);
+    project.succeeds("-c main.pir answer.pir");
+    project.builds_a_working_program("main.o answer.o");
+    project.succeeds("-S -O2 answer.pir");
+    project.builds_a_working_program("main.o answer.s");
+    assert!(project.start("ar", "rcs libstatic.a answer.o").status.success());
+    project.builds_a_working_program("main.o -L. -l static");
+    project.succeeds("-shared -fPIC answer.pir -o libshared.so");
+    project.builds_a_working_program("main.o -L . -lshared -Wl,-rpath,$ORIGIN");
+    project.succeeds("-r main.o answer.o -o both.o");
+    project.builds_a_working_program("both.o");
+}
+
+#[test]
+fn each_cross_toolchain_is_found() {
+    let source = "#if __aarch64__\n#define SET mov w0,\n#else\n#define SET li a0,\n#endif\n\
+        .globl main\nmain: SET STATUS\nret\n.section .note.GNU-stack,\"\",@progbits\n";
+    let project = Project::new(&[("main.S", source)]);
+    for target in ["aarch64", "riscv64"] {
+        for mode in ["-pie", "-static"] {
+            project.succeeds(&format!("--target={target}-linux-gnu -DSTATUS=9 {mode} main.S"));
+            let arguments = format!("-L /usr/{target}-linux-gnu a.out");
+            assert_eq!(project.start(&format!("qemu-{target}"), &arguments).status.code(), Some(9));
+        }
+    }
+}
+
+#[test]
+fn run_calls_main_in_memory() {
+    let project = Project::new(&[("exit.pir", &ANSWER.replace("answer", "main"))]);
+    assert_answers(project.plumbcc("run -O2 main.pir answer.pir -lm -- -c two"));
+    project.succeeds("-shared answer.pir -o libanswer.so");
+    assert_answers(project.plumbcc("run main.pir -L. -lanswer -- @one two"));
+    assert_answers(project.plumbcc("run main.pir libanswer.so -- one two"));
+    assert_eq!(project.plumbcc("run --interp exit.pir").status.code(), Some(42));
+    project.fails("run main.pir", "undefined reference to 'answer'");
+    project.fails("run answer.pir", "no 'main'");
+    project.fails("run main.pir -labsent", "libabsent.so");
+}
+
+#[test]
+fn preprocessing_follows_the_flags() {
+    let project = Project::new(&[
+        ("a.c", "A B C __STDC_VERSION__\n"),
+        ("first.h", "#define C 3\n"),
+        ("flags", "\u{feff}-P '-DA=1 + 1'\r\n@more"),
+        ("more", "-Wp,-DB,-UB -include first.h -std=c99"),
+        ("again", "@again"),
+    ]);
+    assert_eq!(project.succeeds("-E @flags a.c").trim(), "1 + 1 B 3 199901L");
+    assert!(project.succeeds("-E -dM -fPIC -x c /dev/null").contains("#define __PIC__ 2\n"));
+    project.fails("@again", "includes itself");
+}
+
+#[test]
+fn make_rules_list_the_headers() {
+    let source = "#include \"my $file.h\"\n#include <errno.h>\n";
+    let project = Project::new(&[("a.c", source), ("b.c", ""), ("my $file.h", "")]);
+    assert_eq!(project.succeeds("-MM a.c b.c"), "a.o: a.c my\\ $$file.h\nb.o: b.c\n");
+    assert!(project.succeeds("-M a.c").contains("/usr/include/errno.h"));
+    project.succeeds("-E -MMD -MP -MT out -MF rules a.c");
+    assert_eq!(project.read("rules").unwrap(), "out: a.c my\\ $$file.h\nmy\\ $$file.h:\n");
+}
+
+#[test]
+fn an_error_leaves_no_output_and_harms_no_input() {
+    let project = Project::new(&[("bad.pir", "pir 1\nnonsense\n"), ("bad.o", "stale")]);
+    project.fails("-c bad.pir answer.pir", "bad.pir:2:1: error:");
+    assert!(project.read("bad.o").is_none() && project.read("answer.o").is_some());
+    project.fails("main.pir", "undefined reference to `answer'");
+    assert_eq!(project.read("a.out"), None);
+    project.fails("-c answer.pir -o ./answer.pir", "would overwrite");
+    assert_eq!(project.read("answer.pir").unwrap(), ANSWER);
+    project.fails("-c answer.pir -o /dev/full", "No space left");
+}
+
+#[test]
+fn flags_that_would_change_the_meaning_are_errors() {
+    let project = Project::new(&[]);
+    for flag in ["-fshort-enums", "-funsigned-char", "-m32", "-fsanitize=address", "--frobnicate"] {
+        project.fails(&format!("-c answer.pir {flag}"), flag);
+    }
+    let harmless = "-g3 -Wall -Wextra -fwrapv -fno-strict-aliasing -m64 -pipe -ffunction-sections";
+    assert_eq!(project.succeeds(&format!("-c answer.pir {harmless}")), "");
+    assert!(project.succeeds("-c answer.pir -fstack-protector").contains("no effect"));
+    project.fails("", "no input files");
+    project.fails("answer.pir -o", "must be followed by a value");
+    project.fails("absent.c", "cannot read 'absent.c'");
+    project.fails("-c main.pir answer.pir -o x.o", "several files");
+    project.fails("--target=mips main.pir", "unknown target 'mips'");
+    project.fails("-c -O2 --disable-pass=absent main.pir", "absent");
+}
+
+#[test]
+fn questions_are_answered() {
+    let project = Project::new(&[]);
+    assert_eq!(project.succeeds("-dumpmachine --target riscv64"), "riscv64-linux-gnu\n");
+    assert!(project.succeeds("--version").starts_with("plumbcc (Plumb) "));
+    assert!(project.succeeds("-v").contains("Target: "));
+    assert!(project.succeeds("-print-file-name=crt1.o").ends_with("/crt1.o\n"));
+    assert!(project.succeeds("--list-passes").contains("optional"));
+}
+
+#[test]
+fn the_compiler_shows_its_work() {
+    let project = Project::new(&[]);
+    assert!(project.succeeds("-O1 --verify --emit=ir answer.pir").contains("return 42"));
+    project.fails("-c -O1 --dump=input,absent answer.pir", "no stage called 'absent'");
+    let times = project.succeeds("-c -O1 --time=json answer.pir");
+    assert!(times.starts_with(r#"{"version":1,"file":"answer.pir","stages":[{"name":"#), "{times}");
+    project.fails("-fdiagnostics-color=always absent.c", "\x1b[1;31merror:");
+}
