@@ -33,3 +33,9 @@ pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};
 pub use pipeline::{PassInfo, Report, Stage, passes};
 pub use target::Target;
+
+/// Runs the examples in the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/builder.md")]
+#[doc = include_str!("../../docs/interpreters.md")]
+struct Manual;

@@ -1,4 +1,5 @@
 //! Tests of the compiler through its public interface, a module for each topic.
 
+mod builder;
 mod driver;
 mod interpret;
