@@ -31,10 +31,10 @@ pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
 }
 
 /// Panics outside [`catch`] go to the hook that was there before. So do all of them when the user
-/// has asked for backtraces.
+/// has set `RUST_BACKTRACE=full`.
 fn install_hook() {
     let previous = panic::take_hook();
-    let wants_backtraces = std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
+    let wants_backtraces = std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value == "full");
     panic::set_hook(Box::new(move |info| {
         if let Some(place) = info.location() {
             let location = format!("{}:{}", place.file(), place.line());

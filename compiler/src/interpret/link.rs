@@ -83,7 +83,15 @@ pub(super) struct DataObject<'a> {
 impl DataObject<'_> {
     pub(super) fn at_end(&self, bytes: Vec<u8>, mask: Vec<u8>) -> Global {
         let (name, local) = (self.symbol.name.to_string(), self.symbol.linkage == Linkage::Local);
-        Global { unit: self.unit, name, local, writable: self.data.writable, bytes, mask }
+        Global {
+            unit: self.unit,
+            name,
+            local,
+            writable: self.data.writable,
+            bytes,
+            mask,
+            accesses: 0,
+        }
     }
 }
 

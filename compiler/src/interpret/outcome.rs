@@ -150,6 +150,8 @@ pub struct Global {
     /// For each byte, the bits that every correct execution must agree on: those that are
     /// initialized and come from no address or computed NaN. The tap cannot tell, and sets all.
     pub mask: Vec<u8>,
+    /// How many times it was read or written in any way. The tap does not count, and gives 0.
+    pub accesses: u64,
 }
 
 /// One volatile load or store.

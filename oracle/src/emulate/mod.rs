@@ -9,13 +9,12 @@ mod calls;
 mod cpu;
 mod host;
 mod memory;
+mod trace;
 
 use std::ops::Range;
 
 use plumb_compiler::{Image, Permission, SymbolKind, Target};
-use unicorn_engine::{
-    Context, HookType, MemType, Prot, TlbEntry, TlbType, UcHookId, Unicorn, uc_error,
-};
+use unicorn_engine::{Context, MemType, Prot, TlbEntry, TlbType, Unicorn, uc_error};
 
 use crate::outcome::{Ending, Fault, Outcome};
 use calls::Calls;
@@ -23,6 +22,7 @@ use cpu::Cpu;
 pub(crate) use host::host_address;
 use memory::{HOST, Memory, STACK};
 pub(crate) use memory::{LIBRARY_BASE, PROGRAM_BASE, fits};
+pub(crate) use trace::{Access, Progress, Trace};
 
 /// Unicorn only reuses its 1 GiB translation buffer when told to. Host code is tens of times the
 /// size of guest code, so this keeps a few megabytes of it in use.
@@ -51,14 +51,6 @@ fn junk(index: u64) -> u64 {
     crate::hash::mix(index) & (u64::MAX >> 2) | 1 << 63
 }
 
-/// A load or a store.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Access {
-    pub(crate) address: u64,
-    pub(crate) size: u8,
-    pub(crate) is_store: bool,
-}
-
 /// What the hooks know about the current run.
 #[derive(Default)]
 struct Run {
@@ -67,8 +59,7 @@ struct Run {
     memory: Memory,
     calls: Calls,
     output: Vec<u8>,
-    /// How many of the expected accesses have been made.
-    matched: usize,
+    progress: Progress,
     /// The latest access that the page table refused.
     refused: Option<Ending>,
     ending: Option<Ending>,
@@ -113,41 +104,25 @@ impl Emulator {
     }
 
     /// Calls the function at `main` of a program that is linked at [`PROGRAM_BASE`] and [`fits`].
-    /// It may start `fuel` blocks. Also returns how many of the `expected` accesses it made, in order
-    /// and from the first. Machine code does not say which accesses are volatile, so others may come
-    /// between them.
+    /// It may start `fuel` blocks. Also returns how well it kept to `trace`.
     pub(crate) fn run(
         &mut self,
         program: &Image,
         main: u64,
         fuel: u64,
-        expected: Vec<Access>,
-    ) -> (Outcome, usize) {
+        trace: Trace,
+    ) -> (Outcome, Progress) {
         self.forget_translations();
         self.load(program, fuel);
         self.prepare_main();
-        let hook = self.watch(expected);
+        let hook = trace.watch(&mut self.engine);
         let result = self.engine.emu_start(main, 0, 0, 0);
         if let Some(hook) = hook {
             self.engine.remove_hook(hook).checked();
         }
         let ending = self.ending(result);
-        let Run { output, matched, .. } = &mut self.engine.get_data_mut().run;
-        (Outcome { ending, output: std::mem::take(output) }, *matched)
-    }
-
-    /// A memory hook slows every load and store down, so there is one only while it is needed.
-    fn watch(&mut self, expected: Vec<Access>) -> Option<UcHookId> {
-        let addresses = || expected.iter().map(|access| access.address);
-        let (lowest, highest) = (addresses().min()?, addresses().max()?);
-        let on_access = move |engine: &mut Engine, kind, address, size, _| {
-            let access = Access { address, size: size as u8, is_store: kind == MemType::WRITE };
-            let matched = &mut engine.get_data_mut().run.matched;
-            *matched += usize::from(expected.get(*matched) == Some(&access));
-            true
-        };
-        let kinds = HookType::MEM_READ | HookType::MEM_WRITE;
-        Some(self.engine.add_mem_hook(kinds, lowest, highest, on_access).checked())
+        let Run { output, progress, .. } = &mut self.engine.get_data_mut().run;
+        (Outcome { ending, output: std::mem::take(output) }, *progress)
     }
 
     /// The bytes at `address` in the image of the last program, as it left them.

@@ -1,13 +1,13 @@
 //! Compares a run with the reference: its ending, output, volatile accesses and final globals.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use plumb_compiler::interpret::{self, Global, VolatileAccess};
 use plumb_compiler::{Image, Level};
 
 use super::build::Job;
-use crate::emulate::{Access, Emulator};
+use crate::emulate::{Access, Emulator, Progress, Trace};
 use crate::outcome::{Outcome, wrong_result};
 use crate::verdict::{Kind, Problem};
 
@@ -56,8 +56,8 @@ impl<'a> Placement<'a> {
         Placement { reference, places: places.collect() }
     }
 
-    /// The reference's volatile accesses, as the emulator would see them.
-    pub(super) fn trace(&self) -> Vec<Access> {
+    /// The reference's volatile accesses, as the emulator would see them in code built at `level`.
+    pub(super) fn trace(&self, level: Level) -> Trace {
         let starts =
             self.reference.globals.iter().map(|global| Some(self.places.get(&key(global))?.start));
         let starts: Vec<_> = starts.collect();
@@ -67,20 +67,36 @@ impl<'a> Placement<'a> {
                 starts[access.global as usize].map_or(0, |start| start + u64::from(access.offset));
             Access { address, size: access.size, is_store: access.write }
         };
-        self.reference.volatile.iter().map(translate).collect()
+        let interpret::Outcome { volatile, globals, .. } = self.reference;
+        let mut counts = vec![0; globals.len()];
+        volatile.iter().for_each(|access| counts[access.global as usize] += 1);
+        // O2 may run a plain load early, on a path where the reference had none.
+        let is_exclusive = |access: &&VolatileAccess| {
+            level < Level::O2
+                && counts[access.global as usize] == globals[access.global as usize].accesses
+        };
+        let exclusive =
+            volatile.iter().filter(is_exclusive).map(|access| translate(access).address);
+        let exclusive = exclusive.collect::<BTreeSet<_>>().into_iter().collect();
+        Trace { expected: volatile.iter().map(translate).collect(), exclusive }
     }
 
-    /// Compares the run that `emulator` has just made, which matched so much of the trace.
+    /// Compares the run that `emulator` has just made, with its progress along the trace.
     pub(super) fn compare(
         &self,
         outcome: &Outcome,
-        matched: usize,
+        Progress { matched, extra }: Progress,
         emulator: &Emulator,
         job: Job,
         level: Level,
     ) -> Result<(), Problem> {
         outcome.compare_with(&self.reference.into())?;
         all_accesses_matched(matched, self.reference)?;
+        if extra > 0 {
+            return Err(wrong_order(format!(
+                "volatile objects get {extra} more accesses than they should"
+            )));
+        }
         comparable(self.reference, job, level).try_for_each(|global| {
             let Some(place) = self.places.get(&key(global)) else { return Ok(()) };
             same_bytes(&emulator.read(place.start, place.end - place.start), global)

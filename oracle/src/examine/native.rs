@@ -138,8 +138,9 @@ impl Trial<'_> {
     fn run(self, emulator: &mut Emulator, Allowance { per_unit, spare }: Allowance) -> Judged {
         let fuel = self.reference.fuel_used.saturating_mul(per_unit).saturating_add(spare);
         let placement = Placement::new(self.image, self.reference);
-        let (outcome, matched) = emulator.run(self.image, self.main, fuel, placement.trace());
-        let comparison = placement.compare(&outcome, matched, emulator, self.job, self.level);
+        let (outcome, progress) =
+            emulator.run(self.image, self.main, fuel, placement.trace(self.level));
+        let comparison = placement.compare(&outcome, progress, emulator, self.job, self.level);
         Judged::ran(outcome, comparison)
     }
 }

@@ -231,3 +231,17 @@ fn an_illegal_instruction_is_a_crash() {
     let code = Code { x86_64: &[0x0f, 0x0b], aarch64: &[0], riscv64: &[0] };
     assert_reported(code, Kind::Crash, "trap");
 }
+
+#[test]
+fn a_repeated_volatile_load_in_machine_code_is_seen() {
+    // Loads from `pointer`, the first object of the data segment, which starts 64 KiB above the code.
+    let code = Code {
+        x86_64: &[0x48, 0x8b, 0x0d, 0xf4, 0xff, 0, 0],
+        aarch64: &[0x5807_ffe1],
+        riscv64: &[0x0001_0597, 0xffc5_b583],
+    };
+    for &target in Target::ALL {
+        let failure = failure(verdict(&program(), &with(WrongCode(target, Level::O1, code))));
+        assert_eq!(failure.detail, "volatile objects get 1 more accesses than they should");
+    }
+}

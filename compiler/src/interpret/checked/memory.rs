@@ -52,6 +52,8 @@ pub(super) struct Object {
     align: u32,
     writable: bool,
     pub(super) cells: Vec<Cell>,
+    /// Only meaningful for data, whose place is never reused.
+    accesses: std::cell::Cell<u64>,
 }
 
 impl Object {
@@ -94,7 +96,7 @@ impl<'a> Memory<'a> {
 
     fn add_static(&mut self, definition: Definition, align: u32, writable: bool, cells: Vec<Cell>) {
         let (id, kind) = (ObjectId(self.objects.len() as u32), Kind::Static(definition));
-        self.objects.push(Object { id, kind, align, writable, cells });
+        self.objects.push(Object { id, kind, align, writable, cells, accesses: 0.into() });
     }
 
     #[inline]
@@ -118,7 +120,8 @@ impl<'a> Memory<'a> {
             }
             None => {
                 let id = ObjectId(self.objects.len() as u32);
-                self.objects.push(Object { id, kind, align, writable: true, cells: Vec::new() });
+                let (cells, accesses) = (Vec::new(), 0.into());
+                self.objects.push(Object { id, kind, align, writable: true, cells, accesses });
                 id
             }
         };
@@ -199,9 +202,10 @@ impl<'a> Memory<'a> {
 
     pub(super) fn globals(&self) -> Vec<Global> {
         let pairs = self.program.objects.iter().zip(&self.objects);
-        let globals = pairs.map(|(data, Object { cells, .. })| {
+        let globals = pairs.map(|(data, Object { cells, accesses, .. })| {
             let bytes = cells.iter().map(|cell| cell.bits & !cell.unknown).collect();
-            data.at_end(bytes, cells.iter().map(|cell| !cell.unknown).collect())
+            let mask = cells.iter().map(|cell| !cell.unknown).collect();
+            Global { accesses: accesses.get(), ..data.at_end(bytes, mask) }
         });
         globals.collect()
     }
@@ -219,6 +223,7 @@ impl<'a> Memory<'a> {
             && end <= object.cells.len() as u64
             && (object.writable || !write)
         {
+            object.accesses.set(object.accesses.get() + 1);
             return Ok((id.index(), pointer.bits as usize..end as usize));
         }
         Err(self.refusal(pointer, size, write))
