@@ -4,6 +4,7 @@
 //! makes the bytes from a seed and a fuzz target takes them from libFuzzer, so one generator
 //! serves both. Every byte string, the empty one included, gives a valid program.
 
+mod c;
 mod choices;
 mod features;
 mod settings;
@@ -24,7 +25,7 @@ pub struct Generator {
 
 impl Generator {
     /// Every generator. Each one's module defines its entry as `GENERATOR`.
-    pub const ALL: &'static [Generator] = &[];
+    pub const ALL: &'static [Generator] = &[c::GENERATOR];
 
     /// The generator that `--generator` calls `name`.
     pub fn from_name(name: &str) -> Option<Generator> {

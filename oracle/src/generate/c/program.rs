@@ -1,0 +1,200 @@
+//! Statements, variables and functions: the rest of the syntax tree.
+
+use std::cell::Cell;
+
+use super::expression::{ExpressionId, Expressions};
+use super::types::{Type, Types};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct VariableId(pub(super) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct FunctionId(pub(super) u32);
+
+/// The target of a `goto` or of a `switch`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Label(pub(super) u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Name {
+    Numbered(char, u32),
+    Fixed(&'static str),
+    /// A string or compound literal, which is printed where it is used.
+    Anonymous,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Storage {
+    External,
+    /// `static`, at file or block scope, and string literals.
+    Static,
+    Automatic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Qualifier {
+    None,
+    Const,
+    Volatile,
+}
+
+/// Whatever it leaves out is zero.
+#[derive(Clone, Debug)]
+pub(super) enum Initializer {
+    Zero,
+    Value(ExpressionId),
+    Text(Vec<u8>),
+    /// Elements or members by index. Without designators the indices count up from 0.
+    List { entries: Vec<(u32, Initializer)>, is_designated: bool },
+}
+
+#[derive(Debug)]
+pub(super) struct Variable {
+    pub(super) name: Name,
+    pub(super) ty: Type,
+    pub(super) storage: Storage,
+    pub(super) qualifier: Qualifier,
+    /// `Zero` only for parameters and for variables that are not automatic.
+    pub(super) initializer: Initializer,
+    /// Where the evaluator keeps it: in the frame if automatic, else in the static area.
+    pub(super) offset: u32,
+}
+
+pub(super) type Block = Vec<Statement>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LoopForm {
+    For,
+    While,
+    DoWhile,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Loop {
+    pub(super) form: LoopForm,
+    /// Declared in the first clause of a `for`.
+    pub(super) counter: Option<VariableId>,
+    pub(super) condition: Option<ExpressionId>,
+    pub(super) step: Option<ExpressionId>,
+    pub(super) body: Block,
+}
+
+impl Loop {
+    pub(super) fn new(form: LoopForm, condition: Option<ExpressionId>, body: Block) -> Loop {
+        Loop { form, counter: None, condition, step: None, body }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Switch {
+    pub(super) value: ExpressionId,
+    pub(super) cases: Vec<(ExpressionId, Label)>,
+    pub(super) default: Option<Label>,
+    pub(super) body: Block,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Action {
+    Evaluate(ExpressionId),
+    Declare(VariableId),
+    /// Adds an arithmetic value to the checksum.
+    Mix(ExpressionId),
+    PrintChecksum,
+    If { condition: ExpressionId, then: Block, otherwise: Block },
+    Scope(Block),
+    Loop(Loop),
+    Switch(Switch),
+    /// `case` with its constant, or `default`.
+    Case(Label, Option<ExpressionId>),
+    Label(Label),
+    /// Jumps to a label in an enclosing block, or directly in the body of a loop in such a block.
+    Goto(Label),
+    Break,
+    Continue,
+    Return(Option<ExpressionId>),
+    /// `va_start`, after this parameter.
+    StartArguments(VariableId),
+    EndArguments,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Statement {
+    pub(super) action: Action,
+    /// The number of the last evaluation that reached it; 0 if none did.
+    pub(super) last_run: Cell<u32>,
+}
+
+impl From<Action> for Statement {
+    fn from(action: Action) -> Self {
+        Statement { action, last_run: Cell::new(0) }
+    }
+}
+
+impl Statement {
+    /// The blocks directly inside it.
+    pub(super) fn blocks(&mut self) -> impl Iterator<Item = &mut Block> {
+        let blocks = match &mut self.action {
+            Action::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
+            Action::Scope(body) | Action::Loop(Loop { body, .. }) | Action::Switch(Switch { body, .. }) => {
+                [Some(body), None]
+            }
+            _ => [None, None],
+        };
+        blocks.into_iter().flatten()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Function {
+    pub(super) name: Name,
+    /// What comes before the result type, with a trailing space.
+    pub(super) specifiers: &'static str,
+    pub(super) signature: u16,
+    pub(super) parameters: Vec<VariableId>,
+    pub(super) body: Block,
+    pub(super) frame_size: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Enumerator {
+    pub(super) enumeration: u16,
+    /// Absent if it is one more than the one before.
+    pub(super) definition: Option<ExpressionId>,
+    pub(super) value: u64,
+}
+
+/// A definition at file scope.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Item {
+    Variable(VariableId),
+    Function(FunctionId),
+}
+
+/// Everything in a program but its expressions: what evaluation leaves unchanged.
+#[derive(Debug, Default)]
+pub(super) struct Unit {
+    pub(super) types: Types,
+    pub(super) enumerators: Vec<Enumerator>,
+    pub(super) variables: Vec<Variable>,
+    /// The last one is `main`.
+    pub(super) functions: Vec<Function>,
+    pub(super) items: Vec<Item>,
+    pub(super) static_size: u32,
+}
+
+impl Unit {
+    pub(super) fn variable(&self, id: VariableId) -> &Variable {
+        &self.variables[id.0 as usize]
+    }
+
+    pub(super) fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+}
+
+/// A whole program.
+#[derive(Debug, Default)]
+pub(super) struct Tree {
+    pub(super) unit: Unit,
+    pub(super) expressions: Expressions,
+}
