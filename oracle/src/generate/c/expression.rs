@@ -106,14 +106,23 @@ pub(super) enum Kind {
     Constant(u64),
     /// A constant that the first evaluation moves onto a value that it is really compared with:
     /// the `changes`-th different one.
-    Provisional { bits: u64, changes: u8 },
+    Provisional {
+        bits: u64,
+        changes: u8,
+    },
     /// A condition that its first evaluation negates, if need be, to give `wanted`.
-    Steered { condition: ExpressionId, wanted: bool },
+    Steered {
+        condition: ExpressionId,
+        wanted: bool,
+    },
     Character(u8),
     Enumerator(u32),
     SizeOf(ExpressionId),
     SizeOfType(Type),
-    OffsetOf { record: u16, field: u32 },
+    OffsetOf {
+        record: u16,
+        field: u32,
+    },
     Function(FunctionId),
     Variable(VariableId),
     /// A compound literal, stored in a variable that has no declaration.
@@ -133,14 +142,22 @@ pub(super) enum Kind {
     Unary(Unary, ExpressionId),
     Binary(Binary, ExpressionId, ExpressionId),
     Compare(Relation, ExpressionId, ExpressionId),
-    Logical { is_and: bool, left: ExpressionId, right: ExpressionId },
+    Logical {
+        is_and: bool,
+        left: ExpressionId,
+        right: ExpressionId,
+    },
     Conditional(ExpressionId, ExpressionId, ExpressionId),
     Comma(ExpressionId, ExpressionId),
     Assign(ExpressionId, ExpressionId),
     /// `target op= value`
     Update(Binary, ExpressionId, ExpressionId),
     /// `++` for `Add`, `--` for `Subtract`.
-    Step { operator: Binary, target: ExpressionId, is_prefix: bool },
+    Step {
+        operator: Binary,
+        target: ExpressionId,
+        is_prefix: bool,
+    },
     Call(ExpressionId, Arguments),
     Library(Library, Arguments),
     /// `va_arg`

@@ -12,6 +12,8 @@ mod expression;
 mod feature;
 pub(crate) mod print;
 mod program;
+#[cfg(test)]
+mod tests;
 pub(crate) mod types;
 mod variant;
 

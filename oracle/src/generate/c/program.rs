@@ -45,7 +45,10 @@ pub(super) enum Initializer {
     Value(ExpressionId),
     Text(Vec<u8>),
     /// Elements or members by index. Without designators the indices count up from 0.
-    List { entries: Vec<(u32, Initializer)>, is_designated: bool },
+    List {
+        entries: Vec<(u32, Initializer)>,
+        is_designated: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -100,7 +103,11 @@ pub(super) enum Action {
     /// Adds an arithmetic value to the checksum.
     Mix(ExpressionId),
     PrintChecksum,
-    If { condition: ExpressionId, then: Block, otherwise: Block },
+    If {
+        condition: ExpressionId,
+        then: Block,
+        otherwise: Block,
+    },
     Scope(Block),
     Loop(Loop),
     Switch(Switch),
@@ -135,9 +142,9 @@ impl Statement {
     pub(super) fn blocks(&mut self) -> impl Iterator<Item = &mut Block> {
         let blocks = match &mut self.action {
             Action::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Action::Scope(body) | Action::Loop(Loop { body, .. }) | Action::Switch(Switch { body, .. }) => {
-                [Some(body), None]
-            }
+            Action::Scope(body)
+            | Action::Loop(Loop { body, .. })
+            | Action::Switch(Switch { body, .. }) => [Some(body), None],
             _ => [None, None],
         };
         blocks.into_iter().flatten()

@@ -86,7 +86,8 @@ impl Builder<'_, '_> {
     ) -> ExpressionId {
         let signature = self.unit.types.signature(callee.signature).clone();
         // A function may return a pointer that it was given.
-        let lifetime = if self.unit.types.has_pointer(signature.result) { lifetime } else { TEMPORARY };
+        let lifetime =
+            if self.unit.types.has_pointer(signature.result) { lifetime } else { TEMPORARY };
         let room = u32::from(signature.parameters.len() < 6);
         let mut arguments = Vec::from_iter(first);
         let end = signature.parameters.len() - usize::from(signature.is_variadic);

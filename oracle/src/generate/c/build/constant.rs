@@ -143,7 +143,8 @@ impl Builder<'_, '_> {
         }
         let is_designated = self.chance(Feature::Designators, 30);
         let most = if is_union { 1 } else { count.min(MOST_ENTRIES) };
-        let listed = if !is_complete && self.choices.percent(25) { self.between(1, most) } else { most };
+        let listed =
+            if !is_complete && self.choices.percent(25) { self.between(1, most) } else { most };
         let first = if is_designated { self.between(0, count - 1) } else { 0 };
         let entries = (first..first + listed).map(|index| {
             let part = self.unit.types.part(ty, index % count).1;

@@ -12,7 +12,9 @@ use super::scope::Usage;
 use crate::generate::Settings;
 use crate::generate::c::expression::{Binary, ExpressionId};
 use crate::generate::c::feature::Feature;
-use crate::generate::c::program::{Action, Initializer, Item, Name, Qualifier, Storage, VariableId};
+use crate::generate::c::program::{
+    Action, Initializer, Item, Name, Qualifier, Storage, VariableId,
+};
 use crate::generate::c::types::{Integer, Signature, Type, extend};
 
 const INPUT_ROWS: u32 = 4;
@@ -47,7 +49,11 @@ impl Builder<'_, '_> {
             let entries = (0..INPUT_COLUMNS).map(|column| {
                 let width = self.choices.pick(&[8, 16, 32, 32, 64, 64]);
                 let is_plain = self.choices.percent(50);
-                let bits = if is_plain { self.choices.bits(width) } else { self.choices.boundary_bits(width) };
+                let bits = if is_plain {
+                    self.choices.bits(width)
+                } else {
+                    self.choices.boundary_bits(width)
+                };
                 let value = extend(bits, width, true);
                 values.push(value);
                 let ty = if width < 64 { Integer::Int } else { Integer::LongLong };
@@ -67,7 +73,12 @@ impl Builder<'_, '_> {
     }
 
     /// `inputs[row][column]`
-    pub(super) fn input(&mut self, inputs: Inputs, row: ExpressionId, column: ExpressionId) -> ExpressionId {
+    pub(super) fn input(
+        &mut self,
+        inputs: Inputs,
+        row: ExpressionId,
+        column: ExpressionId,
+    ) -> ExpressionId {
         let table = self.name(inputs.table);
         let row = self.element(table, row);
         self.element(row, column)
@@ -78,7 +89,11 @@ impl Builder<'_, '_> {
         for index in 0..self.palette.records.len() {
             // Neighbouring elements show a store that is too wide.
             let record = self.palette.records[index];
-            types.push(if self.chance(Feature::Arrays, 35) { self.array_type(record) } else { record });
+            types.push(if self.chance(Feature::Arrays, 35) {
+                self.array_type(record)
+            } else {
+                record
+            });
         }
         types.extend(self.palette.pointers.iter().filter(|_| self.choices.percent(60)));
         for _ in 0..self.between(2, 4) + statements.min(1000) / 40 {
@@ -118,7 +133,8 @@ impl Builder<'_, '_> {
                 if self.chance(Feature::LargeFunction, 2) {
                     outline.statements *= self.between(20, 50).min(900 / size);
                 }
-                outline.has_large_frame = self.allows(Feature::Arrays) && self.chance(Feature::LargeFrame, 5);
+                outline.has_large_frame =
+                    self.allows(Feature::Arrays) && self.chance(Feature::LargeFrame, 5);
             }
             self.function(&outline);
         }
@@ -173,8 +189,10 @@ impl Builder<'_, '_> {
             self.room = 0;
             let start = self.choices.below(first);
             let wanted = |_: &_, ty: Type| ty.integer().is_some() && !ty.is_long_bit_field();
-            let place = (start..start + first).find_map(|index| self.place_in(self.scope[index % first], Access::Modify, &wanted));
-if let Some(place) = place {
+            let place = (start..start + first).find_map(|index| {
+                self.place_in(self.scope[index % first], Access::Modify, &wanted)
+            });
+            if let Some(place) = place {
                 let value = self.name(id);
                 let update = self.nodes.update(Binary::Xor, place.node, value);
                 self.emit(Action::Evaluate(update));

@@ -79,7 +79,12 @@ impl Builder<'_, '_> {
     }
 
     /// A function with a random signature and `statements` statements.
-    pub(super) fn outline(&mut self, convention: Convention, is_pure: bool, statements: u32) -> Outline {
+    pub(super) fn outline(
+        &mut self,
+        convention: Convention,
+        is_pure: bool,
+        statements: u32,
+    ) -> Outline {
         let is_long = statements > 0 && self.chance(Feature::ManyArguments, 12);
         let count = if is_long { self.between(7, 18) } else { self.between(1, 4) };
         let floating = if is_long { self.choices.pick(&[0, 40, 90]) } else { 0 };
@@ -100,7 +105,8 @@ impl Builder<'_, '_> {
             other => other,
         };
         let is_variadic = matches!(convention, Convention::Variadic(_));
-        let signature = self.unit.types.add_signature(Signature { result, parameters, is_variadic });
+        let signature =
+            self.unit.types.add_signature(Signature { result, parameters, is_variadic });
         Outline { signature, convention, is_pure, statements, has_large_frame: false }
     }
 
@@ -137,7 +143,13 @@ impl Builder<'_, '_> {
         } else {
             self.choices.pick(&["static ", "static ", ""])
         };
-        self.define(Name::Numbered('f', callee.id.0), specifiers, outline.signature, parameters, body);
+        self.define(
+            Name::Numbered('f', callee.id.0),
+            specifiers,
+            outline.signature,
+            parameters,
+            body,
+        );
         (callee.effects, callee.cost) = (self.touched.shared(), self.context.cost + 1);
         self.callees.push(callee);
         self.context = Context::new(Type::Void);
@@ -153,7 +165,14 @@ impl Builder<'_, '_> {
     ) {
         let frame_size = self.context.frame_size;
         self.unit.items.push(Item::Function(FunctionId(self.unit.functions.len() as u32)));
-        self.unit.functions.push(Function { name, specifiers, signature, parameters, body, frame_size });
+        self.unit.functions.push(Function {
+            name,
+            specifiers,
+            signature,
+            parameters,
+            body,
+            frame_size,
+        });
     }
 
     fn function_body(&mut self, outline: &Outline, callee: &Callee, parameters: &[VariableId]) {
@@ -179,7 +198,9 @@ impl Builder<'_, '_> {
         }
         match (&outline.convention, control) {
             (Convention::Variadic(group), Some(count)) => self.unnamed_parameters(group, count),
-            (Convention::Recursive, Some(depth)) => return self.recursion(outline, callee, depth, first),
+            (Convention::Recursive, Some(depth)) => {
+                return self.recursion(outline, callee, depth, first);
+            }
             _ => {}
         }
         self.fill(outline.statements);
@@ -225,7 +246,8 @@ impl Builder<'_, '_> {
     /// A base case, then one or two calls with a smaller `depth`, the last perhaps a tail call.
     fn recursion(&mut self, outline: &Outline, callee: &Callee, depth: VariableId, first: usize) {
         let sites = self.choices.pick(&[1, 1, 2]);
-        self.context.repeats = if sites == 1 { DEEPEST_RECURSION } else { (1 << DEEPEST_RECURSION) - 1 };
+        self.context.repeats =
+            if sites == 1 { DEEPEST_RECURSION } else { (1 << DEEPEST_RECURSION) - 1 };
         let name = self.name(depth);
         let is_base = self.nodes.compare_int(Relation::LessOrEqual, name, 0);
         let value = self.returned_value();
@@ -240,12 +262,17 @@ impl Builder<'_, '_> {
             self.begin();
             let name = self.name(depth);
             let less = self.nodes.with_int(Binary::Subtract, name, 1);
-            let target = self.nodes.add(Kind::Function(callee.id), Type::FunctionPointer(callee.signature));
+            let target =
+                self.nodes.add(Kind::Function(callee.id), Type::FunctionPointer(callee.signature));
             let is_void = self.context.result == Type::Void;
             let lifetime = if is_void { TEMPORARY } else { CALLER };
             let call = self.with_arguments(target, callee, Some(less), lifetime);
             if is_tail {
-                return self.emit(if is_void { Action::Evaluate(call) } else { Action::Return(Some(call)) });
+                return self.emit(if is_void {
+                    Action::Evaluate(call)
+                } else {
+                    Action::Return(Some(call))
+                });
             }
             self.keep_result(call);
         }

@@ -71,7 +71,11 @@ impl Builder<'_, '_> {
         }
         let other = if self.choices.percent(25) { self.wide_integer() } else { integer };
         let divisor = self.divisor(other);
-        Some(self.nodes.binary(self.choices.pick(&[Binary::Divide, Binary::Remainder]), dividend, divisor))
+        Some(self.nodes.binary(
+            self.choices.pick(&[Binary::Divide, Binary::Remainder]),
+            dividend,
+            divisor,
+        ))
     }
 
     fn multiplication_by_constant(&mut self) -> Option<ExpressionId> {
@@ -107,7 +111,8 @@ impl Builder<'_, '_> {
             self.nodes.with_int(Binary::And, count, i64::from(wide.width()) - 1)
         };
         let shifted = self.nodes.binary(operator, value, count);
-        let (narrowed, other) = (self.nodes.cast(shifted, Type::Integer(narrow)), self.integer_leaf());
+        let (narrowed, other) =
+            (self.nodes.cast(shifted, Type::Integer(narrow)), self.integer_leaf());
         Some(self.nodes.binary(Binary::Xor, narrowed, other))
     }
 
@@ -128,7 +133,11 @@ impl Builder<'_, '_> {
         let first = self.choices.below(2);
         let high = self.nodes.binary(Binary::ShiftLeft, value, counts[first]);
         let low = self.nodes.binary(Binary::ShiftRight, value, counts[1 - first]);
-        Some(self.nodes.binary(self.choices.pick(&[Binary::Or, Binary::Or, Binary::Xor, Binary::Add]), high, low))
+        Some(self.nodes.binary(
+            self.choices.pick(&[Binary::Or, Binary::Or, Binary::Xor, Binary::Add]),
+            high,
+            low,
+        ))
     }
 
     /// `(x >> a) & mask` or `(x << a) >> b`
@@ -191,7 +200,11 @@ impl Builder<'_, '_> {
             let divisor = self.nodes.with_int(Binary::And, second, self.choices.pick(&[1, 3, 6]));
             (divisor, self.nodes.binary(Binary::Divide, first, divisor), first)
         } else if self.choices.percent(30) {
-            (self.nodes.compare_int(relation, first, 0), self.nodes.unary(Unary::Negate, first), first)
+            (
+                self.nodes.compare_int(relation, first, 0),
+                self.nodes.unary(Unary::Negate, first),
+                first,
+            )
         } else {
             (self.nodes.compare(relation, first, second), first, second)
         };
@@ -202,7 +215,8 @@ impl Builder<'_, '_> {
     fn decided_logical(&mut self) -> Option<ExpressionId> {
         let effect = self.side_effect()?;
         let constant = self.nodes.int(self.choices.pick(&[0, 0, 1, 256]));
-        let (left, right) = if self.choices.percent(25) { (constant, effect) } else { (effect, constant) };
+        let (left, right) =
+            if self.choices.percent(25) { (constant, effect) } else { (effect, constant) };
         Some(self.nodes.logical(self.choices.percent(50), left, right))
     }
 
@@ -219,7 +233,7 @@ impl Builder<'_, '_> {
             _ => {
                 let value = self.integer();
                 let lowest = narrow.width() - self.between(0, 1);
-let mask = self.nodes.integer(!0 << lowest | 1, Integer::Long);
+                let mask = self.nodes.integer(!0 << lowest | 1, Integer::Long);
                 self.nodes.binary(Binary::And, value, mask)
             }
         };

@@ -33,7 +33,10 @@ impl Builder<'_, '_> {
             }),
             (4, None, |this| {
                 let operand = this.integer();
-                Some(this.nodes.unary(this.choices.pick(&[Unary::Complement, Unary::Negate]), operand))
+                Some(
+                    this.nodes
+                        .unary(this.choices.pick(&[Unary::Complement, Unary::Negate]), operand),
+                )
             }),
             (4, None, Self::truth_in_sum),
             (5, Some(Feature::Conditional), |this| Some(this.selection(&Self::integer))),
@@ -83,7 +86,8 @@ impl Builder<'_, '_> {
     /// What suits `operator` on the right of a value of type `left`.
     fn right_operand(&mut self, operator: Binary, left: Type) -> ExpressionId {
         if operator.is_shift() && self.choices.percent(65) {
-            let most = if self.choices.percent(50) { left.promoted_integer().width() - 1 } else { 8 };
+            let most =
+                if self.choices.percent(50) { left.promoted_integer().width() - 1 } else { 8 };
             self.int_between(1, most)
         } else if operator.is_division() && self.choices.percent(60) {
             self.divisor(left.promoted_integer())
@@ -95,7 +99,8 @@ impl Builder<'_, '_> {
     fn binary(&mut self) -> ExpressionId {
         let (operator, left) = (self.binary_operator(), self.integer());
         let right = self.right_operand(operator, self.nodes[left].ty);
-        let is_swapped = !operator.is_shift() && !operator.is_division() && self.choices.percent(15);
+        let is_swapped =
+            !operator.is_shift() && !operator.is_division() && self.choices.percent(15);
         let (left, right) = if is_swapped { (right, left) } else { (left, right) };
         let id = self.nodes.binary(operator, left, right);
         let decays = operator.is_division() || matches!(operator, Binary::And | Binary::Or);
@@ -126,7 +131,8 @@ impl Builder<'_, '_> {
 
     /// `condition ? arm : arm`
     pub(super) fn selection(&mut self, arm: &dyn Fn(&mut Self) -> ExpressionId) -> ExpressionId {
-        let (condition, (then, otherwise)) = self.ordered(Self::condition, |this| this.ordered(arm, arm));
+        let (condition, (then, otherwise)) =
+            self.ordered(Self::condition, |this| this.ordered(arm, arm));
         self.nodes.conditional(condition, then, otherwise)
     }
 
@@ -195,7 +201,9 @@ impl Builder<'_, '_> {
     /// An assignment or a call, for its effect alone.
     pub(super) fn side_effect(&mut self) -> Option<ExpressionId> {
         let call = self.choices.percent(25).then(|| self.call(&is_integer, TEMPORARY));
-        call.flatten().or_else(|| self.apply(&[(1, Some(Feature::NestedAssignments), Self::nested_assignment)]))
+        call.flatten().or_else(|| {
+            self.apply(&[(1, Some(Feature::NestedAssignments), Self::nested_assignment)])
+        })
     }
 
     /// Any kind of assignment to a place of a wanted arithmetic type.
@@ -240,7 +248,11 @@ impl Builder<'_, '_> {
                 return this.nodes.update(operator, place.node, value);
             }
             // Promotions show most in a narrow target's division and right shift.
-            let variety = if this.unit.types.size(place.ty) < 4 || place.ty != place.ty.promoted() { 60 } else { 35 };
+            let variety = if this.unit.types.size(place.ty) < 4 || place.ty != place.ty.promoted() {
+                60
+            } else {
+                35
+            };
             let operator = match this.choices.percent(variety) {
                 true => this.binary_operator(),
                 false => this.choices.pick(&[Xor, additive]),

@@ -36,7 +36,10 @@ impl Builder<'_, '_> {
         labels.rotate_left(rotation);
         if self.choices.percent(70) {
             let is_early = self.choices.percent(30);
-            labels.insert(if is_early { self.choices.below(labels.len()) } else { labels.len() }, None);
+            labels.insert(
+                if is_early { self.choices.below(labels.len()) } else { labels.len() },
+                None,
+            );
         }
         let mut switch = Switch { value, cases: Vec::new(), default: None, body: Vec::new() };
         let outer = std::mem::replace(&mut self.context.may_break, true);
@@ -95,7 +98,8 @@ impl Builder<'_, '_> {
         let (value, integer) = (self.integer(), self.wide_integer());
         let value = self.nodes.coerce(value, Type::Integer(integer));
         let top = integer.width() - 1;
-        let bits = [self.between(0, 2), self.between(3, 9), self.choices.pick(&[top, top - 1, 12, 20])];
+        let bits =
+            [self.between(0, 2), self.between(3, 9), self.choices.pick(&[top, top - 1, 12, 20])];
         let spread = |set: u64| (0..3).map(|index| (set >> index & 1) << bits[index]).sum::<u64>();
         let mask = self.nodes.integer(spread(7), integer);
         let (first, count) = (self.choices.bits(3), self.between(3, 7));

@@ -62,7 +62,12 @@ impl Builder<'_, '_> {
     }
 
     /// The body that `fill` makes for a loop of `trips` iterations.
-    pub(super) fn loop_body(&mut self, trips: u32, may_continue: bool, fill: impl FnOnce(&mut Self)) -> Block {
+    pub(super) fn loop_body(
+        &mut self,
+        trips: u32,
+        may_continue: bool,
+        fill: impl FnOnce(&mut Self),
+    ) -> Block {
         let outer = (self.context.may_break, self.context.may_continue);
         (self.context.may_break, self.context.may_continue) = (true, may_continue);
         let body = self.repeated(trips, |this| this.nested(fill));
@@ -70,14 +75,26 @@ impl Builder<'_, '_> {
         body
     }
 
-    fn counted_body(&mut self, trips: u32, may_continue: bool, counter: VariableId, usage: Usage) -> Block {
+    fn counted_body(
+        &mut self,
+        trips: u32,
+        may_continue: bool,
+        counter: VariableId,
+        usage: Usage,
+    ) -> Block {
         self.loop_body(trips, may_continue, |this| {
             this.bind(counter, usage);
             this.statements(4);
         })
     }
 
-    pub(super) fn emit_for(&mut self, counter: VariableId, test: ExpressionId, step: ExpressionId, body: Block) {
+    pub(super) fn emit_for(
+        &mut self,
+        counter: VariableId,
+        test: ExpressionId,
+        step: ExpressionId,
+        body: Block,
+    ) {
         let plain = Loop::new(LoopForm::For, Some(test), body);
         self.emit(Action::Loop(Loop { counter: Some(counter), step: Some(step), ..plain }));
     }
@@ -96,7 +113,12 @@ impl Builder<'_, '_> {
     }
 
     /// A `for` loop from 0 up to `bound`, whose body `fill` makes from the counter.
-    pub(super) fn count_up(&mut self, trips: u32, bound: ExpressionId, fill: impl FnOnce(&mut Self, VariableId)) {
+    pub(super) fn count_up(
+        &mut self,
+        trips: u32,
+        bound: ExpressionId,
+        fill: impl FnOnce(&mut Self, VariableId),
+    ) {
         let (ty, zero) = (Type::Integer(self.sized_integer(12)), self.nodes.int(0));
         let counter = self.automatic('i', ty, Initializer::Value(zero));
         let (name, step) = (self.name(counter), self.advance(counter, 1));
@@ -140,7 +162,8 @@ impl Builder<'_, '_> {
             (_, true) => (start + span - 1, Relation::LessOrEqual),
             (_, false) => (start + span + 1, Relation::GreaterOrEqual),
         };
-        let [start, limit] = [start, limit].map(|number| self.nodes.integer(number as u64, integer));
+        let [start, limit] =
+            [start, limit].map(|number| self.nodes.integer(number as u64, integer));
         let counter = self.automatic('i', Type::Integer(integer), Initializer::Value(start));
         let (name, step) = (self.name(counter), self.advance(counter, stride));
         let test = self.nodes.compare(relation, name, limit);
@@ -155,7 +178,8 @@ impl Builder<'_, '_> {
         let most = MOST_REPEATS / self.context.repeats;
         self.begin();
         self.room = 0;
-        let array = self.place(access, &|_, ty| matches!(ty, Type::Array(_, length) if length <= most))?;
+        let array =
+            self.place(access, &|_, ty| matches!(ty, Type::Array(_, length) if length <= most))?;
         Some((array, self.unit.types.part_count(array.ty)))
     }
 
@@ -191,12 +215,14 @@ impl Builder<'_, '_> {
         let (name, step) = (self.name(pointer), self.advance(pointer, 1));
         self.nodes.with_role(end, Role::OnlyCompared);
         self.nodes.with_role(step, Role::OnlyCompared);
-        let test = self.nodes.compare(self.choices.pick(&[Relation::Less, Relation::NotEqual]), name, end);
+        let test =
+            self.nodes.compare(self.choices.pick(&[Relation::Less, Relation::NotEqual]), name, end);
         let body = self.loop_body(length, true, |this| {
             this.bind(pointer, Usage::ReadOnly);
             this.begin();
             let cursor = this.scope[this.scope.len() - 1];
-            if let Some(place) = this.place_in(cursor, Access::Modify, &|_, ty| ty.is_arithmetic()) {
+            if let Some(place) = this.place_in(cursor, Access::Modify, &|_, ty| ty.is_arithmetic())
+            {
                 let update = this.modify(place);
                 this.emit(Action::Evaluate(update));
             }
@@ -213,7 +239,8 @@ impl Builder<'_, '_> {
         let counter = self.declare('i', ty, start);
         let (name, step) = (self.name(counter), self.advance(counter, -1));
         let steps_in_test = self.choices.percent(50);
-        let mut test = if steps_in_test { step } else { self.nodes.compare_int(Relation::Greater, name, 0) };
+        let mut test =
+            if steps_in_test { step } else { self.nodes.compare_int(Relation::Greater, name, 0) };
         if self.chance(Feature::Logical, 25) {
             let also = self.repeated(trips, |this| this.steered(true));
             test = self.nodes.logical(true, test, also);

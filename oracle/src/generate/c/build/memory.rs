@@ -66,7 +66,8 @@ impl Builder<'_, '_> {
     pub(super) fn partial_overwrite(&mut self) -> Option<()> {
         self.begin();
         self.room = 0;
-        let place = self.place(Access::Bytes, &|types, ty| !ty.is_aggregate() && is_plain_data(types, ty))?;
+        let place =
+            self.place(Access::Bytes, &|types, ty| !ty.is_aggregate() && is_plain_data(types, ty))?;
         self.room = 1;
         let whole = self.store(place);
         self.emit(Action::Evaluate(whole));
@@ -111,11 +112,18 @@ impl Builder<'_, '_> {
         } else if is_plain && size > 4 && self.choices.percent(20) {
             return self.overlapping_move(target);
         } else {
-            let wanted = |types: &Types, ty| if is_plain { types.is_plain_data(ty) } else { ty == target.ty };
+            let wanted = |types: &Types, ty| {
+                if is_plain { types.is_plain_data(ty) } else { ty == target.ty }
+            };
             let source = self.place(Access::Bytes, &wanted)?;
             size = size.min(self.unit.types.size(source.ty));
-            let copy = if source.location & target.location == 0 { Library::Memcpy } else { Library::Memmove };
-            let function = if is_plain && self.choices.percent(20) { Library::Memcmp } else { copy };
+            let copy = if source.location & target.location == 0 {
+                Library::Memcpy
+            } else {
+                Library::Memmove
+            };
+            let function =
+                if is_plain && self.choices.percent(20) { Library::Memcmp } else { copy };
             (function, self.address_of(source.node))
         };
         let length = if is_plain {

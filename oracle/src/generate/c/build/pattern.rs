@@ -16,7 +16,9 @@ impl Builder<'_, '_> {
         self.begin();
         let room = std::mem::take(&mut self.room);
         let widest = self.choices.pick(&[2, 4, 8]);
-        let place = self.place(Access::Modify, &|types, ty| is_integer(types, ty) && types.size(ty) <= widest)?;
+        let place = self.place(Access::Modify, &|types, ty| {
+            is_integer(types, ty) && types.size(ty) <= widest
+        })?;
         self.room = room;
         let store = self.store(place);
         self.emit(Action::Evaluate(store));
@@ -33,9 +35,10 @@ impl Builder<'_, '_> {
     pub(super) fn union_reload(&mut self) -> Option<()> {
         self.begin();
         self.room = 0;
-        let union = self.place(Access::Modify, &|types, ty| {
-            matches!(ty, Type::Record(index) if types.record(index).is_union)
-        })?;
+        let union = self.place(
+            Access::Modify,
+            &|types, ty| matches!(ty, Type::Record(index) if types.record(index).is_union),
+        )?;
         let field = self.between(0, self.unit.types.part_count(union.ty) - 1);
         let mut node = self.member(union.node, field);
         if let Type::Array(_, length) = self.nodes[node].ty {
@@ -116,7 +119,8 @@ impl Builder<'_, '_> {
         self.charge(count);
         for _ in 0..count {
             let is_real = self.chance(Feature::Float, floating);
-            let ty = if is_real { self.floating_type() } else { Type::Integer(self.sized_integer(15)) };
+            let ty =
+                if is_real { self.floating_type() } else { Type::Integer(self.sized_integer(15)) };
             self.begin();
             let value = self.within(1, |this| this.value(ty, this.depth));
             let id = self.declare('v', ty, value);
@@ -131,18 +135,26 @@ impl Builder<'_, '_> {
     pub(super) fn nullable_pointer(&mut self) -> Option<()> {
         let ty = self.sometimes(100, |palette| &palette.pointers)?;
         let condition = self.steered(true);
-        let (valid, null) = (self.within(0, |this| this.value(ty, this.depth)), self.nodes.add(Kind::Constant(0), ty));
+        let (valid, null) = (
+            self.within(0, |this| this.value(ty, this.depth)),
+            self.nodes.add(Kind::Constant(0), ty),
+        );
         let pointer = self.declare('p', ty, null);
         let name = self.name(pointer);
         let setting = self.nodes.assign(name, valid);
         self.emit_if(condition, vec![Action::Evaluate(setting).into()]);
         let guarded = |this: &mut Self| {
             let name = this.name(pointer);
-            let test = if this.choices.percent(50) { name } else { this.nodes.compare(Relation::NotEqual, name, null) };
+            let test = if this.choices.percent(50) {
+                name
+            } else {
+                this.nodes.compare(Relation::NotEqual, name, null)
+            };
             let then = this.arm(|this| {
                 this.bind(pointer, Usage::ReadOnly);
                 this.begin();
-                let (binding, access) = (this.scope[this.scope.len() - 1], Access::Read(this.depth));
+                let (binding, access) =
+                    (this.scope[this.scope.len() - 1], Access::Read(this.depth));
                 if let Some(place) = this.place_in(binding, access, &is_integer) {
                     let value = this.value_of(place.node);
                     this.observe_value(value);
@@ -180,7 +192,9 @@ impl Builder<'_, '_> {
     /// An array that puts other locals beyond the reach of a short offset from the stack pointer.
     pub(super) fn large_frame(&mut self) {
         let element = Type::Integer(self.sized_integer(25));
-        let bytes = self.choices.pick(&[2048, 2048, 4096, 4096, 8192, 33_000, 66_000]) + self.between(0, 64) * 8 - 256;
+        let bytes = self.choices.pick(&[2048, 2048, 4096, 4096, 8192, 33_000, 66_000])
+            + self.between(0, 64) * 8
+            - 256;
         let ty = self.unit.types.array_of(element, bytes / self.unit.types.size(element));
         self.begin();
         let initializer = self.braced(ty, Some(self.depth));

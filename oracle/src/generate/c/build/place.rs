@@ -61,7 +61,9 @@ fn leads_to(types: &Types, ty: Type, wanted: Wanted<'_>) -> bool {
             Type::Record(index) => {
                 types.record(index).fields.iter().any(|field| leads_to(types, field.ty, wanted))
             }
-            Type::Pointer(inner) | Type::Array(inner, _) => leads_to(types, types.get(inner), wanted),
+            Type::Pointer(inner) | Type::Array(inner, _) => {
+                leads_to(types, types.get(inner), wanted)
+            }
             _ => false,
         }
 }
@@ -87,8 +89,10 @@ impl Builder<'_, '_> {
         let plan = self.plan(binding.ty, access, wanted)?;
         let location = if plan.is_indirect { effects::EXPOSED } else { binding.location };
         let is_writable = plan.is_indirect || binding.is_writable();
-        let is_own_target = plan.path.is_empty() && !plan.ty.is_arithmetic() && location & self.sequence.pending != 0;
-let is_valid = match access {
+        let is_own_target = plan.path.is_empty()
+            && !plan.ty.is_arithmetic()
+            && location & self.sequence.pending != 0;
+        let is_valid = match access {
             // Assigning a variable to itself tests little.
             Access::Read(_) if is_own_target && self.choices.percent(85) => false,
             Access::Read(lifetime) => {
@@ -97,7 +101,9 @@ let is_valid = match access {
             Access::Store | Access::Modify => is_writable,
             Access::Address(_) | Access::Bytes if !plan.is_addressable => false,
             Access::Address(lifetime) if plan.is_indirect => binding.contents <= lifetime,
-            Access::Address(lifetime) => binding.usage == Usage::Exposed && binding.lifetime <= lifetime,
+            Access::Address(lifetime) => {
+                binding.usage == Usage::Exposed && binding.lifetime <= lifetime
+            }
             Access::Bytes => is_writable && location != effects::VOLATILE,
         };
         let reads = Effects::reading(match access {

@@ -15,7 +15,9 @@ use crate::generate::c::types::Type;
 pub(super) enum Usage {
     ReadOnly,
     /// Read-only, and known to be in `0..limit`.
-    Counter { limit: u32 },
+    Counter {
+        limit: u32,
+    },
     Writable,
     /// Writable, and pointers may point to it.
     Exposed,
@@ -114,8 +116,7 @@ impl Builder<'_, '_> {
 
     fn with_static_storage(&mut self, letter: char, ty: Type, storage: Storage) -> VariableId {
         let may_be_zero = !self.unit.types.has_pointer(ty) && self.choices.percent(8);
-        let initializer =
-            if may_be_zero { Initializer::Zero } else { self.initializer(ty, None) };
+        let initializer = if may_be_zero { Initializer::Zero } else { self.initializer(ty, None) };
         let name = Name::Numbered(letter, self.next_name());
         self.add_variable(name, ty, storage, initializer)
     }

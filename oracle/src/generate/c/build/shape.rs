@@ -23,7 +23,16 @@ pub(super) struct Palette {
 impl Builder<'_, '_> {
     pub(super) fn wide_integer(&mut self) -> Integer {
         use Integer::*;
-        self.choices.pick(&[Int, Int, Unsigned, Unsigned, Long, UnsignedLong, LongLong, UnsignedLongLong])
+        self.choices.pick(&[
+            Int,
+            Int,
+            Unsigned,
+            Unsigned,
+            Long,
+            UnsignedLong,
+            LongLong,
+            UnsignedLongLong,
+        ])
     }
 
     /// A type of explicit or natural signedness, narrow `percent` times in a hundred.
@@ -56,7 +65,11 @@ impl Builder<'_, '_> {
     }
 
     /// One of the types that `list` selects, `percent` times in a hundred.
-    pub(super) fn sometimes(&mut self, percent: u32, list: fn(&Palette) -> &[Type]) -> Option<Type> {
+    pub(super) fn sometimes(
+        &mut self,
+        percent: u32,
+        list: fn(&Palette) -> &[Type],
+    ) -> Option<Type> {
         let types = list(&self.palette);
         (!types.is_empty() && self.choices.percent(percent)).then(|| self.choices.pick(types))
     }
@@ -80,7 +93,11 @@ impl Builder<'_, '_> {
     pub(super) fn object_type(&mut self, percent: u32) -> Type {
         let record = self.sometimes(percent / 2, |palette| &palette.records);
         let element = record.unwrap_or_else(|| self.scalar_type());
-        if self.chance(Feature::Arrays, percent * 2 / 3) { self.array_type(element) } else { element }
+        if self.chance(Feature::Arrays, percent * 2 / 3) {
+            self.array_type(element)
+        } else {
+            element
+        }
     }
 
     pub(super) fn array_type(&mut self, element: Type) -> Type {
@@ -153,10 +170,11 @@ impl Builder<'_, '_> {
     fn structure(&mut self) {
         let pack = self.chance(Feature::Packed, 35).then(|| self.choices.pick(&[1, 1, 1, 2, 4]));
         let bit_fields = self.choices.pick(&[0, 0, 50, 85]);
-        let fields = (0..self.between(1, 5)).map(|_| match self.chance(Feature::BitFields, bit_fields) {
-            true => self.bit_field(),
-            false => Field { ty: self.member_type(), gap: None },
-        });
+        let fields =
+            (0..self.between(1, 5)).map(|_| match self.chance(Feature::BitFields, bit_fields) {
+                true => self.bit_field(),
+                false => Field { ty: self.member_type(), gap: None },
+            });
         let fields = fields.collect();
         self.palette.records.push(self.unit.types.add_record(false, pack, fields));
     }
@@ -174,7 +192,8 @@ impl Builder<'_, '_> {
 
     fn scalar_count(&self, ty: Type) -> u32 {
         let types = &self.unit.types;
-        let parts = (0..types.part_count(ty)).map(|index| self.scalar_count(types.part(ty, index).1));
+        let parts =
+            (0..types.part_count(ty)).map(|index| self.scalar_count(types.part(ty, index).1));
         parts.sum::<u32>().max(1)
     }
 
@@ -186,7 +205,8 @@ impl Builder<'_, '_> {
         } else {
             self.choices.pick(&[Integer::Unsigned, Integer::Int])
         };
-        let width = if self.choices.percent(10) { base.width() } else { self.between(1, base.width()) };
+        let width =
+            if self.choices.percent(10) { base.width() } else { self.between(1, base.width()) };
         let gap = self.choices.percent(12).then(|| self.choices.pick(&[0, 0, 1, 3, 7, 13]));
         Field { ty: Type::BitField(base, width as u8), gap }
     }

@@ -62,7 +62,9 @@ impl Builder<'_, '_> {
             (5, Some(Feature::Idioms), Self::store_and_reload),
             (3, Some(Feature::Unions), Self::union_reload),
             (5, Some(Feature::Break), |this| this.leave_if(this.context.may_break, Action::Break)),
-            (5, Some(Feature::Continue), |this| this.leave_if(this.context.may_continue, Action::Continue)),
+            (5, Some(Feature::Continue), |this| {
+                this.leave_if(this.context.may_continue, Action::Continue)
+            }),
             (4, Some(Feature::Goto), Self::conditional_goto),
             (2, Some(Feature::EarlyReturns), Self::early_return),
         ])

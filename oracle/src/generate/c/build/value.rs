@@ -53,10 +53,15 @@ impl Builder<'_, '_> {
             Some(self.compound_literal(ty, lifetime))
         } else if is_pointer && self.chance(Feature::PointerArithmetic, 20) {
             let (base, count) = (self.value(ty, lifetime), self.index(3));
-            Some(self.nodes.offset(self.choices.pick(&[Binary::Add, Binary::Subtract]), base, count))
+            Some(self.nodes.offset(
+                self.choices.pick(&[Binary::Add, Binary::Subtract]),
+                base,
+                count,
+            ))
         } else if is_pointer && self.chance(Feature::PointerCasts, 15) {
             self.aliasing_pointer(ty, lifetime)
-        } else if is_pointer && lifetime == TEMPORARY && self.chance(Feature::CompoundLiterals, 12) {
+        } else if is_pointer && lifetime == TEMPORARY && self.chance(Feature::CompoundLiterals, 12)
+        {
             let array = self.unit.types.array_of(pointee, 2);
             let literal = self.compound_literal(array, lifetime);
             Some(self.decay(literal))
@@ -84,11 +89,12 @@ impl Builder<'_, '_> {
     fn aliasing_pointer(&mut self, ty: Type, lifetime: Lifetime) -> Option<ExpressionId> {
         let Type::Integer(pointee) = self.unit.types.target(ty) else { return None };
         let twin = Type::Integer(pointee.with_sign(!pointee.is_signed()));
-        let place = self.place(Access::Address(lifetime), &|types, other| match pointee.width() {
-            1 => false,
-            8 => types.is_plain_data(other),
-            _ => other == twin,
-        })?;
+        let place =
+            self.place(Access::Address(lifetime), &|types, other| match pointee.width() {
+                1 => false,
+                8 => types.is_plain_data(other),
+                _ => other == twin,
+            })?;
         let address = self.address_of(place.node);
         Some(self.nodes.cast(address, ty))
     }

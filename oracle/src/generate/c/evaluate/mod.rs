@@ -90,7 +90,11 @@ struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    fn new(unit: &'a Unit, expressions: &'a mut Expressions, features: FeatureSet<Feature>) -> Self {
+    fn new(
+        unit: &'a Unit,
+        expressions: &'a mut Expressions,
+        features: FeatureSet<Feature>,
+    ) -> Self {
         let allows_rounding = features.contains(Feature::FloatRounding);
         Machine {
             unit,

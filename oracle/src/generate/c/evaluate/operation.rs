@@ -84,7 +84,9 @@ impl Machine<'_> {
                 self.value(right)
             }
             Kind::Assign(target, value) => self.assign(target, value, ty)?,
-            Kind::Update(operator, target, value) => self.update(id, operator, target, Some(value))?.1,
+            Kind::Update(operator, target, value) => {
+                self.update(id, operator, target, Some(value))?.1
+            }
             Kind::Step { operator, target, is_prefix } => {
                 let (old, new) = self.update(id, operator, target, None)?;
                 if is_prefix { new } else { old }
@@ -173,7 +175,12 @@ impl Machine<'_> {
         Ok((bytes / i64::from(self.stride(self.expressions[left].ty))) as u64)
     }
 
-    fn assign(&mut self, target: ExpressionId, value: ExpressionId, ty: Type) -> Result<u64, Fault> {
+    fn assign(
+        &mut self,
+        target: ExpressionId,
+        value: ExpressionId,
+        ty: Type,
+    ) -> Result<u64, Fault> {
         let address = self.address(target);
         let stored = self.converted(value, ty);
         // C17 6.5.16.1p3: a value copied from an overlapping object needs an exact overlap.

@@ -94,7 +94,11 @@ impl Machine<'_> {
     ) -> ExpressionId {
         let is_additive = matches!(operator, Binary::Add | Binary::Subtract);
         let Type::Integer(integer) = self.expressions[id].ty else {
-            return if is_additive { left } else { self.expressions.binary(Binary::Add, left, right) };
+            return if is_additive {
+                left
+            } else {
+                self.expressions.binary(Binary::Add, left, right)
+            };
         };
         if fault != Fault::Range {
             let right = self.safer_right_operand(id, fault, right, integer);
@@ -192,7 +196,13 @@ impl Machine<'_> {
 
     /// Repairs the operand `id`, whose `value` cannot be converted to `to`.
     #[cold]
-    pub(super) fn repair_conversion(&mut self, id: ExpressionId, value: u64, to: Type, fault: Fault) {
+    pub(super) fn repair_conversion(
+        &mut self,
+        id: ExpressionId,
+        value: u64,
+        to: Type,
+        fault: Fault,
+    ) {
         self.rewrite(id, |this| {
             if this.is_beyond_repair(id) {
                 return this.expressions.int(1);
@@ -216,7 +226,8 @@ impl Machine<'_> {
                 };
                 this.masked(whole, (1 << (width - 1).min(f32::MANTISSA_DIGITS)) - 1)
             } else {
-                let scale = this.expressions.floating(1.0 / SMALL_MASK.wrapping_add(1) as f64, from);
+                let scale =
+                    this.expressions.floating(1.0 / SMALL_MASK.wrapping_add(1) as f64, from);
                 this.expressions.binary(Binary::Multiply, operand, scale)
             }
         });

@@ -21,9 +21,7 @@ enum Flow {
 
 /// The index of the statement in `block` that is `label`, or is a loop with `label` in its body.
 fn position_of(block: &Block, label: Label) -> Option<usize> {
-    let is_label = |statement: &Statement| {
-        matches!(statement.action, Action::Label(own) | Action::Case(own, _) if own == label)
-    };
+    let is_label = |statement: &Statement| matches!(statement.action, Action::Label(own) | Action::Case(own, _) if own == label);
     block.iter().position(|statement| match &statement.action {
         Action::Loop(inner) => inner.body.iter().any(is_label),
         _ => is_label(statement),
@@ -39,7 +37,8 @@ impl Machine<'_> {
         let frame = Frame { base, result_type, next_argument: first + function.parameters.len() };
         let caller = std::mem::replace(&mut self.frame, frame);
         for (position, &parameter) in function.parameters.iter().enumerate() {
-            let (address, ty) = (self.variable_address(parameter), self.unit.variable(parameter).ty);
+            let (address, ty) =
+                (self.variable_address(parameter), self.unit.variable(parameter).ty);
             self.store(address, ty, self.arguments[first + position]);
         }
         let flow = self.block(&function.body, None);

@@ -13,13 +13,22 @@ const LAST_TUNING_RUN: u32 = 1;
 
 impl Machine<'_> {
     /// Replaces the `Steered` node `id` by its condition or the negation, whichever gives `wanted`.
-    pub(super) fn steer(&mut self, id: ExpressionId, condition: ExpressionId, wanted: bool) -> bool {
+    pub(super) fn steer(
+        &mut self,
+        id: ExpressionId,
+        condition: ExpressionId,
+        wanted: bool,
+    ) -> bool {
         let chosen = if self.is_true(condition) == wanted {
             condition
         } else {
             match self.expressions[condition].kind {
                 Kind::Compare(relation, left, right)
-                    if self.expressions[left].ty.common(self.expressions[right].ty).integer().is_some() =>
+                    if self.expressions[left]
+                        .ty
+                        .common(self.expressions[right].ty)
+                        .integer()
+                        .is_some() =>
                 {
                     self.expressions.compare(relation.inverse(), left, right)
                 }

@@ -16,7 +16,9 @@ impl Types {
         let base = match ty {
             Type::Pointer(pointee) => {
                 return match self.get(pointee) {
-                    array @ Type::Array(..) => self.declare(array, &format!("(*{qualifier}{name})")),
+                    array @ Type::Array(..) => {
+                        self.declare(array, &format!("(*{qualifier}{name})"))
+                    }
                     pointee => self.declare(pointee, &format!("*{qualifier}{name}")),
                 };
             }
@@ -26,7 +28,8 @@ impl Types {
             }
             Type::FunctionPointer(index) => {
                 let declarator = format!("(*{qualifier}{name})");
-                return self.declare_function(self.signature(index), &declarator, |_| String::new());
+                return self
+                    .declare_function(self.signature(index), &declarator, |_| String::new());
             }
             // Whether a plain `int` bit-field is signed is up to the compiler.
             Type::BitField(Integer::Int, width) => return format!("signed int {name} : {width}"),

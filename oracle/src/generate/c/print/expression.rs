@@ -101,7 +101,8 @@ impl Printer<'_> {
             Kind::Function(function) => self.name(self.unit.function(function).name),
             Kind::Variable(variable) => self.variable(variable),
             Kind::Literal(variable) => {
-                let is_text = matches!(self.unit.variable(variable).initializer, Initializer::Text(_));
+                let is_text =
+                    matches!(self.unit.variable(variable).initializer, Initializer::Text(_));
                 let (opening, closing) = if is_text { ("{", "}") } else { ("", "") };
                 self.put(&format!("({}){opening}", types.declare(ty, "")));
                 self.variable(variable);
@@ -228,7 +229,13 @@ impl Printer<'_> {
         Binding::Prefix
     }
 
-    fn infix(&mut self, left: ExpressionId, symbol: &str, right: ExpressionId, sides: [Binding; 2]) {
+    fn infix(
+        &mut self,
+        left: ExpressionId,
+        symbol: &str,
+        right: ExpressionId,
+        sides: [Binding; 2],
+    ) {
         self.expression(left, sides[0]);
         self.line.extend([" ", symbol, " "]);
         self.expression(right, sides[1]);
@@ -236,8 +243,10 @@ impl Printer<'_> {
 
     fn arithmetic(&mut self, operator: Binary, left: ExpressionId, right: ExpressionId) -> Binding {
         let (symbol, binding) = binary_symbol(operator);
-        let is_chain = matches!(self.expressions[left].kind, Kind::Binary(inner, ..) if inner == operator);
-        let left_side = if binding == Binding::Bitwise && !is_chain { Binding::Prefix } else { binding };
+        let is_chain =
+            matches!(self.expressions[left].kind, Kind::Binary(inner, ..) if inner == operator);
+        let left_side =
+            if binding == Binding::Bitwise && !is_chain { Binding::Prefix } else { binding };
         let right_side =
             if binding == Binding::Additive { Binding::Multiplicative } else { Binding::Prefix };
         self.infix(left, symbol, right, [left_side, right_side]);

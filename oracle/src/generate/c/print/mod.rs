@@ -133,7 +133,11 @@ impl Printer<'_> {
             Qualifier::Const => "const ",
             Qualifier::Volatile => "volatile ",
         };
-        self.put(&self.unit.types.declare_qualified(variable.ty, qualifier, &spelled(variable.name)));
+        self.put(&self.unit.types.declare_qualified(
+            variable.ty,
+            qualifier,
+            &spelled(variable.name),
+        ));
         if !matches!(variable.initializer, Initializer::Zero) {
             self.put(" = ");
             self.initializer(&variable.initializer, variable.ty);
@@ -222,7 +226,8 @@ impl Printer<'_> {
         let is_chained = !self.line.is_empty();
         self.clause("if (", Some(condition));
         if let ([only], [], false) = (&then[..], &otherwise[..], is_chained)
-            && let Action::Goto(_) | Action::Break | Action::Continue | Action::Return(_) = only.action
+            && let Action::Goto(_) | Action::Break | Action::Continue | Action::Return(_) =
+                only.action
         {
             return self.body(")", then);
         }
