@@ -1,5 +1,6 @@
 //! The tests of the harness, a module for each topic.
 
+mod c_generator;
 mod command_line;
 mod faults;
 mod ladder;

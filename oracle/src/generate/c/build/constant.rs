@@ -6,7 +6,7 @@ use super::scope::Usage;
 use crate::generate::c::evaluate;
 use crate::generate::c::expression::{Binary, ExpressionId, Kind, Relation, Unary};
 use crate::generate::c::feature::Feature;
-use crate::generate::c::program::{Initializer, Storage};
+use crate::generate::c::program::{Initializer, Name};
 use crate::generate::c::types::{Integer, Type};
 
 /// An initializer lists no more elements of a long array.
@@ -165,13 +165,14 @@ impl Builder<'_, '_> {
         }
     }
 
+    /// The address of something at file scope, where the palette promises an object.
     fn address_constant(&mut self, pointee: Type) -> ExpressionId {
         let types = &self.unit.types;
         let mut objects = self.scope.clone();
         objects.retain(|binding| {
             let is_array = matches!(binding.ty, Type::Array(..));
             binding.usage == Usage::Exposed
-                && self.unit.variable(binding.id).storage != Storage::Automatic
+                && matches!(self.unit.variable(binding.id).name, Name::Numbered('g', _))
                 && (binding.ty == pointee || is_array && types.target(binding.ty) == pointee)
         });
         let object = self.choices.pick(&objects);

@@ -89,7 +89,9 @@ impl Builder<'_, '_> {
         let before = self.sequence.unordered;
         let first = first(self);
         let after_first = std::mem::replace(&mut self.sequence.unordered, before);
+        let was_certain = std::mem::replace(&mut self.context.is_certain, false);
         let second = second(self);
+        self.context.is_certain = was_certain;
         self.sequence.unordered |= after_first;
         (first, second)
     }

@@ -32,7 +32,7 @@ impl Builder<'_, '_> {
         ])
     }
 
-    /// A simple operand that may be evaluated several times, if the next one made is such.
+    /// A simple operand to use several times. `None` if it turns out to be volatile.
     fn reusable(&mut self) -> Option<ExpressionId> {
         let (id, effects) = self.watched(|this| this.within(0, Self::integer));
         (effects.writes == 0).then_some(id)

@@ -124,7 +124,7 @@ impl Builder<'_, '_> {
 
     /// The operand is not evaluated, so its side effects must not happen.
     fn size_of_expression(&mut self) -> Option<ExpressionId> {
-        let (left, right) = (self.integer(), self.integer_leaf());
+        let (right, left) = self.ordered(Self::integer_leaf, |this| this.within(1, Self::integer));
         let operand = self.nodes.binary(Binary::Add, left, right);
         Some(self.nodes.add(Kind::SizeOf(operand), Type::SIZE))
     }
@@ -248,11 +248,7 @@ impl Builder<'_, '_> {
                 return this.nodes.update(operator, place.node, value);
             }
             // Promotions show most in a narrow target's division and right shift.
-            let variety = if this.unit.types.size(place.ty) < 4 || place.ty != place.ty.promoted() {
-                60
-            } else {
-                35
-            };
+            let variety = if place.ty != place.ty.promoted() { 60 } else { 35 };
             let operator = match this.choices.percent(variety) {
                 true => this.binary_operator(),
                 false => this.choices.pick(&[Xor, additive]),

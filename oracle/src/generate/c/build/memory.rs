@@ -1,15 +1,11 @@
 //! Strings, `<string.h>`, and objects seen as bytes.
 
 use super::Builder;
-use super::place::{Access, Place};
+use super::place::{Access, Place, Wanted};
 use crate::generate::c::expression::{Binary, ExpressionId, Kind, Library, Relation};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::program::{Action, Initializer, Name, Storage};
 use crate::generate::c::types::{Integer, Type, Types};
-
-fn is_plain_data(types: &Types, ty: Type) -> bool {
-    types.is_plain_data(ty)
-}
 
 impl Builder<'_, '_> {
     fn library(&mut self, function: Library, arguments: &[ExpressionId]) -> ExpressionId {
@@ -49,7 +45,7 @@ impl Builder<'_, '_> {
     }
 
     /// `((unsigned char *)&place)[index]`, or the same with `signed char`.
-    pub(super) fn byte_of(&mut self, place: Place) -> Place {
+    fn byte_of(&mut self, place: Place) -> Place {
         let ty = Type::Integer(self.choices.pick(&Integer::PAIRS[0]));
         let address = self.address_of(place.node);
         let bytes = self.nodes.cast(address, self.unit.types.pointer_to(ty));
@@ -57,8 +53,13 @@ impl Builder<'_, '_> {
         Place { node: self.element(bytes, index), ty, ..place }
     }
 
+    /// A place whose bytes may be accessed one by one.
+    fn bytes(&mut self, wanted: Wanted<'_>) -> Option<Place> {
+        self.chance(Feature::NarrowIntegers, 100).then(|| self.place(Access::Bytes, wanted))?
+    }
+
     pub(super) fn byte_read(&mut self) -> Option<ExpressionId> {
-        let place = self.place(Access::Bytes, &is_plain_data)?;
+        let place = self.bytes(&Types::is_plain_data)?;
         Some(self.byte_of(place).node)
     }
 
@@ -66,8 +67,7 @@ impl Builder<'_, '_> {
     pub(super) fn partial_overwrite(&mut self) -> Option<()> {
         self.begin();
         self.room = 0;
-        let place =
-            self.place(Access::Bytes, &|types, ty| !ty.is_aggregate() && is_plain_data(types, ty))?;
+        let place = self.bytes(&|types, ty| !ty.is_aggregate() && types.is_plain_data(ty))?;
         self.room = 1;
         let whole = self.store(place);
         self.emit(Action::Evaluate(whole));
@@ -109,7 +109,11 @@ impl Builder<'_, '_> {
         let (function, second) = if self.choices.percent(25) {
             let fill = if is_plain { self.within(1, Self::operand) } else { self.nodes.int(0) };
             (Library::Memset, self.nodes.coerce(fill, Type::INT))
-        } else if is_plain && size > 4 && self.choices.percent(20) {
+        } else if is_plain
+            && size > 4
+            && self.allows(Feature::PointerCasts)
+            && self.chance(Feature::NarrowIntegers, 20)
+        {
             return self.overlapping_move(target);
         } else {
             let wanted = |types: &Types, ty| {

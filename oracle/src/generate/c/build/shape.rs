@@ -126,6 +126,10 @@ impl Builder<'_, '_> {
                 self.structure();
             }
         }
+        if self.allows(Feature::Structs) && self.chance(Feature::Float, 25) {
+            self.used.insert(Feature::Structs);
+            self.mixed_pair();
+        }
         if self.chance(Feature::Unions, 55) {
             self.union();
         }
@@ -177,6 +181,14 @@ impl Builder<'_, '_> {
             });
         let fields = fields.collect();
         self.palette.records.push(self.unit.types.add_record(false, pack, fields));
+    }
+
+    /// A struct that the calling conventions split between integer and floating-point registers.
+    fn mixed_pair(&mut self) {
+        let mut fields = [self.arithmetic_type(), self.floating_type()];
+        fields.rotate_left(self.choices.below(2));
+        let fields = fields.map(|ty| Field { ty, gap: None }).to_vec();
+        self.palette.records.push(self.unit.types.add_record(false, None, fields));
     }
 
     fn member_type(&mut self) -> Type {
