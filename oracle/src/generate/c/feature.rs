@@ -23,6 +23,7 @@ crate::generate::features! {
         Arrays = "arrays",
         NestedArrays = "nested-arrays",
         Designators = "designators",
+BraceElision = "brace-elision",
         CompoundLiterals = "compound-literals",
         Strings = "strings",
         MemoryFunctions = "memory-functions",

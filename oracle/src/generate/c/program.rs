@@ -38,6 +38,14 @@ pub(super) enum Qualifier {
     Volatile,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ListStyle {
+    Braced,
+    Designated,
+    /// A complete list of scalars inside a `Braced` one, without braces of its own.
+    Elided,
+}
+
 /// Whatever it leaves out is zero.
 #[derive(Clone, Debug)]
 pub(super) enum Initializer {
@@ -47,7 +55,7 @@ pub(super) enum Initializer {
     /// Elements or members by index. Without designators the indices count up from 0.
     List {
         entries: Vec<(u32, Initializer)>,
-        is_designated: bool,
+        style: ListStyle,
     },
 }
 
@@ -57,7 +65,7 @@ pub(super) struct Variable {
     pub(super) ty: Type,
     pub(super) storage: Storage,
     pub(super) qualifier: Qualifier,
-    /// `Zero` only for parameters and for variables that are not automatic.
+    /// An automatic variable with `Zero` is a parameter, or is assigned before it is read.
     pub(super) initializer: Initializer,
     /// Where the evaluator keeps it: in the frame if automatic, else in the static area.
     pub(super) offset: u32,

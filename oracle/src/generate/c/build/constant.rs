@@ -6,7 +6,7 @@ use super::scope::Usage;
 use crate::generate::c::evaluate;
 use crate::generate::c::expression::{Binary, ExpressionId, Kind, Relation, Unary};
 use crate::generate::c::feature::Feature;
-use crate::generate::c::program::{Initializer, Name};
+use crate::generate::c::program::{Initializer, ListStyle, Name};
 use crate::generate::c::types::{Integer, Type};
 
 /// An initializer lists no more elements of a long array.
@@ -150,9 +150,25 @@ impl Builder<'_, '_> {
             let part = self.unit.types.part(ty, index % count).1;
             let lifetime = lifetime.filter(|_| !part.is_arithmetic() || self.choices.percent(50));
             let room = self.room.saturating_sub(2).min(1);
-            (index % count, self.within(room, |this| this.initializer(part, lifetime)))
+            let mut entry = self.within(room, |this| this.initializer(part, lifetime));
+            if !is_designated {
+                self.perhaps_elide(&mut entry, part);
+            }
+            (index % count, entry)
         });
-        Initializer::List { entries: entries.collect(), is_designated }
+        let style = if is_designated { ListStyle::Designated } else { ListStyle::Braced };
+        Initializer::List { entries: entries.collect(), style }
+    }
+
+    fn perhaps_elide(&mut self, initializer: &mut Initializer, ty: Type) {
+        let types = &self.unit.types;
+        if let Initializer::List { entries, style: style @ ListStyle::Braced } = initializer
+            && entries.len() == types.part_count(ty) as usize
+            && entries.iter().all(|entry| !types.part(ty, entry.0).1.is_aggregate())
+            && self.chance(Feature::BraceElision, 25)
+        {
+            *style = ListStyle::Elided;
+        }
     }
 
     /// A constant of the scalar type `ty`.

@@ -13,7 +13,7 @@ use crate::generate::Settings;
 use crate::generate::c::expression::{Binary, ExpressionId};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::program::{
-    Action, Initializer, Item, Name, Qualifier, Storage, VariableId,
+    Action, Initializer, Item, ListStyle, Name, Qualifier, Storage, VariableId,
 };
 use crate::generate::c::types::{Integer, Signature, Type, extend};
 
@@ -44,7 +44,7 @@ impl Builder<'_, '_> {
 
     fn define_inputs(&mut self) -> Inputs {
         let mut values = Vec::new();
-        let list = |entries| Initializer::List { entries, is_designated: false };
+        let list = |entries| Initializer::List { entries, style: ListStyle::Braced };
         let rows = (0..INPUT_ROWS).map(|row| {
             let entries = (0..INPUT_COLUMNS).map(|column| {
                 let width = self.choices.pick(&[8, 16, 32, 32, 64, 64]);

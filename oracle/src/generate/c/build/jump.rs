@@ -60,7 +60,7 @@ impl Builder<'_, '_> {
     }
 
     fn cases(&mut self, labels: &[Option<ExpressionId>], switch: &mut Switch) {
-        let sharing = if labels.len() > 5 { 55 } else { 15 };
+        let sharing = (6 * labels.len() as u32).min(70);
         for (position, &constant) in labels.iter().enumerate() {
             self.case(constant, switch);
             let is_last = position + 1 == labels.len();
@@ -75,7 +75,8 @@ impl Builder<'_, '_> {
 
     /// Nearly consecutive cases, as for a jump table, with values on both sides of them.
     fn dense_dispatch(&mut self) -> Dispatch {
-        let (value, span) = (self.integer(), self.choices.pick(&[4, 4, 8, 8, 8, 16]));
+        let (value, span) =
+            (self.integer(), self.choices.pick(&[4, 4, 4, 4, 4, 8, 8, 8, 8, 8, 8, 16, 16, 16, 32]));
         let mut value = self.nodes.with_int(Binary::And, value, span - 1);
         let mut base = 0;
         if self.choices.percent(40) {

@@ -5,9 +5,9 @@ use super::effects::{self, Effects};
 use super::integer::is_integer;
 use super::place::{Access, Place};
 use super::scope::Usage;
-use crate::generate::c::expression::{Binary, Kind, Relation};
+use crate::generate::c::expression::{Binary, Kind, Relation, Unary};
 use crate::generate::c::feature::Feature;
-use crate::generate::c::program::{Action, Loop, LoopForm};
+use crate::generate::c::program::{Action, Initializer, Loop, LoopForm};
 use crate::generate::c::types::{Integer, Type};
 
 impl Builder<'_, '_> {
@@ -67,6 +67,34 @@ impl Builder<'_, '_> {
             let then = self.arm(|this| this.statements(2));
             self.emit_if(condition, then);
         }
+        Some(())
+    }
+
+    /// A variable that has no value on some paths, and is read only on the others.
+    pub(super) fn late_initialization(&mut self) -> Option<()> {
+        let (condition, ty) = (self.steered(true), self.arithmetic_type());
+        let truth = self.nodes.unary(Unary::Not, condition);
+        let is_unset = self.declare('v', Type::INT, truth);
+        let variable = self.automatic('v', ty, Initializer::Zero);
+        self.emit(Action::Declare(variable));
+        let if_set = |this: &mut Self, then| {
+            let flag = this.name(is_unset);
+            let test = this.nodes.unary(Unary::Not, flag);
+            this.emit_if(test, then);
+        };
+        let setting = self.arm(|this| {
+            this.begin();
+            let (target, value) = (this.name(variable), this.value(ty, this.depth));
+            let assignment = this.nodes.assign(target, value);
+            this.emit(Action::Evaluate(assignment));
+        });
+        if_set(self, setting);
+        self.statement();
+        let using = self.arm(|this| {
+            this.bind(variable, Usage::Writable);
+            this.statement();
+        });
+        if_set(self, using);
         Some(())
     }
 

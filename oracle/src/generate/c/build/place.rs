@@ -219,8 +219,13 @@ impl Builder<'_, '_> {
         });
         if let Some(counter) = counter.filter(|_| self.choices.percent(55)) {
             let counter = self.name(counter);
-            if self.choices.percent(80) {
+            if self.choices.percent(75) {
                 return counter;
+            }
+            if self.choices.percent(50) {
+                let scaled =
+                    self.nodes.with_int(Binary::Multiply, counter, self.choices.pick(&[2, 3]));
+                return self.nodes.with_int(Binary::Add, scaled, 1);
             }
             let last = self.nodes.int(i64::from(length) - 1);
             return self.nodes.binary(Binary::Subtract, last, counter);

@@ -80,6 +80,7 @@ impl Builder<'_, '_> {
             (3, Some(Feature::NullPointers), Self::nullable_pointer),
             (4, Some(Feature::Idioms), Self::reused_truth),
             (4, Some(Feature::Idioms), Self::rotating_variables),
+            (3, Some(Feature::Idioms), Self::late_initialization),
             (2, Some(Feature::RegisterPressure), Self::register_pressure),
             (1, Some(Feature::DeadCode), Self::dead_code),
         ])

@@ -170,7 +170,8 @@ impl Builder<'_, '_> {
 
     pub(super) fn real_comparison(&mut self) -> ExpressionId {
         let (mut left, right) = (self.real(), self.real_operand());
-        if self.chance(Feature::NonFinite, 35) {
+        if self.allows(Feature::Division) && self.chance(Feature::NonFinite, 35) {
+            self.used.insert(Feature::Division);
             // An infinity, or from 0 / 0 a NaN, for which `!(a < b)` is not `a >= b`.
             let zero = self.nodes.floating(0.0, self.nodes[left].ty.common(self.nodes[right].ty));
             if self.choices.percent(65) {

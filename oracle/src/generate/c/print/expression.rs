@@ -4,7 +4,7 @@ use super::{Printer, declarator};
 use crate::generate::c::expression::{
     Arguments, Binary, ExpressionId, Kind, Library, Relation, Unary,
 };
-use crate::generate::c::program::{Initializer, Name, VariableId};
+use crate::generate::c::program::{Initializer, ListStyle, Name, VariableId};
 use crate::generate::c::types::Type;
 
 /// How tightly an expression holds together. Coarser than C's grammar: operators whose relative
@@ -263,17 +263,27 @@ impl Printer<'_> {
             Initializer::Zero => {}
             Initializer::Value(value) => self.expression(*value, Binding::Assignment),
             Initializer::Text(text) => self.string(text),
-            Initializer::List { entries, is_designated } => {
+            Initializer::List { entries, style: ListStyle::Elided } => {
+                self.entries(ty, entries, false)
+            }
+            Initializer::List { entries, style } => {
                 self.put("{");
-                for (position, (index, entry)) in entries.iter().enumerate() {
-                    self.put(if position == 0 { "" } else { ", " });
-                    if *is_designated {
-                        self.designated(ty, *index, entry);
-                    } else {
-                        self.initializer(entry, self.unit.types.part(ty, *index).1);
-                    }
-                }
+                self.entries(ty, entries, *style == ListStyle::Designated);
                 self.put("}");
+            }
+        }
+    }
+
+    fn entries(&mut self, ty: Type, entries: &[(u32, Initializer)], is_designated: bool) {
+        let mut implied = None;
+        for (position, (index, entry)) in entries.iter().enumerate() {
+            self.put(if position == 0 { "" } else { ", " });
+            // Every other entry that could do without its designator does.
+            if is_designated && implied.take() != Some(*index) {
+                self.designated(ty, *index, entry);
+                implied = matches!(entry, Initializer::Value(_)).then_some(index + 1);
+            } else {
+                self.initializer(entry, self.unit.types.part(ty, *index).1);
             }
         }
     }
@@ -284,7 +294,7 @@ impl Printer<'_> {
         self.put(&if is_record { format!(".m{index}") } else { format!("[{index}]") });
         let ty = self.unit.types.part(aggregate, index).1;
         match entry {
-            Initializer::List { entries, is_designated: true } if entries.len() == 1 => {
+            Initializer::List { entries, style: ListStyle::Designated } if entries.len() == 1 => {
                 self.designated(ty, entries[0].0, &entries[0].1);
             }
             _ => {
