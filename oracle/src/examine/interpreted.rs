@@ -74,6 +74,7 @@ impl Examiner {
                     *self.statistics.operations.entry(operation).or_default() += 1;
                 }
             }
+            self.reference_fuel = outcome.fuel_used;
             let index = known.len();
             known.push(Reference { outcome, stages, raw, taps: BTreeMap::new() });
             &mut known[index]

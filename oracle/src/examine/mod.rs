@@ -33,6 +33,8 @@ pub struct Examiner {
     compiler: Compiler,
     emulators: HashMap<Target, Emulator>,
     pub(crate) statistics: Statistics,
+    /// What the last defined run of the checked interpreter used.
+    pub(crate) reference_fuel: u64,
 }
 
 impl Examiner {

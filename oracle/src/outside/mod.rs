@@ -1,6 +1,6 @@
 //! C compilers other than Plumb, run as child processes.
 
-mod process;
+pub(crate) mod process;
 
 use std::ffi::OsString;
 use std::fs;
@@ -16,8 +16,8 @@ use crate::outcome::{Ending, MAX_OUTPUT, Outcome};
 use crate::verdict::{Kind, Problem};
 use process::{Finished, Limits};
 
-const COMPILER_MEMORY: u64 = 4 << 30;
-const COMPILER_FILE_SIZE: u64 = 1 << 30;
+pub(crate) const COMPILER_MEMORY: u64 = 4 << 30;
+pub(crate) const COMPILER_FILE_SIZE: u64 = 1 << 30;
 const PROGRAM_MEMORY: u64 = 1 << 30;
 const EXECUTABLE: &str = "program";
 /// How many lines of a compiler's complaints a finding keeps.
@@ -187,11 +187,11 @@ impl OutsideCompiler {
     }
 }
 
-fn start(words: &[OsString], folder: &Path, limits: Limits) -> Result<Finished, Error> {
+pub(crate) fn start(words: &[OsString], folder: &Path, limits: Limits) -> Result<Finished, Error> {
     process::run(words, folder, limits).map_err(Error::file("start", Path::new(&words[0])))
 }
 
-fn temporary_folder() -> Result<TempDir, Error> {
+pub(crate) fn temporary_folder() -> Result<TempDir, Error> {
     let parent = std::env::temp_dir();
     tempfile::Builder::new()
         .prefix("plumb-")

@@ -23,17 +23,17 @@ const SHORTEST_NAP: Duration = Duration::from_micros(200);
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy)]
-pub(super) struct Limits {
-    pub(super) time: Duration,
-    pub(super) memory: u64,
+pub(crate) struct Limits {
+    pub(crate) time: Duration,
+    pub(crate) memory: u64,
     /// The size of any file that the child writes, its output included.
-    pub(super) file_size: u64,
+    pub(crate) file_size: u64,
 }
 
-pub(super) struct Finished {
-    pub(super) ending: Ending,
-    pub(super) output: Vec<u8>,
-    pub(super) errors: String,
+pub(crate) struct Finished {
+    pub(crate) ending: Ending,
+    pub(crate) output: Vec<u8>,
+    pub(crate) errors: String,
 }
 
 /// Runs `words` in `folder`, which is also where it is told to put temporary files.

@@ -95,6 +95,11 @@ impl Subject {
         }
     }
 
+    /// Makes or reads the program.
+    pub fn case(self) -> Result<Case, Error> {
+        self.load(&mut Statistics::default())
+    }
+
     /// Adds the features that it uses to `statistics`, and a zero for those that it might have.
     pub(super) fn load(self, statistics: &mut Statistics) -> Result<Case, Error> {
         match self {

@@ -5,4 +5,5 @@ mod command_line;
 mod faults;
 mod ladder;
 mod outside;
+mod reduce;
 mod support;

@@ -1,11 +1,13 @@
 //! The flags that several commands share.
 
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 use plumb_compiler::{Level, Target};
 use plumb_oracle::generate::{Generator, Settings};
-use plumb_oracle::{Ladder, OutsideCompiler, Timeouts};
+use plumb_oracle::{Case, Ladder, OutsideCompiler, Timeouts};
 
 /// The flags of every command that executes programs.
 #[derive(Args)]
@@ -77,6 +79,31 @@ impl LadderArguments {
     }
 }
 
+/// The flags of every command that reads the user's programs.
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=BODY]")]
+    macros: Vec<String>,
+    /// Link the files, with the first built at another level or by another compiler than the rest
+    #[arg(long)]
+    pair: bool,
+}
+
+impl ProgramArguments {
+    /// A case that lacks only its files.
+    pub fn case(&self) -> Case {
+        let mut case = Case::default();
+        case.include_folders = self.include_folders.clone();
+        case.macros = self.macros.clone();
+        case.pair = self.pair;
+        case
+    }
+}
+
 /// The flags of every command that generates programs.
 #[derive(Args)]
 #[command(next_help_heading = "Programs")]
@@ -114,6 +141,12 @@ pub fn parse_generator(name: &str) -> Result<Generator, String> {
 
 pub fn parse_target(name: &str) -> Result<Target, String> {
     Target::from_name(name).ok_or_else(|| one_of(Target::ALL.iter().map(|known| known.name())))
+}
+
+pub fn parse_jobs(text: &str) -> Result<NonZeroUsize, String> {
+    const MAX_JOBS: usize = 4096;
+    let jobs = text.parse().ok().filter(|jobs: &NonZeroUsize| jobs.get() <= MAX_JOBS);
+    jobs.ok_or_else(|| format!("expected a number from 1 to {MAX_JOBS}"))
 }
 
 /// `O2`, or just `2`.

@@ -5,6 +5,7 @@ mod check;
 mod generate;
 mod hunt;
 mod interrupt;
+mod reduce;
 mod run;
 
 use std::io::{self, Write};
@@ -41,6 +42,8 @@ enum Command {
     Gen(generate::Arguments),
     /// Run your own .c and .pir files on every rung
     Check(check::Arguments),
+    /// Shrink a failing program while it fails in the same way
+    Reduce(reduce::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -48,6 +51,7 @@ fn main() -> ExitCode {
         Command::Hunt(arguments) => hunt::run(arguments),
         Command::Gen(arguments) => generate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Reduce(arguments) => reduce::run(arguments),
     };
     let status = result.unwrap_or_else(|error| {
         note(&format!("plumb: error: {error}"));

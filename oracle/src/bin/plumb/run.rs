@@ -9,10 +9,9 @@ use clap::Args;
 use indicatif::ProgressBar;
 use plumb_oracle::{Origin, Session, Subject, Summary, Verdict};
 
-use crate::arguments::LadderArguments;
+use crate::arguments::{LadderArguments, parse_jobs};
 use crate::{Result, Status, interrupt, note, print};
 
-const MAX_JOBS: i64 = 4096;
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 /// How often progress is logged when standard error is not a terminal.
 const LOG_SECONDS: f64 = 10.0;
@@ -20,8 +19,8 @@ const LOG_SECONDS: f64 = 10.0;
 #[derive(Args)]
 pub struct SessionArguments {
     /// The number of threads [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_JOBS))]
-    jobs: Option<u16>,
+    #[arg(short, long, value_name = "N", value_parser = parse_jobs)]
+    jobs: Option<NonZeroUsize>,
     /// Where to save findings
     #[arg(long, value_name = "DIR", default_value = "plumb-findings")]
     out: PathBuf,
@@ -36,8 +35,7 @@ impl SessionArguments {
     pub fn session(&self) -> Result<Session> {
         let mut session = Session::new(self.ladder.ladder()?, &self.out);
         session.flags = self.ladder.words();
-        session.jobs =
-            self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into())).unwrap_or(session.jobs);
+        session.jobs = self.jobs.unwrap_or(session.jobs);
         Ok(session)
     }
 
