@@ -62,6 +62,15 @@ pub(super) struct Sequence {
     pub(super) pending: Locations,
 }
 
+impl Sequence {
+    /// The variables that the expression has used so far.
+    pub(super) fn mentioned(self) -> Locations {
+        let reads = self.unordered.reads | self.pending;
+        // An access through a pointer says nothing about any one variable.
+        if reads & EXPOSED == EXPOSED { reads & !EXPOSED } else { reads }
+    }
+}
+
 impl Builder<'_, '_> {
     /// A call is complete before its value is assigned, so it may write a pending target.
     pub(super) fn permits_call(&self, effects: Effects) -> bool {

@@ -5,7 +5,7 @@ use super::call::{Callee, Convention, DEEPEST_RECURSION, MOST_GROUPS};
 use super::effects::Effects;
 use super::place::{CALLER, TEMPORARY};
 use super::scope::Usage;
-use crate::generate::c::expression::{Binary, Kind, Relation};
+use crate::generate::c::expression::{Binary, ExpressionId, Kind, Relation};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::program::{
     Action, Block, Function, FunctionId, Initializer, Item, Label, Name, VariableId,
@@ -206,10 +206,32 @@ impl Builder<'_, '_> {
         self.fill(outline.statements);
         if outline.statements > 0 {
             self.observe_variables(first);
+        } else {
+            // The parameters are read again beside the result, which therefore must not write them.
+            self.scope[first..].iter_mut().for_each(|binding| binding.usage = Usage::ReadOnly);
         }
-        if let Some(value) = self.returned_value() {
+        if let Some(mut value) = self.returned_value() {
+            if outline.statements == 0 && self.nodes[value].ty.is_arithmetic() {
+                value = self.plus_parameters(value, parameters);
+            }
             self.emit(Action::Return(Some(value)));
         }
+    }
+
+    /// Makes the arguments of a function that is one `return` count.
+    fn plus_parameters(
+        &mut self,
+        mut value: ExpressionId,
+        parameters: &[VariableId],
+    ) -> ExpressionId {
+        for &parameter in parameters {
+            if self.unit.variable(parameter).ty.is_arithmetic() {
+                let (name, operator) =
+                    (self.name(parameter), self.choices.pick(&[Binary::Add, Binary::Subtract]));
+                value = self.nodes.binary(operator, value, name);
+            }
+        }
+        value
     }
 
     fn fill(&mut self, statements: u32) {

@@ -74,9 +74,12 @@ impl Builder<'_, '_> {
         let count = self.scope.len();
         let span = if self.choices.percent(50) { count.min(6) } else { count };
         let start = self.choices.below(span);
-        (0..count).find_map(|step| {
+        // Operands that are all one variable give dull results, so a first round passes it over.
+        let stale = if self.choices.percent(75) { self.sequence.mentioned() } else { 0 };
+        (0..2 * count).find_map(|step| {
             let binding = self.scope[count - 1 - (start + step) % count];
-            self.place_in(binding, access, wanted)
+            let is_due = (binding.location & stale == 0) == (step < count);
+            is_due.then(|| self.place_in(binding, access, wanted))?
         })
     }
 

@@ -134,7 +134,7 @@ impl Builder<'_, '_> {
             (1, Some(Feature::Conditional), |this| Some(this.selection(&Self::real))),
             (2, None, |this| this.call(&|_, ty| ty.is_floating(), TEMPORARY)),
         ]);
-        made.or_else(|| self.read(&|_, ty| ty.is_floating()))
+        made.or_else(|| self.choices.percent(80).then(|| self.read(&|_, ty| ty.is_floating()))?)
             .unwrap_or_else(|| self.within(0, Self::real_from_integer))
     }
 
