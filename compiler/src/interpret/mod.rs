@@ -51,8 +51,8 @@ pub struct Settings {
     pub entry: String,
     /// What an entry function with parameters gets as `argc` and `argv`. By default, one name.
     pub arguments: Vec<Vec<u8>>,
-    /// The most work to do: one unit for each instruction, and for each 8 bytes copied, filled,
-    /// written or allocated.
+    /// The most work to do: one unit for each instruction or argument, and for each 8 bytes
+    /// copied, filled, written or allocated.
     pub fuel: u64,
     /// The most bytes of stack: slots, `alloca`, and 32 for each call.
     pub stack_limit: u64,

@@ -174,7 +174,7 @@ impl<'a> Machine<'a> {
         })
     }
 
-    /// Puts the values of `operands` in transit.
+    /// Puts the values of `operands` in transit. Each costs fuel, as it does work in compiled code.
     pub(super) fn gather(
         &mut self,
         operands: impl Iterator<Item = Operand<VReg>>,
@@ -184,7 +184,7 @@ impl<'a> Machine<'a> {
             let value = self.operand(operand)?;
             self.in_transit.push(value);
         }
-        Ok(())
+        spend(&mut self.fuel, self.in_transit.len() as u64)
     }
 
     #[inline(always)]
