@@ -7,10 +7,15 @@ use super::tap::Code;
 use super::{Settings, Unit};
 use crate::entity::Table;
 use crate::error::Error;
-use crate::ir::{AbiType, Data, Declarations, Function, Linkage, Symbol, SymbolData, Type};
+use crate::ir::{
+    AbiType, Data, Declarations, Function, Linkage, SignatureData, Symbol, SymbolData, Type,
+};
 
 /// No limit on memory counts for more than this, so that an offset always fits 32 bits.
 pub(super) const MAX_REGION: u64 = 1 << 31;
+
+/// A signature with the declarations that it refers to.
+pub(super) type Typed<'a> = (&'a Declarations, &'a SignatureData);
 
 /// A function that the interpreters supply unless a unit defines it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

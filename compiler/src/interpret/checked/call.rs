@@ -4,12 +4,11 @@ use super::machine::Machine;
 use super::memory::{Kind, ObjectId};
 use super::value::{Cause, Cell, Value};
 use crate::entity::List;
-use crate::interpret::link::{Definition, Routine};
+use crate::interpret::link::{Definition, Routine, Typed};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{Ending, FaultKind};
 use crate::ir::{
-    AbiType, Aggregate, AggregateData, Declarations, Operand, Parameter, Signature, SignatureData,
-    Type, VReg,
+    AbiType, Aggregate, AggregateData, Declarations, Operand, Parameter, Signature, Type, VReg,
 };
 use crate::target::Target;
 
@@ -43,9 +42,6 @@ impl<'a> Shape<'a> {
         }
     }
 }
-
-/// A signature with the declarations that it refers to.
-pub(super) type Typed<'a> = (&'a Declarations, &'a SignatureData);
 
 /// Checks that a call passes and expects what the function called `name` takes and gives.
 pub(super) fn check_signature<'a>(

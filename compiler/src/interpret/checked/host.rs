@@ -1,10 +1,10 @@
 //! What the host gives to the guest: the arguments of `main`, and the host calls.
 
-use super::call::{Typed, check_signature};
+use super::call::check_signature;
 use super::machine::Machine;
 use super::memory::Kind;
 use super::value::{Cell, Value};
-use crate::interpret::link::{HostCall, MAX_REGION};
+use crate::interpret::link::{HostCall, MAX_REGION, Typed};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{Ending, FaultKind, bulk_fuel, spend};
 use crate::ir::{AbiType, SignatureData, Type};

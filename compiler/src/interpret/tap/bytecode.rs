@@ -3,7 +3,7 @@
 //! A caller writes the arguments just past its own registers, where the callee's window starts.
 //! Nothing in the code depends on linking, so one translation serves every program.
 
-use crate::ir::{BinaryOp, Condition, Conversion, Symbol, Type, UnaryOp};
+use crate::ir::{BinaryOp, Condition, Conversion, Signature, Symbol, Type, UnaryOp};
 
 /// An index into the running function's window.
 pub(super) type Register = u32;
@@ -108,8 +108,8 @@ pub(super) enum Op {
     If(Condition, Type, Register, Register, Position),
     /// With an index into [`Code::switches`].
     Switch(Register, u32),
-    Call(Register, Symbol),
-    CallIndirect(Register, Register),
+    Call(Register, Symbol, Signature),
+    CallIndirect(Register, Register, Signature),
     Return(Register),
     Trap,
 }

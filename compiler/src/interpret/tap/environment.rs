@@ -3,6 +3,7 @@
 //! The machine treats an address as a plain number and knows nothing of functions outside the
 //! units, so the same code can run in a sandbox or over the memory and libraries of a process.
 
+use crate::interpret::link::Typed;
 use crate::interpret::outcome::Stop;
 
 pub(super) trait Environment {
@@ -26,7 +27,7 @@ pub(super) trait Environment {
     /// The index of the program's routine that has this address.
     fn routine_at(&self, address: u64) -> Option<usize>;
 
-    /// Calls what is not one of the program's routines. `arguments` may go on past the last one.
-    /// Gives the result and the fuel that was spent.
-    fn call(&mut self, address: u64, arguments: &[u64]) -> Result<(u64, u64), Stop>;
+    /// Calls what is not one of the program's routines. `arguments` starts with the operands of
+    /// the signature, and may go on past them. Gives the result and the fuel that was spent.
+    fn call(&mut self, address: u64, typed: Typed, arguments: &[u64]) -> Result<(u64, u64), Stop>;
 }

@@ -9,6 +9,7 @@ use super::translate::translate;
 use crate::interpret::link::{Program, Routine};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{CALL_OVERHEAD, Ending, Settings, arithmetic, bulk_fuel, spend};
+use crate::ir::Signature;
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
 const MAX_REGISTERS: usize = 1 << 25;
@@ -31,7 +32,7 @@ struct Frame<'a> {
 
 /// Why a function stopped running.
 enum Transfer {
-    Call(u64),
+    Call(u64, Signature),
     Return(u64),
 }
 
@@ -84,7 +85,7 @@ impl<'a, E: Environment> Machine<'a, E> {
     fn run_to_return(&mut self) -> Result<u64, Stop> {
         loop {
             let result = match self.execute()? {
-                Transfer::Call(address) => {
+                Transfer::Call(address, signature) => {
                     let base = self.frame.base + self.frame.code.outgoing as usize;
                     if let Some(routine) = self.environment.routine_at(address) {
                         self.callers.push(self.frame);
@@ -92,7 +93,9 @@ impl<'a, E: Environment> Machine<'a, E> {
                         continue;
                     }
                     let arguments = &self.registers[base + ARGUMENTS as usize..];
-                    let (result, cost) = self.environment.call(address, arguments)?;
+                    let declarations = self.program.routines[self.frame.routine].declarations;
+                    let typed = (declarations, &declarations.signatures[signature]);
+                    let (result, cost) = self.environment.call(address, typed, arguments)?;
                     spend(&mut self.fuel, cost)?;
                     result
                 }
@@ -267,8 +270,10 @@ impl<'a, E: Environment> Machine<'a, E> {
                     branch!(arithmetic::compare(condition, ty, r!(a), r!(b)), to)
                 }
                 Op::Switch(a, n) => jump!(frame.code.switches[n as usize].target(r!(a) as i64)),
-                Op::Call(d, symbol) => break (Transfer::Call(frame.symbols[symbol.0 as usize]), d),
-                Op::CallIndirect(d, a) => break (Transfer::Call(r!(a)), d),
+                Op::Call(d, symbol, signature) => {
+                    break (Transfer::Call(frame.symbols[symbol.0 as usize], signature), d);
+                }
+                Op::CallIndirect(d, a, signature) => break (Transfer::Call(r!(a), signature), d),
                 Op::Return(a) => break (Transfer::Return(r!(a)), a),
                 Op::Trap => return Err(Ending::Trap.into()),
             }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::environment::Environment;
 use super::heap::Heap;
 use crate::entity::Table;
-use crate::interpret::link::{Definition, HostCall, MAX_REGION, Program};
+use crate::interpret::link::{Definition, HostCall, MAX_REGION, Program, Typed};
 use crate::interpret::outcome::{Record, Stop};
 use crate::interpret::{Ending, FaultKind, Outcome, Settings, VolatileAccess, bulk_fuel};
 use crate::ir::Symbol;
@@ -230,11 +230,17 @@ impl Environment for Sandbox<'_> {
         function_index(ROUTINES, at).filter(|&index| index < self.program.routines.len())
     }
 
-    fn call(&mut self, at: u64, arguments: &[u64]) -> Result<(u64, u64), Stop> {
+    fn call(
+        &mut self,
+        at: u64,
+        (_, signature): Typed,
+        arguments: &[u64],
+    ) -> Result<(u64, u64), Stop> {
         let Some(call) = function_index(HOST_CALLS, at).and_then(|index| HostCall::ALL.get(index))
         else {
             return Err(FaultKind::BadCall.because(format!("no function is at {at:#x}")));
         };
+        let arguments = &arguments[..signature.operand_types().count()];
         let [first, second, third] = [0, 1, 2].map(|n| arguments.get(n).copied().unwrap_or(0));
         let (result, bytes_handled) = match call {
             HostCall::Write => {

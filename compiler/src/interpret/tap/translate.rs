@@ -168,12 +168,12 @@ impl<'a> Translator<'a> {
 
     pub(super) fn call(
         &mut self,
-        signature: Signature,
+        id: Signature,
         dst: Option<VReg>,
         callee: Operand<VReg>,
         args: List,
     ) {
-        let signature = &self.declarations.signatures[signature];
+        let signature = &self.declarations.signatures[id];
         let first = self.code.outgoing + ARGUMENTS;
         for (&operand, to) in self.body.pools.args[args.range()].iter().zip(first..) {
             self.write(to, operand);
@@ -185,8 +185,8 @@ impl<'a> Translator<'a> {
         }
         let result = dst.map_or(self.scratch(SCRATCH_COUNT - 1), |dst| self.registers[dst]);
         let op = match callee {
-            Operand::Symbol(symbol, 0) => Op::Call(result, symbol),
-            _ => Op::CallIndirect(result, self.read(callee, 0)),
+            Operand::Symbol(symbol, 0) => Op::Call(result, symbol, id),
+            _ => Op::CallIndirect(result, self.read(callee, 0), id),
         };
         self.emit(op);
     }
