@@ -1,11 +1,18 @@
 //! Runs the passes of a language: which of their changes are tried together, and in what order.
+//!
+//! A change that has failed will mostly fail again while the text around it is the same. So it is
+//! set aside until nothing else is left to try.
+
+use std::collections::HashSet;
 
 use super::change::{Change, apply};
-use super::search::{Demand, Search};
+use super::search::{Demand, Search, hash};
 use crate::error::Error;
 
 /// Below this, halving a group that failed takes more tests than trying its members.
 const SMALLEST_GROUP: usize = 3;
+/// How many bytes of its line, on each side, tell a change from one like it.
+const CONTEXT: usize = 48;
 
 /// A parsed text.
 pub(super) trait Model {
@@ -31,7 +38,7 @@ pub(super) enum Strategy {
 pub(super) struct Pass<M> {
     name: &'static str,
     strategy: Strategy,
-    propose: fn(&M) -> Vec<Change>,
+    pub(super) propose: fn(&M) -> Vec<Change>,
 }
 
 impl<M> Pass<M> {
@@ -50,11 +57,13 @@ pub(super) struct Schedule<'s, 'a, M: 'static> {
     /// rarely fails and makes every later test cheaper.
     sweep: &'static Pass<M>,
     model: M,
+    /// The fingerprints of the changes that have failed by themselves.
+    set_aside: HashSet<u64>,
 }
 
 impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
     pub(super) fn new(search: &'s mut Search<'a>, sweep: &'static Pass<M>) -> Self {
-        Schedule { search, sweep, model: M::parse("") }
+        Schedule { search, sweep, model: M::parse(""), set_aside: HashSet::new() }
     }
 
     /// The best program so far.
@@ -77,16 +86,22 @@ impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
 
     /// Runs `passes` in turn until none of them finds anything.
     pub(super) fn exhaust(&mut self, passes: &[Pass<M>]) -> Result<(), Error> {
-        self.sweep()?;
-        let mut quiet = 0;
-        for pass in passes.iter().cycle() {
-            quiet = if self.run(pass)? { 0 } else { quiet + 1 };
-            if self.search.has_stopped() || quiet == passes.len() && self.search.audit()? {
-                break;
+        loop {
+            self.set_aside.clear();
+            self.sweep()?;
+            let mut changed = false;
+            while self.round(passes)? {
+                changed = true;
             }
-            quiet %= passes.len();
+            if self.search.audit()? && !changed {
+                return Ok(());
+            }
         }
-        Ok(())
+    }
+
+    /// Runs each pass once. Returns whether the program changed.
+    pub(super) fn round(&mut self, passes: &[Pass<M>]) -> Result<bool, Error> {
+        passes.iter().try_fold(false, |changed, pass| Ok(changed | self.run(pass)?))
     }
 
     /// Returns whether the program changed.
@@ -120,8 +135,28 @@ impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
         }
         let mut changes = (pass.propose)(self.model());
         changes.retain(|change| !change.edits.is_empty() && wanted(change));
+        changes.retain(|change| !self.set_aside.contains(&self.fingerprint(pass, change)));
         changes.sort_by_key(Change::anchor);
         changes
+    }
+
+    /// `change` must be one of the model as it is.
+    fn fingerprint(&self, pass: &Pass<M>, change: &Change) -> u64 {
+        let (text, first) = (self.model.text().as_bytes(), &change.edits[0]);
+        let in_line = |byte: &&u8| **byte != b'\n';
+        let before =
+            text[..first.range.start].iter().rev().take(CONTEXT).take_while(in_line).count();
+        let after = text[first.range.end..].iter().take(CONTEXT).take_while(in_line).count();
+        let around = &text[first.range.start - before..first.range.end + after];
+        let replacements: Vec<_> = change.edits.iter().map(|edit| &edit.text).collect();
+        hash(&(pass.name, change.level, around, before, after, replacements))
+    }
+
+    fn set_aside(&mut self, pass: &Pass<M>, failed: &[Change]) {
+        if pass.strategy != Strategy::Cosmetic {
+            let fingerprints: Vec<_> = failed.iter().map(|it| self.fingerprint(pass, it)).collect();
+            self.set_aside.extend(fingerprints);
+        }
     }
 
     /// Adopts the first group that works, and returns its index.
@@ -151,6 +186,7 @@ impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
                 let half = size.min(count).div_ceil(2);
                 (size, failed) = (if half < SMALLEST_GROUP { 1 } else { half }, 0);
             } else {
+                self.set_aside(pass, &changes);
                 break;
             }
         }
@@ -162,7 +198,9 @@ impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
         loop {
             let start = reached.unwrap_or(0);
             let changes = self.propose(pass, |it| it.level == level && it.anchor() >= start);
-            match self.first(pass, &changes.chunks(1).collect::<Vec<_>>())? {
+            let winner = self.first(pass, &changes.chunks(1).collect::<Vec<_>>())?;
+            self.set_aside(pass, &changes[..winner.unwrap_or(changes.len())]);
+            match winner {
                 Some(index) => reached = Some(changes[index].anchor()),
                 None => return Ok(reached.is_some()),
             }

@@ -140,7 +140,9 @@ fn a_script_decides_and_headers_are_taken_in() {
 
 #[test]
 fn an_interrupt_saves_the_best_result() {
-    let workspace = with_script("grep -q keep a.c || exit 1\ngrep -q spare a.c || ! mkdir $0.once || kill -INT $PPID");
+    let workspace = with_script(
+        "grep -q keep a.c || exit 1\ngrep -q spare a.c || ! mkdir $0.once || kill -INT $PPID",
+    );
     workspace
         .write("a.c", "int spare;\nint main(void) { int keep = 1; if (keep) return keep + 2; }\n");
     let ran = workspace.run("plumb reduce a.c --test ./test.sh -o small.c --jobs 1");

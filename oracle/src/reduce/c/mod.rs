@@ -8,9 +8,12 @@ mod expand;
 mod expressions;
 mod format;
 mod functions;
+mod initializers;
 mod names;
 mod polish;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod types;
 mod variables;
@@ -92,9 +95,7 @@ pub(super) fn reduce(search: &mut Search, case: &Case, target: Target) -> Result
     schedule.sweep()?;
     schedule.rewrite("format", format::format)?;
     schedule.run(&SPLIT)?;
-    for pass in COARSE {
-        schedule.run(pass)?;
-    }
+    schedule.round(COARSE)?;
     // With a name of its own for everything, code can move without capturing any.
     schedule.run(&RENAME)?;
     loop {

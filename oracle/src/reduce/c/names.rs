@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::initializers::initialized_members;
 use super::tree::{Node, Tree};
 
 /// A longer chain of typedefs is taken for a cycle.
@@ -177,23 +178,27 @@ impl Unit {
     /// Works out which struct each expression has to do with, from the operands up.
     fn bind_members(&mut self) {
         let mut tags: Vec<Option<Entity>> = vec![None; self.named.len()];
-        let mut found = Vec::new();
+        let designated =
+            initialized_members(self).into_iter().filter(|it| it.1.is("field_identifier"));
+        let mut found: Vec<_> =
+            designated.map(|(member, name)| (name.index, member.index)).collect();
         let by_name: HashMap<_, _> = self.of_kind(Kind::Member).map(|it| (it.name(), it)).collect();
         for node in self.tree.nodes().rev() {
-            let first = || tags[node.parts().next()?.index];
-            let mut member = |name: Node, tag: Option<Entity<'_>>| {
-                let members = tag.map(|tag| self.members(Entity { unit: self, ..tag }));
-                let own = members.into_iter().flatten().find(|it| it.name() == name.text());
-                let member = own.or(by_name.get(name.text()).copied())?;
-                found.push((name.index, member.index));
-                member.tag()
-            };
+            let first = node.parts().next().and_then(|operand| tags[operand.index]);
             tags[node.index] = match node.kind() {
                 "identifier" => self.entity(node).and_then(Entity::tag),
                 "type_descriptor" => node.child("type").and_then(|it| self.tag_of(it)),
-                "field_expression" => node.child("field").and_then(|name| member(name, first())),
-                "field_designator" => node.parts().next().and_then(|name| member(name, None)),
-                kind if kind.ends_with("_expression") => first(),
+                "field_expression" => node.child("field").and_then(|name| {
+                    let mut members = first.into_iter().flat_map(|tag| self.members(tag));
+                    let own = members.find(|it| it.name() == name.text());
+                    let member = own.or(by_name.get(name.text()).copied())?;
+                    found.push((name.index, member.index));
+                    member.tag()
+                }),
+                "conditional_expression" | "comma_expression" => {
+                    tags[node.parts().last().unwrap_or(node).index]
+                }
+                kind if kind.ends_with("_expression") => first,
                 _ => None,
             };
         }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::declarations::remove;
-use super::names::{Entity, Kind, Unit, declarator, dimensions, holder, initializer};
+use super::initializers::initialized_members;
+use super::names::{Entity, Kind, Unit, declarator, holder};
 use super::tree::Node;
 use crate::reduce::change::{Change, Edit};
 
@@ -43,32 +44,12 @@ fn with_copies<'a>(parts: impl Iterator<Item = Node<'a>>) -> Vec<Change> {
     changes
 }
 
-/// The elements without a designator that initialize each member, where braces are not left out.
+/// The elements without a designator that initialize each member.
 fn elements_by_member(unit: &Unit) -> HashMap<usize, Vec<Node<'_>>> {
-    // Each value with the struct that it is made of, and the number of dimensions around that.
-    let mut pending = Vec::new();
-    for variable in unit.of_kind(Kind::Variable) {
-        for name in variable.declared() {
-            pending
-                .extend(initializer(name).map(|it| (it, variable.tag(), dimensions(name).count())));
-        }
-    }
-    for literal in unit.tree.of_kind("compound_literal_expression") {
-        let tag = literal.child("type").and_then(|it| unit.tag_of(it.child("type")?));
-        pending.extend(literal.child("value").map(|list| (list, tag, 0)));
-    }
     let mut elements: HashMap<_, Vec<_>> = HashMap::new();
-    while let Some((list, tag, depth)) = pending.pop() {
-        let Some(own) = tag.filter(|_| list.is("initializer_list")) else { continue };
-        if depth > 0 {
-            pending.extend(list.parts().map(|element| (element, tag, depth - 1)));
-            continue;
-        }
-        let placed = list.parts().take_while(|element| !element.is("initializer_pair"));
-        for (element, member) in placed.zip(unit.members(own)) {
-            elements.entry(member.index).or_default().push(element);
-            let depth = member.declared().next().map_or(0, |name| dimensions(name).count());
-            pending.push((element, member.tag(), depth));
+    for (member, node) in initialized_members(unit) {
+        if node.parent().is("initializer_list") {
+            elements.entry(member.index).or_default().push(node);
         }
     }
     elements

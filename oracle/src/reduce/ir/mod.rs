@@ -8,6 +8,8 @@ mod control;
 mod listing;
 mod repair;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use plumb_compiler::Module;

@@ -86,7 +86,12 @@ fn interpret(
     settings.arguments = arguments;
     settings.fuel = u64::MAX;
     settings.trace_limit = 0;
-    let outcome = interpret::run(Engine::Tap, &units.iter().collect::<Vec<_>>(), &settings)?;
+    let outcome = interpret::run(Engine::Tap, &units.iter().collect::<Vec<_>>(), &settings);
+    let outcome = outcome.map_err(|error| {
+        let failure = console.report(error.into());
+        console.say("plumbcc: note: with --interp there is no C library, only the host calls");
+        failure
+    })?;
     files::print(&outcome.output)?;
     match outcome.ending {
         Ending::Exit(status) => Ok(ExitCode::from(status as u8)),
