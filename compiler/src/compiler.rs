@@ -140,7 +140,7 @@ fn describe(
     let started = report.start(options);
     let mut builder = Builder::new(sink, options.fold);
     match source {
-        Source::C { .. } => return Err(Error::input("error: the C front end is not connected")),
+        Source::C { path, text } => crate::c::translate(path, text, &mut builder, options, report)?,
         Source::Ir(module) => replay(module, &mut builder),
         Source::Custom(front_end) => front_end(&mut builder),
     }

@@ -76,6 +76,11 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Whether operations are folded, and the marks for the checked interpreter dropped.
+    pub(crate) fn folds(&self) -> bool {
+        self.fold
+    }
+
     /// Ends the unit. Its functions have gone to the sink.
     pub(crate) fn finish(mut self) -> Result<Declarations, Error> {
         self.require(self.function.is_none(), "the function was never ended");

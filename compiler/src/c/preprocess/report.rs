@@ -78,7 +78,7 @@ impl Preprocessor<'_> {
 
     /// Reports "expected `what`" about the token that came instead.
     #[cold]
-    pub(super) fn expected(&mut self, what: &str, found: Token) {
+    pub(crate) fn expected(&mut self, what: &str, found: Token) {
         let message = match found.kind {
             TokenKind::Newline | TokenKind::End => {
                 format!("expected {what} before the {}", found.kind.text())

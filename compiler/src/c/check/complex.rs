@@ -1,0 +1,259 @@
+//! Complex arithmetic, expanded into real arithmetic on the two parts.
+//!
+//! Afterwards a complex value is only ever built from its parts, copied, or taken apart. Constant
+//! parts are folded on the way, so complex constants need nothing of the evaluator.
+
+use rustc_apfloat::Float as _;
+use rustc_apfloat::ieee::Quad;
+
+use super::numeric::Expansion;
+use super::{Checker, Purpose};
+use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical};
+use crate::c::token::Position;
+use crate::c::types::{Float, Type, TypeKind};
+use crate::c::unit::Checked;
+
+/// The real and the imaginary part.
+type Parts = [ExpressionId; 2];
+
+impl Expansion<'_, '_> {
+    /// The parts of any arithmetic value, each usable many times.
+    fn parts(&mut self, value: ExpressionId) -> Parts {
+        let ty = self.check.ty(value);
+        match (self.check.kind(value), self.check.types().kind(ty)) {
+            (ExpressionKind::Complex(real, imaginary), _) => {
+                [real, imaginary].map(|it| self.keep(it))
+            }
+            (_, TypeKind::Complex(float)) => {
+                let local = self.check.temporary(ty, self.at);
+                let store = self.check.store_local(local, value);
+                self.first(store);
+                let whole = self.check.local(local, self.at);
+                [false, true].map(|is_imaginary| {
+                    let place = self.check.part_of(whole, float, is_imaginary, self.at);
+                    self.check.add(ExpressionKind::Load(place), Type::float(float), self.at)
+                })
+            }
+            _ => {
+                let zero = self.int(0);
+                [self.keep(value), self.check.convert(zero, ty)]
+            }
+        }
+    }
+
+    fn finish_complex(self, parts: Parts, float: Float) -> ExpressionId {
+        let [real, imaginary] = parts.map(|part| {
+            let part = self.check.convert(part, Type::float(float));
+            self.check.folded(part)
+        });
+        let ty = Type::complex(float);
+        let whole = self.check.add(ExpressionKind::Complex(real, imaginary), ty, self.at);
+        self.after_prelude(whole)
+    }
+
+    /// `a * b operator c * d`
+    fn products(
+        &mut self,
+        [a, b]: Parts,
+        operator: Arithmetic,
+        [c, d]: Parts,
+    ) -> Checked<ExpressionId> {
+        let (left, right) =
+            (self.compute(a, Arithmetic::Multiply, b)?, self.compute(c, Arithmetic::Multiply, d)?);
+        self.compute(left, operator, right)
+    }
+
+    /// `(a + bi)(c + di)`
+    fn product(&mut self, [a, b]: Parts, [c, d]: Parts) -> Checked<Parts> {
+        Ok([
+            self.products([a, c], Arithmetic::Subtract, [b, d])?,
+            self.products([a, d], Arithmetic::Add, [b, c])?,
+        ])
+    }
+
+    /// Multiplies above and below by the conjugate of the divisor, scaled down by its larger part
+    /// so that no square overflows (Smith's method).
+    fn quotient(&mut self, dividend: Parts, [c, d]: Parts) -> Checked<Parts> {
+        let (c_size, d_size) = (self.with_sign(c, None)?, self.with_sign(d, None)?);
+        let is_steep = self.compare(c_size, Comparison::Less, d_size)?;
+        let larger = self.choose(is_steep, d, c)?;
+        let larger = self.keep(larger);
+        let (p, q) = (
+            self.compute(c, Arithmetic::Divide, larger)?,
+            self.compute(d, Arithmetic::Divide, larger)?,
+        );
+        let (p, q) = (self.keep(p), self.keep(q));
+        let below = self.products([c, p], Arithmetic::Add, [d, q])?;
+        let (below, minus_q) = (self.keep(below), self.check.negate(q, self.at)?);
+        let [real, imaginary] = self.product(dividend, [p, minus_q])?;
+        Ok([
+            self.compute(real, Arithmetic::Divide, below)?,
+            self.compute(imaginary, Arithmetic::Divide, below)?,
+        ])
+    }
+}
+
+impl Checker<'_> {
+    fn part_of(
+        &mut self,
+        whole: ExpressionId,
+        float: Float,
+        is_imaginary: bool,
+        at: Position,
+    ) -> ExpressionId {
+        let size = float.format(&self.types().model).size();
+        let (record, offset) = self.flattened(whole, if is_imaginary { size } else { 0 });
+        let kind = ExpressionKind::Member { record, offset, alignment_log2: size.ilog2() as u8 };
+        self.add(kind, Type::float(float).qualified(self.ty(whole).qualifiers()), at)
+    }
+
+    /// `__real__ operand` or `__imag__ operand`
+    pub(crate) fn complex_part(
+        &mut self,
+        operand: ExpressionId,
+        is_imaginary: bool,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        match self.types().kind(self.ty(operand)) {
+            TypeKind::Complex(float) if self.kind(operand).is_place() => {
+                Ok(self.part_of(operand, float, is_imaginary, at))
+            }
+            _ => {
+                let value = self.plus(operand, at)?;
+                let mut code = self.expand(at);
+                let part = code.parts(value)[usize::from(is_imaginary)];
+                Ok(code.after_prelude(part))
+            }
+        }
+    }
+
+    pub(crate) fn imaginary(&mut self, value: Quad, float: Float, at: Position) -> ExpressionId {
+        let parts = [Quad::ZERO, value].map(|part| self.float(part, Type::float(float), at));
+        self.expand(at).finish_complex(parts, float)
+    }
+
+    /// `__builtin_complex(real, imaginary)`
+    pub(super) fn make_complex(
+        &mut self,
+        real: ExpressionId,
+        imaginary: ExpressionId,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let real = self.value(real)?;
+        let TypeKind::Float(float) = self.types().kind(self.ty(real)) else {
+            return self.unit.fail_on_type(at, "expected a floating type, not '{}'", self.ty(real));
+        };
+        let imaginary = self.convert_for(Purpose::Argument(2), imaginary, self.ty(real))?;
+        Ok(self.expand(at).finish_complex([real, imaginary], float))
+    }
+
+    /// A conversion between arithmetic types of which at least one is complex.
+    pub(super) fn convert_complex(&mut self, value: ExpressionId, to: Type) -> ExpressionId {
+        let (at, target, is_bool) =
+            (self.position(value), self.types().kind(to), self.types().is_bool(to));
+        let mut code = self.expand(at);
+        let [mut real, imaginary] = code.parts(value);
+        if let TypeKind::Complex(float) = target {
+            return code.finish_complex([real, imaginary], float);
+        }
+        if is_bool {
+            real = code.check.add(
+                ExpressionKind::Logical(Logical::Or, real, imaginary),
+                Type::INT,
+                at,
+            );
+        }
+        let result = code.check.convert(real, to);
+        code.after_prelude(result)
+    }
+
+    /// Negation, or with `keeps_real` the conjugate.
+    pub(super) fn negate_complex(
+        &mut self,
+        value: ExpressionId,
+        float: Float,
+        keeps_real: bool,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let mut code = self.expand(at);
+        let [real, imaginary] = code.parts(value);
+        let parts = [
+            if keeps_real { real } else { code.check.negate(real, at)? },
+            code.check.negate(imaginary, at)?,
+        ];
+        Ok(code.finish_complex(parts, float))
+    }
+
+    /// An operation whose result has the complex type of `float`. A real operand stays real, so that
+    /// it meets no zero that would turn an infinity into a NaN (C17 G.5.1).
+    pub(super) fn complex_arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        operands: [ExpressionId; 2],
+        float: Float,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let is_complex = operands.map(|it| self.types().is_complex(self.ty(it)));
+        let mut code = self.expand(at);
+        let [[a, b], [c, d]] = operands.map(|operand| {
+            code.parts(operand).map(|it| code.check.convert(it, Type::float(float)))
+        });
+        let parts = match (operator, is_complex) {
+            (Arithmetic::Multiply, [true, true]) => code.product([a, b], [c, d])?,
+            (Arithmetic::Divide, [_, true]) => code.quotient([a, b], [c, d])?,
+            _ => {
+                let imaginary = match (operator, is_complex) {
+                    (Arithmetic::Multiply, [false, _]) => code.compute(a, operator, d)?,
+                    (Arithmetic::Multiply | Arithmetic::Divide, _) => {
+                        code.compute(b, operator, c)?
+                    }
+                    (_, [_, false]) => b,
+                    (Arithmetic::Add, [false, _]) => d,
+                    (_, [false, _]) => code.check.negate(d, at)?,
+                    _ => code.compute(b, operator, d)?,
+                };
+                [code.compute(a, operator, c)?, imaginary]
+            }
+        };
+        Ok(code.finish_complex(parts, float))
+    }
+
+    /// `==` or `!=`
+    pub(super) fn compare_complex(
+        &mut self,
+        comparison: Comparison,
+        operands: [ExpressionId; 2],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let mut code = self.expand(at);
+        let [[a, b], [c, d]] = operands.map(|operand| code.parts(operand));
+        let (real, imaginary) = (code.compare(a, comparison, c)?, code.compare(b, comparison, d)?);
+        let both = if comparison == Comparison::Equal { Logical::And } else { Logical::Or };
+        let result = code.join(real, both, imaginary)?;
+        Ok(code.after_prelude(result))
+    }
+
+    /// A compound assignment or step that computes in a complex type.
+    pub(super) fn update_complex(
+        &mut self,
+        operator: Arithmetic,
+        [target, operand]: [ExpressionId; 2],
+        yields_old_value: bool,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        if let ExpressionKind::BitField { .. } = self.kind(target) {
+            return self.unit.unsupported(at, "updating a bit-field with a complex number");
+        }
+        let address = self.address_of_place(target, at);
+        let mut code = self.expand(at);
+        let (operand, address) = (code.keep(operand), code.keep(address));
+        let target = code.check.dereference(address, at)?;
+        let old = code.check.value(target)?;
+        let old = code.keep(old);
+        let new = code.compute(old, operator, operand)?;
+        let assignment = code.check.assign(target, new, at)?;
+        let result =
+            if yields_old_value { code.check.sequence(assignment, old) } else { assignment };
+        Ok(code.after_prelude(result))
+    }
+}

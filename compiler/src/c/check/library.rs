@@ -1,0 +1,191 @@
+//! The C library functions whose types the compiler knows without a header.
+//!
+//! They serve `__builtin_X`, which calls `X`, and calls without a declaration.
+
+use super::Checker;
+use crate::c::ast::ExpressionId;
+use crate::c::diagnostics::Warning;
+use crate::c::globals::{Definition, Global, Origin};
+use crate::c::names::Name;
+use crate::c::scope::Ordinary;
+use crate::c::token::Position;
+use crate::c::types::{Integer, Prototype, Qualifiers, Type};
+use crate::c::unit::{Checked, Reported};
+
+/// The result and parameters of a function, a letter each; see [`Checker::type_of_letter`]. A
+/// final `.` makes it variadic.
+fn signature(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "abort" => "v",
+        "exit" | "_exit" | "_Exit" => "vi",
+        "malloc" => "pz",
+        "calloc" | "aligned_alloc" => "pzz",
+        "realloc" => "ppz",
+        "free" => "vp",
+        "abs" | "putchar" | "tolower" | "toupper" | "isalnum" | "isalpha" | "isblank"
+        | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
+        | "isupper" | "isxdigit" => "ii",
+        "labs" | "imaxabs" => "ll",
+        "llabs" => "LL",
+        "memcpy" | "memmove" | "mempcpy" => "ppPz",
+        "memset" => "ppiz",
+        "memcmp" | "bcmp" => "iPPz",
+        "memchr" => "pPiz",
+        "bzero" => "vpz",
+        "bcopy" => "vPpz",
+        "strlen" => "zS",
+        "strnlen" => "zSz",
+        "strcpy" | "strcat" | "stpcpy" => "ssS",
+        "strncpy" | "strncat" | "stpncpy" => "ssSz",
+        "strcmp" | "strcasecmp" => "iSS",
+        "strncmp" | "strncasecmp" => "iSSz",
+        "strchr" | "strrchr" | "index" | "rindex" => "sSi",
+        "strstr" | "strpbrk" => "sSS",
+        "strspn" | "strcspn" => "zSS",
+        "strdup" => "sS",
+        "strndup" => "sSz",
+        "puts" => "iS",
+        "putc" | "fputc" => "iip",
+        "fputs" => "iSp",
+        "fwrite" => "zPzzp",
+        "printf" => "iS.",
+        "fprintf" => "ipS.",
+        "sprintf" => "isS.",
+        "snprintf" => "iszS.",
+        "vprintf" => "iSa",
+        "vfprintf" => "ipSa",
+        "vsprintf" => "isSa",
+        "vsnprintf" => "iszSa",
+        _ => return None,
+    })
+}
+
+/// The same for `<math.h>`, where `x` is the floating type that the name's suffix selects.
+fn math_signature(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos"
+        | "cosh" | "erf" | "erfc" | "exp" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma"
+        | "log" | "log10" | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "sin"
+        | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "xx",
+        "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter"
+        | "pow" | "remainder" => "xxx",
+        "fma" => "xxxx",
+        "ldexp" | "scalbn" => "xxi",
+        "frexp" | "modf" => "xxp",
+        "ilogb" => "ix",
+        "lrint" | "lround" => "lx",
+        "llrint" | "llround" => "Lx",
+        _ => return None,
+    })
+}
+
+/// Looks up a name that has variants for `double`, for `float` with the suffix `f`, and for
+/// `long double` with `l`.
+pub(super) fn with_float_suffix<T>(name: &str, find: fn(&str) -> Option<T>) -> Option<(T, Type)> {
+    let variants = [("", Type::DOUBLE), ("f", Type::FLOAT), ("l", Type::LONG_DOUBLE)];
+    variants.into_iter().find_map(|(suffix, ty)| Some((find(name.strip_suffix(suffix)?)?, ty)))
+}
+
+fn find(name: &str) -> Option<(&'static str, Type)> {
+    signature(name)
+        .map(|found| (found, Type::VOID))
+        .or_else(|| with_float_suffix(name, math_signature))
+}
+
+pub(crate) fn is_library_function(name: &str) -> bool {
+    find(name).is_some()
+}
+
+impl Checker<'_> {
+    fn type_of_letter(&mut self, letter: u8, float: Type) -> Type {
+        let types = &mut self.unit.types;
+        match letter {
+            b'v' => Type::VOID,
+            b'i' => Type::INT,
+            b'l' => Type::LONG,
+            b'L' => Type::integer(Integer::LongLong),
+            b'z' => Type::SIZE,
+            b'p' => Type::VOID_POINTER,
+            b'P' => types.pointer_to(Type::VOID.qualified(Qualifiers::CONST)),
+            b's' => types.pointer_to(Type::CHAR),
+            b'S' => types.pointer_to(Type::CHAR.qualified(Qualifiers::CONST)),
+            b'a' => types.adjusted_parameter(self.va_list),
+            _ => float,
+        }
+    }
+
+    pub(super) fn library_type(&mut self, name: Name) -> Option<Type> {
+        let (letters, float) = find(self.unit.text(name))?;
+        let (letters, prototype) = match letters.strip_suffix('.') {
+            Some(named) => (named, Prototype::Variadic),
+            None => (letters, Prototype::Fixed),
+        };
+        let types: Vec<Type> = letters.bytes().map(|it| self.type_of_letter(it, float)).collect();
+        Some(self.unit.types.function_returning(types[0], types[1..].iter().copied(), prototype))
+    }
+
+    /// The function that is called by a name without a declaration.
+    pub(crate) fn undeclared_function(
+        &mut self,
+        name: Name,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let text = self.unit.text(name).to_owned();
+        if let Some(plain) = text.strip_prefix("__builtin_") {
+            let plain = self.unit.source.names_mut().intern(plain);
+            if let Some(function) = self.library_function(plain, at) {
+                return Ok(function);
+            }
+        }
+        if ["__builtin_", "__atomic_", "__sync_"].iter().any(|prefix| text.starts_with(prefix)) {
+            return self.unit.unsupported(at, &format!("the built-in function '{text}'"));
+        }
+        let message = format!("implicit declaration of function '{text}'");
+        self.unit.warn(Warning::ImplicitFunctionDeclaration, at, message);
+        let global = match self.linked.find(name) {
+            Some(global) => global,
+            None => {
+                let ty = self.library_type(name).unwrap_or_else(|| {
+                    self.unit.types.function_returning(Type::INT, [], Prototype::Absent)
+                });
+                let implicit =
+                    Global { is_implicit: true, ..Global::new(Origin::External(name), ty, at) };
+                let global = self.unit.globals.push(implicit);
+                self.linked.bind(name, global, at);
+                global
+            }
+        };
+        self.ordinary.bind(name, Ordinary::Global(global), at);
+        Ok(self.global(global, at))
+    }
+
+    /// Whether `name` is undeclared, or declared as something that another unit defines.
+    pub(crate) fn means_library_function(&self, name: Name) -> bool {
+        self.ordinary.find(name).is_none_or(|meaning| {
+            matches!(meaning, Ordinary::Global(id) if matches!(self.unit.globals[id].definition, Definition::None))
+        })
+    }
+
+    /// A call that does nothing, but that no memory access is moved across.
+    pub(crate) fn memory_barrier(&mut self, at: Position) -> Checked<ExpressionId> {
+        let name = self.unit.source.names_mut().intern("memset");
+        let function = self.library_function(name, at).ok_or(Reported)?;
+        let byte = self.temporary(Type::CHAR, at);
+        let byte = self.local(byte, at);
+        let (address, zero) = (self.address_of_place(byte, at), self.integer(0, Type::INT, at));
+        self.call(function, &mut [address, zero, zero], at)
+    }
+
+    /// The library's function `name`. What the program declares by that name counts only for a
+    /// function that is not in the tables: it may have any type, or call the built-in itself.
+    pub(super) fn library_function(&mut self, name: Name, at: Position) -> Option<ExpressionId> {
+        if !self.library.contains_key(&name)
+            && let Some(ty) = self.library_type(name)
+        {
+            let global = self.unit.globals.push(Global::new(Origin::External(name), ty, at));
+            self.library.insert(name, global);
+        }
+        let global = self.library.get(&name).copied().or(self.linked.find(name))?;
+        Some(self.global(global, at))
+    }
+}

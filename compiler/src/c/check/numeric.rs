@@ -1,0 +1,478 @@
+//! The built-in functions on bits, overflow and floating-point classes, as expressions.
+
+use rustc_apfloat::Float as _;
+use rustc_apfloat::ieee::Quad;
+
+use super::{Binary, Checker, Purpose};
+use crate::c::ast::{Arithmetic, Comparison, ExpressionId, Intrinsic, Logical};
+use crate::c::constant::float;
+use crate::c::literal::{Number, decode_number};
+use crate::c::token::Position;
+use crate::c::types::{FloatFormat, Integer, Type};
+use crate::c::unit::Checked;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum BitCount {
+    LeadingZeros,
+    TrailingZeros,
+    Ones,
+    Parity,
+    FirstSet,
+    RedundantSigns,
+    Swap,
+}
+
+impl BitCount {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "clz" => Self::LeadingZeros,
+            "ctz" => Self::TrailingZeros,
+            "popcount" => Self::Ones,
+            "parity" => Self::Parity,
+            "ffs" => Self::FirstSet,
+            "clrsb" => Self::RedundantSigns,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum FloatOperation {
+    Infinity,
+    Nan,
+    Absolute,
+    CopySign,
+}
+
+impl FloatOperation {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "inf" | "huge_val" => Self::Infinity,
+            "nan" => Self::Nan,
+            "fabs" => Self::Absolute,
+            "copysign" => Self::CopySign,
+            _ => return None,
+        })
+    }
+}
+
+/// The tests that take any floating type.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum FloatTest {
+    Nan,
+    /// Gives the sign of an infinity.
+    Infinite,
+    Finite,
+    Normal,
+    SignBit,
+    Classify,
+    Unordered,
+    LessOrGreater,
+}
+
+impl FloatTest {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "isnan" => Self::Nan,
+            "isinf" | "isinf_sign" => Self::Infinite,
+            "isfinite" | "finite" => Self::Finite,
+            "isnormal" => Self::Normal,
+            "signbit" => Self::SignBit,
+            "fpclassify" => Self::Classify,
+            "isunordered" => Self::Unordered,
+            "islessgreater" => Self::LessOrGreater,
+            _ => return None,
+        })
+    }
+}
+
+/// Builds an expression whose operands are used more than once.
+pub(super) struct Expansion<'c, 'a> {
+    pub(super) check: &'c mut Checker<'a>,
+    pub(super) at: Position,
+    /// Stores the shared values into their temporaries.
+    prelude: Option<ExpressionId>,
+}
+
+impl Expansion<'_, '_> {
+    /// An expression for `value` that can be used any number of times.
+    pub(super) fn keep(&mut self, value: ExpressionId) -> ExpressionId {
+        let (first, again) = self.check.share(value);
+        if first != again {
+            self.first(first);
+        }
+        again
+    }
+
+    pub(super) fn first(&mut self, effect: ExpressionId) {
+        self.prelude = Some(self.prelude.map_or(effect, |it| self.check.sequence(it, effect)));
+    }
+
+    fn finish(self, result: ExpressionId, ty: Type) -> Checked<ExpressionId> {
+        let result = self.check.convert(result, ty);
+        Ok(self.after_prelude(result))
+    }
+
+    pub(super) fn after_prelude(self, result: ExpressionId) -> ExpressionId {
+        self.prelude.map_or(result, |prelude| self.check.sequence(prelude, result))
+    }
+
+    pub(super) fn int(&mut self, value: i32) -> ExpressionId {
+        self.check.integer(value.into(), Type::INT, self.at)
+    }
+
+    pub(super) fn compute(
+        &mut self,
+        left: ExpressionId,
+        operator: Arithmetic,
+        right: ExpressionId,
+    ) -> Checked<ExpressionId> {
+        self.check.arithmetic(operator, left, right, self.at)
+    }
+
+    fn compute_int(
+        &mut self,
+        left: ExpressionId,
+        operator: Arithmetic,
+        right: i32,
+    ) -> Checked<ExpressionId> {
+        let right = self.int(right);
+        self.compute(left, operator, right)
+    }
+
+    pub(super) fn compare(
+        &mut self,
+        left: ExpressionId,
+        comparison: Comparison,
+        right: ExpressionId,
+    ) -> Checked<ExpressionId> {
+        self.check.compare(comparison, left, right, self.at)
+    }
+
+    fn compare_int(
+        &mut self,
+        left: ExpressionId,
+        comparison: Comparison,
+        right: i32,
+    ) -> Checked<ExpressionId> {
+        let right = self.int(right);
+        self.compare(left, comparison, right)
+    }
+
+    pub(super) fn join(
+        &mut self,
+        left: ExpressionId,
+        operator: Logical,
+        right: ExpressionId,
+    ) -> Checked<ExpressionId> {
+        self.check.binary(Binary::Logical(operator), left, right, self.at)
+    }
+
+    pub(super) fn choose(
+        &mut self,
+        test: ExpressionId,
+        then: ExpressionId,
+        otherwise: ExpressionId,
+    ) -> Checked<ExpressionId> {
+        self.check.conditional(test, Some(then), otherwise, self.at)
+    }
+
+    fn apply(&mut self, intrinsic: Intrinsic, operand: ExpressionId) -> ExpressionId {
+        self.check.intrinsic(intrinsic, Some(operand), self.check.ty(operand), self.at)
+    }
+
+    /// The bits of a floating value as an unsigned integer, and the mask of its sign.
+    fn float_bits(&mut self, value: ExpressionId) -> Checked<(ExpressionId, ExpressionId)> {
+        let size = self.check.types().size(self.check.ty(value)).unwrap_or(0);
+        let integer = match Integer::of_size(size, false) {
+            Some(integer) if integer != Integer::UnsignedInt128 => integer,
+            _ => return self.check.unit.unsupported_type(self.at, self.check.ty(value)),
+        };
+        let ty = Type::integer(integer);
+        let bits = self.check.intrinsic(Intrinsic::Reinterpret, Some(value), ty, self.at);
+        Ok((bits, self.check.integer(1 << (integer.width() - 1), ty, self.at)))
+    }
+
+    fn sign_bit(&mut self, value: ExpressionId) -> Checked<ExpressionId> {
+        let (bits, sign) = self.float_bits(value)?;
+        self.compute(bits, Arithmetic::And, sign)
+    }
+
+    /// `value` with the sign of `sign`, or positive.
+    pub(super) fn with_sign(
+        &mut self,
+        value: ExpressionId,
+        sign: Option<ExpressionId>,
+    ) -> Checked<ExpressionId> {
+        let (bits, mask) = self.float_bits(value)?;
+        let mask = self.check.complement(mask, self.at)?;
+        let mut bits = self.compute(bits, Arithmetic::And, mask)?;
+        if let Some(sign) = sign {
+            let sign = self.sign_bit(sign)?;
+            bits = self.compute(bits, Arithmetic::Or, sign)?;
+        }
+        Ok(self.check.intrinsic(Intrinsic::Reinterpret, Some(bits), self.check.ty(value), self.at))
+    }
+
+    /// Compares the absolute value of `value` with a limit.
+    fn magnitude_is(
+        &mut self,
+        value: ExpressionId,
+        comparison: Comparison,
+        limit: Quad,
+    ) -> Checked<ExpressionId> {
+        let magnitude = self.with_sign(value, None)?;
+        let limit = self.check.float(limit, self.check.ty(value), self.at);
+        self.compare(magnitude, comparison, limit)
+    }
+
+    /// An integer of at most 64 bits as the low and high halves of a 128-bit one.
+    fn widen(&mut self, value: ExpressionId) -> Checked<(ExpressionId, ExpressionId)> {
+        let value = self.keep(value);
+        let is_negative = self.compare_int(value, Comparison::Less, 0)?;
+        let high = self.check.negate(is_negative, self.at)?;
+        let [low, high] = [value, high].map(|half| self.check.convert(half, Type::UNSIGNED_LONG));
+        Ok((low, high))
+    }
+
+    /// The high half of the product of two `unsigned long`s, from four products of 32-bit digits.
+    fn high_product(&mut self, left: ExpressionId, right: ExpressionId) -> Checked<ExpressionId> {
+        use Arithmetic::{Add, Multiply, ShiftRight};
+        let low = |this: &mut Self, value| this.check.convert(value, Type::UNSIGNED);
+        let high = |this: &mut Self, value| this.compute_int(value, ShiftRight, 32);
+        let (left_low, right_low) = (low(self, left), low(self, right));
+        let (left_high, right_high) = (high(self, left)?, high(self, right)?);
+        let wide_low = self.check.convert(left_low, Type::UNSIGNED_LONG);
+        let lowest = self.compute(wide_low, Multiply, right_low)?;
+        let mut column = high(self, lowest)?;
+        let mut total = self.compute(left_high, Multiply, right_high)?;
+        for (one, other) in [(left_high, right_low), (left_low, right_high)] {
+            let product = self.compute(one, Multiply, other)?;
+            let sum = self.compute(product, Add, column)?;
+            let sum = self.keep(sum);
+            let carry = high(self, sum)?;
+            (column, total) = (low(self, sum), self.compute(total, Add, carry)?);
+        }
+        Ok(total)
+    }
+
+    /// The two halves of `left operator right`, modulo 2^128.
+    fn wide_arithmetic(
+        &mut self,
+        operator: Arithmetic,
+        (left, left_high): (ExpressionId, ExpressionId),
+        (right, right_high): (ExpressionId, ExpressionId),
+    ) -> Checked<(ExpressionId, ExpressionId)> {
+        let low = self.compute(left, operator, right)?;
+        let low = self.keep(low);
+        if operator == Arithmetic::Multiply {
+            let mut high = self.high_product(left, right)?;
+            for (one, other) in [(left, right_high), (left_high, right)] {
+                let product = self.compute(one, operator, other)?;
+                high = self.compute(high, Arithmetic::Add, product)?;
+            }
+            return Ok((low, high));
+        }
+        let (less, greater) = if operator == Arithmetic::Add { (low, left) } else { (left, right) };
+        let carry = self.compare(less, Comparison::Less, greater)?;
+        let high = self.compute(left_high, operator, right_high)?;
+        Ok((low, self.compute(high, operator, carry)?))
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn expand(&mut self, at: Position) -> Expansion<'_, 'a> {
+        Expansion { check: self, at, prelude: None }
+    }
+
+    pub(super) fn count_bits(
+        &mut self,
+        count: BitCount,
+        integer: Integer,
+        argument: ExpressionId,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let ty = Type::integer(integer);
+        let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
+        let mut code = self.expand(at);
+        let result = match count {
+            BitCount::Swap => return Ok(code.apply(Intrinsic::SwapBytes, value)),
+            BitCount::LeadingZeros => code.apply(Intrinsic::CountLeadingZeros, value),
+            BitCount::TrailingZeros => code.apply(Intrinsic::CountTrailingZeros, value),
+            BitCount::Ones => code.apply(Intrinsic::CountOnes, value),
+            BitCount::Parity => {
+                let ones = code.apply(Intrinsic::CountOnes, value);
+                code.compute_int(ones, Arithmetic::And, 1)?
+            }
+            BitCount::FirstSet => {
+                let value = code.keep(value);
+                let zeros = code.apply(Intrinsic::CountTrailingZeros, value);
+                let number = code.compute_int(zeros, Arithmetic::Add, 1)?;
+                code.choose(value, number, value)?
+            }
+            BitCount::RedundantSigns => {
+                // The highest bit that differs from the one below it ends the run of signs.
+                let value = code.keep(value);
+                let doubled = code.compute(value, Arithmetic::Add, value)?;
+                let changes = code.compute(value, Arithmetic::Xor, doubled)?;
+                let changes = code.compute_int(changes, Arithmetic::Or, 1)?;
+                code.apply(Intrinsic::CountLeadingZeros, changes)
+            }
+        };
+        code.finish(result, Type::INT)
+    }
+
+    /// Computes the exact result in two halves, stores it, and compares it with what was stored.
+    pub(super) fn overflow(
+        &mut self,
+        operator: Arithmetic,
+        fixed: Option<Integer>,
+        arguments: &[ExpressionId],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let mut values = [arguments[0], arguments[1], arguments[2]];
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = match fixed.map(Type::integer) {
+                Some(ty) if index < 2 => {
+                    self.convert_for(Purpose::Argument(index + 1), *value, ty)?
+                }
+                _ => self.value(*value)?,
+            };
+        }
+        let [left, right, pointer] = values;
+        let target = self.dereference(pointer, at)?;
+        for operand in [left, right, target] {
+            let ty = self.ty(operand);
+            match self.types().as_integer(ty) {
+                Some(Integer::Int128 | Integer::UnsignedInt128) => {
+                    return self.unit.unsupported_type(at, ty);
+                }
+                Some(_) => {}
+                None => return self.unit.fail_on_type(at, "expected an integer, not '{}'", ty),
+            }
+        }
+        let is_signed = |value| self.types().is_signed(self.ty(value));
+        let is_unsigned_product =
+            operator == Arithmetic::Multiply && !is_signed(left) && !is_signed(right);
+        let mut code = self.expand(at);
+        let (left, right) = (code.widen(left)?, code.widen(right)?);
+        let (low, high) = code.wide_arithmetic(operator, left, right)?;
+        let stored = code.check.assign(target, low, at)?;
+        let (stored_low, stored_high) = code.widen(stored)?;
+        let low_differs = code.compare(low, Comparison::NotEqual, stored_low)?;
+        let high_differs = code.compare(high, Comparison::NotEqual, stored_high)?;
+        let mut differs = code.compute(low_differs, Arithmetic::Or, high_differs)?;
+        if is_unsigned_product {
+            // It can exceed 2^127, but its halves never look like a negative number.
+            differs = code.compute(differs, Arithmetic::Or, stored_high)?;
+        }
+        code.finish(differs, Type::BOOL)
+    }
+
+    pub(super) fn float_operation(
+        &mut self,
+        operation: FloatOperation,
+        ty: Type,
+        arguments: &[ExpressionId],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let constant = match operation {
+            FloatOperation::Infinity => Quad::INFINITY,
+            FloatOperation::Nan => {
+                let format = self.types().float_format(ty).unwrap_or(FloatFormat::Binary64);
+                float::quiet_nan(self.nan_payload(arguments[0])?, format)
+            }
+            FloatOperation::Absolute | FloatOperation::CopySign => {
+                let value = self.convert_for(Purpose::Argument(1), arguments[0], ty)?;
+                let sign =
+                    arguments.get(1).map(|&it| self.convert_for(Purpose::Argument(2), it, ty));
+                return self.expand(at).with_sign(value, sign.transpose()?);
+            }
+        };
+        Ok(self.float(constant, ty, at))
+    }
+
+    fn nan_payload(&mut self, argument: ExpressionId) -> Checked<u64> {
+        let text = self.as_string(argument).and_then(|string| self.unit.globals[string].contents());
+        match text
+            .map(|text| (text.bytes.is_empty(), decode_number(&text.bytes, &self.types().model)))
+        {
+            Some((true, _)) => Ok(0),
+            Some((_, Ok(Number::Integer(payload, _)))) => Ok(payload),
+            _ => self.unit.fail(self.position(argument), "expected a string literal with a number"),
+        }
+    }
+
+    pub(super) fn float_test(
+        &mut self,
+        test: FloatTest,
+        arguments: &[ExpressionId],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        if let [left, right] = *arguments {
+            return self.float_relation(test, left, right, at);
+        }
+        let value = self.value(arguments[arguments.len() - 1])?;
+        let Some(format) = self.types().float_format(self.ty(value)) else {
+            return self.unit.fail_on_type(
+                at,
+                "expected a floating type, not '{}'",
+                self.ty(value),
+            );
+        };
+        let mut code = self.expand(at);
+        let value = code.keep(value);
+        let is_nan = code.compare(value, Comparison::NotEqual, value)?;
+        if matches!(test, FloatTest::Nan) {
+            return code.finish(is_nan, Type::INT);
+        }
+        let is_finite = code.magnitude_is(value, Comparison::Less, Quad::INFINITY)?;
+        let is_infinite = code.magnitude_is(value, Comparison::Equal, Quad::INFINITY)?;
+        let is_large =
+            code.magnitude_is(value, Comparison::GreaterOrEqual, float::smallest_normal(format))?;
+        let sign = code.sign_bit(value)?;
+        let result = match test {
+            FloatTest::Finite => is_finite,
+            FloatTest::Normal => code.join(is_finite, Logical::And, is_large)?,
+            FloatTest::SignBit => code.compare_int(sign, Comparison::NotEqual, 0)?,
+            FloatTest::Classify => {
+                // The arguments are the answers for NaN, infinite, normal, subnormal and zero.
+                let mut result = arguments[4];
+                let tests = [is_nan, is_infinite, is_large, value];
+                for (test, &answer) in tests.into_iter().zip(arguments).rev() {
+                    result = code.choose(test, answer, result)?;
+                }
+                code.check.convert_for(Purpose::Argument(1), result, Type::INT)?
+            }
+            _ => {
+                let negated = code.check.negate(is_infinite, at)?;
+                code.choose(sign, negated, is_infinite)?
+            }
+        };
+        code.finish(result, Type::INT)
+    }
+
+    fn float_relation(
+        &mut self,
+        test: FloatTest,
+        left: ExpressionId,
+        right: ExpressionId,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let (left, right) = (self.plus(left, at)?, self.plus(right, at)?);
+        let mut code = self.expand(at);
+        let (left, right) = (code.keep(left), code.keep(right));
+        let (one, other) = match test {
+            FloatTest::Unordered => (
+                code.compare(left, Comparison::NotEqual, left)?,
+                code.compare(right, Comparison::NotEqual, right)?,
+            ),
+            _ => (
+                code.compare(left, Comparison::Less, right)?,
+                code.compare(left, Comparison::Greater, right)?,
+            ),
+        };
+        let result = code.join(one, Logical::Or, other)?;
+        code.finish(result, Type::INT)
+    }
+}

@@ -1,0 +1,121 @@
+//! Functions and objects of static storage duration.
+//!
+//! A definition waits here until something needs it: one that other units cannot see and that this
+//! unit never mentions is never compiled.
+
+use super::ast::Body;
+use super::constant::Contents;
+use super::names::Name;
+use super::token::Position;
+use super::types::Type;
+use crate::entity::entity;
+
+entity! {
+    /// A function or an object of static storage duration.
+    pub(crate) struct GlobalId
+}
+
+/// How a global came to be, which decides who can see it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Origin {
+    External(Name),
+    Internal(Name),
+    /// A `static` variable in a block.
+    Block(Name),
+    String,
+    CompoundLiteral,
+}
+
+#[derive(Default)]
+pub(crate) enum Definition {
+    #[default]
+    None,
+    /// Zero, unless an initializer follows (C17 6.9.2).
+    Tentative,
+    Data(Contents),
+    /// A function that has been checked but not compiled.
+    Waiting(Box<Body>),
+    /// It has been handed to the builder.
+    Emitted,
+}
+
+/// What the declarations of a function with external linkage say about `inline`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Inline {
+    /// Whether some declaration has `inline`.
+    pub(crate) is_declared: bool,
+    /// Whether some declaration at file scope lacks `inline` or has `extern` (C17 6.7.4p7).
+    pub(crate) has_plain_declaration: bool,
+    /// Whether the `gnu_inline` attribute was given, which swaps the meanings of `inline` and
+    /// `extern inline`.
+    pub(crate) is_gnu: bool,
+    pub(crate) is_always: bool,
+    /// Whether the definition is `extern inline` in GNU's sense: another one may replace it.
+    pub(crate) is_replaceable: bool,
+}
+
+pub(crate) struct Global {
+    pub(crate) origin: Origin,
+    pub(crate) ty: Type,
+    /// The latest definition, or else the first declaration.
+    pub(crate) position: Position,
+    pub(crate) definition: Definition,
+    /// From an `asm` label.
+    pub(crate) assembler_name: Option<Box<str>>,
+    /// From `_Alignas` or `aligned`.
+    pub(crate) alignment: Option<u32>,
+    /// Whether the `used` attribute asks for the definition although nothing refers to it.
+    pub(crate) is_kept: bool,
+    /// Whether it has only been declared by being called.
+    pub(crate) is_implicit: bool,
+    /// Whether it is `static` and nothing has mentioned it so far.
+    pub(crate) is_unused: bool,
+    pub(crate) never_returns: bool,
+    pub(crate) returns_twice: bool,
+    pub(crate) inline: Inline,
+    /// A property that cannot be compiled. Headers may declare such a global, but it is an error to
+    /// use or define it.
+    pub(crate) unsupported: Option<&'static str>,
+}
+
+impl Global {
+    pub(crate) fn new(origin: Origin, ty: Type, position: Position) -> Self {
+        Self {
+            origin,
+            ty,
+            position,
+            definition: Definition::None,
+            assembler_name: None,
+            alignment: None,
+            is_kept: false,
+            is_implicit: false,
+            is_unused: matches!(origin, Origin::Internal(_) | Origin::Block(_)),
+            never_returns: false,
+            returns_twice: false,
+            inline: Inline::default(),
+            unsupported: None,
+        }
+    }
+
+    pub(crate) fn name(&self) -> Option<Name> {
+        match self.origin {
+            Origin::External(name) | Origin::Internal(name) | Origin::Block(name) => Some(name),
+            Origin::String | Origin::CompoundLiteral => None,
+        }
+    }
+
+    pub(crate) fn contents(&self) -> Option<&Contents> {
+        match &self.definition {
+            Definition::Data(contents) => Some(contents),
+            _ => None,
+        }
+    }
+
+    /// Whether this is a function with external linkage whose body, so far, is only an inline
+    /// definition: the symbol is defined in another unit.
+    pub(crate) fn is_inline_only(&self) -> bool {
+        matches!(self.origin, Origin::External(_))
+            && self.inline.is_declared
+            && (self.inline.is_replaceable || !self.inline.has_plain_declaration)
+    }
+}

@@ -1,0 +1,7 @@
+//! Decodes the spellings of numbers, characters and strings.
+
+mod number;
+mod text;
+
+pub(crate) use number::{Number, decode_number};
+pub(crate) use text::{Encoding, character_value, decode_text};

@@ -1,0 +1,107 @@
+//! Reading and writing bit-fields.
+//!
+//! The bytes of a field are nearly always one integer. In a packed record they can be 3, 5, 6, 7 or
+//! 9, and are then accessed in pieces.
+
+use super::Lowering;
+use crate::c::types::BitField;
+use crate::ir::{BinaryOp, Type};
+
+/// One access, which holds `width` bits of the field from bit `shift` up.
+struct Piece {
+    offset: u32,
+    ty: Type,
+    shift: u32,
+    width: u32,
+    /// Where those bits are in the field's value.
+    position: u32,
+}
+
+fn pieces(field: BitField) -> impl Iterator<Item = Piece> {
+    let (bytes, first) = (u32::from(field.bytes), u32::from(field.shift));
+    let (end, mut next) = (first + u32::from(field.width), 0);
+    std::iter::from_fn(move || {
+        let (offset, ty) =
+            (next, Type::widest_within(bytes.checked_sub(next).filter(|&it| it > 0)?));
+        next += ty.size();
+        let (low, high) = (first.max(8 * offset), end.min(8 * next));
+        Some(Piece {
+            offset,
+            ty,
+            shift: low - 8 * offset,
+            width: high - low,
+            position: low - first,
+        })
+    })
+}
+
+fn mask(width: u32) -> i64 {
+    (u64::MAX >> (64 - width)) as i64
+}
+
+impl Lowering<'_, '_, '_> {
+    /// `[integer] -> [its bits from shift up, extended]`
+    pub(super) fn extract(&mut self, ty: Type, shift: u32, width: u32, is_signed: bool) {
+        if is_signed {
+            self.with_constant(BinaryOp::Shl, ty, (ty.bits() - shift - width).into());
+            self.with_constant(BinaryOp::AShr, ty, (ty.bits() - width).into());
+        } else {
+            self.with_constant(BinaryOp::LShr, ty, shift.into());
+            self.with_constant(BinaryOp::And, ty, mask(width));
+        }
+    }
+
+    /// `[address] -> [value]`
+    pub(super) fn load_bits(
+        &mut self,
+        field: BitField,
+        ty: Type,
+        is_signed: bool,
+        is_volatile: bool,
+    ) {
+        let mut count = 0;
+        for piece in pieces(field) {
+            // Only the highest piece has the sign.
+            let is_last = piece.position + piece.width == field.width.into();
+            let (is_signed, work) = (is_signed && is_last, piece.ty.max(Type::I32));
+            if is_last {
+                self.builder.roll(count)
+            } else {
+                self.builder.pick(count)
+            }
+            self.builder.offset(piece.offset.into());
+            self.load_as(piece.ty, is_volatile);
+            self.resize(piece.ty, work, false);
+            self.extract(work, piece.shift, piece.width, is_signed);
+            self.resize(work, ty, is_signed);
+            if count > 0 {
+                self.with_constant(BinaryOp::Shl, ty, piece.position.into());
+                self.builder.binary(BinaryOp::Or);
+            }
+            count = 1;
+        }
+    }
+
+    /// `[address, value] -> []`
+    pub(super) fn store_bits(&mut self, field: BitField, ty: Type, is_volatile: bool) {
+        for piece in pieces(field) {
+            let bits = mask(piece.width) << piece.shift;
+            self.builder.pick(1);
+            self.builder.offset(piece.offset.into());
+            self.builder.pick(1);
+            self.with_constant(BinaryOp::LShr, ty, piece.position.into());
+            self.resize(ty, piece.ty, false);
+            if piece.width < piece.ty.bits() {
+                self.with_constant(BinaryOp::Shl, piece.ty, piece.shift.into());
+                self.with_constant(BinaryOp::And, piece.ty, bits);
+                self.builder.pick(1);
+                self.load_as(piece.ty, is_volatile);
+                self.with_constant(BinaryOp::And, piece.ty, !bits);
+                self.builder.binary(BinaryOp::Or);
+            }
+            self.store_as(is_volatile);
+        }
+        self.builder.pop();
+        self.builder.pop();
+    }
+}

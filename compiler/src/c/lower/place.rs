@@ -1,0 +1,200 @@
+//! The addresses of objects, and reading and writing them.
+
+use super::Lowering;
+use crate::c::ast::{Expression, ExpressionId, ExpressionKind, Local, LocalId, Update};
+use crate::c::token::Position;
+use crate::c::types::Type;
+use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
+use crate::ir::{self, Slot};
+
+impl Lowering<'_, '_, '_> {
+    pub(super) fn temporary(&mut self, ty: Type, at: Position) -> Checked<Slot> {
+        self.new_slot(Local::new(ty, at))
+    }
+
+    fn new_slot(&mut self, local: Local) -> Checked<Slot> {
+        let alignment = self.types().alignment(local.ty).max(local.alignment.unwrap_or(1));
+        match self.types().size(local.ty).unwrap_or(0) {
+            size @ ..=MAX_OBJECT_SIZE => Ok(self.builder.slot(size, alignment)),
+            _ => self.unit.too_large(local.position),
+        }
+    }
+
+    pub(super) fn scalar_slot(&mut self, ty: ir::Type) -> Slot {
+        self.builder.slot(ty.size().into(), ty.size())
+    }
+
+    /// `[] -> [value]`
+    pub(super) fn load_slot(&mut self, slot: Slot, ty: ir::Type) {
+        self.builder.slot_address(slot);
+        self.builder.load(ty);
+    }
+
+    /// `[value] -> []`
+    pub(super) fn store_slot(&mut self, slot: Slot) {
+        self.builder.slot_address(slot);
+        self.builder.swap();
+        self.builder.store();
+    }
+
+    /// `[to, from] -> []`
+    pub(super) fn copy(&mut self, size: u64) {
+        self.builder.constant(ir::Type::I64, size as i64);
+        self.builder.copy_memory();
+    }
+
+    /// `[address] -> [address of a copy]`, for the aggregate `value` when its object may change.
+    pub(super) fn detach(&mut self, value: ExpressionId) -> Checked<()> {
+        let Expression { ty, position, .. } = self.expression(value);
+        let slot = self.temporary(ty, position)?;
+        self.builder.slot_address(slot);
+        self.builder.swap();
+        self.copy(self.types().size(ty).unwrap_or(0));
+        self.builder.slot_address(slot);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn local_address(&mut self, local: LocalId) -> Checked<()> {
+        let slot = match self.output.slots[local] {
+            Some(slot) => slot,
+            None => self.new_slot(self.body.locals[local])?,
+        };
+        self.output.slots[local] = Some(slot);
+        self.builder.slot_address(slot);
+        Ok(())
+    }
+
+    /// `[] -> [address]` of a place or an aggregate value. For a bit-field, that of its bytes.
+    pub(super) fn address(&mut self, id: ExpressionId) -> Checked<()> {
+        let Expression { kind, position, .. } = self.expression(id);
+        match kind {
+            ExpressionKind::Local(local) => self.local_address(local)?,
+            ExpressionKind::Global(global) => {
+                let symbol = self.symbol(global, position)?;
+                self.builder.symbol_address(symbol);
+            }
+            ExpressionKind::Dereference(pointer) => self.value(pointer)?,
+            ExpressionKind::Member { record, offset, .. }
+            | ExpressionKind::BitField { record, offset, .. } => {
+                self.address(record)?;
+                self.builder.offset(offset as i64);
+            }
+            ExpressionKind::CompoundLiteral(local, initializers) => {
+                self.initialize(local, initializers)?;
+                self.local_address(local)?;
+            }
+            _ => self.value(id)?,
+        }
+        Ok(())
+    }
+
+    /// After `setjmp` returns again, only memory holds what it held: registers and spill slots have
+    /// been reused. So in a function that calls it, every variable is treated as volatile.
+    fn is_volatile(&mut self, place: Expression) -> Checked<bool> {
+        if place.ty.is_atomic() {
+            return self.unit.unsupported(place.position, "access to an atomic object");
+        }
+        let whole = match place.kind {
+            ExpressionKind::Member { record, .. } | ExpressionKind::BitField { record, .. } => {
+                self.expression(record)
+            }
+            _ => place,
+        };
+        Ok(place.ty.is_volatile()
+            || self.body.returns_twice && matches!(whole.kind, ExpressionKind::Local(_)))
+    }
+
+    /// `[address] -> [value]`
+    pub(super) fn load_as(&mut self, ty: ir::Type, is_volatile: bool) {
+        if is_volatile { self.builder.load_volatile(ty) } else { self.builder.load(ty) }
+    }
+
+    /// `[address, value] -> []`
+    pub(super) fn store_as(&mut self, is_volatile: bool) {
+        if is_volatile { self.builder.store_volatile() } else { self.builder.store() }
+    }
+
+    /// `[address] -> [value]`
+    pub(super) fn load(&mut self, place: Expression) -> Checked<()> {
+        let is_volatile = self.is_volatile(place)?;
+        if !self.is_aggregate(place.ty) {
+            let ty = self.scalar(place.ty, place.position)?;
+            match place.kind {
+                ExpressionKind::BitField { field, .. } => {
+                    self.load_bits(field, ty, self.types().is_signed(place.ty), is_volatile)
+                }
+                _ => self.load_as(ty, is_volatile),
+            }
+        }
+        Ok(())
+    }
+
+    /// `[address, value] -> []`
+    fn store(&mut self, place: Expression) -> Checked<()> {
+        let is_volatile = self.is_volatile(place)?;
+        match place.kind {
+            _ if self.is_aggregate(place.ty) => self.copy(self.types().size(place.ty).unwrap_or(0)),
+            ExpressionKind::BitField { field, .. } => {
+                let ty = self.scalar(place.ty, place.position)?;
+                self.store_bits(field, ty, is_volatile);
+            }
+            _ => self.store_as(is_volatile),
+        }
+        Ok(())
+    }
+
+    /// `[address, value] -> [value as the place now holds it]`, or `[]` unless that is wanted.
+    fn store_and_yield(&mut self, place: Expression, is_wanted: bool) -> Checked<()> {
+        if !is_wanted {
+            return self.store(place);
+        }
+        self.builder.swap();
+        if self.is_aggregate(place.ty) {
+            self.builder.dup();
+            self.builder.roll(2);
+        } else {
+            self.builder.pick(1);
+        }
+        self.store(place)?;
+        if let ExpressionKind::BitField { field, .. } = place.kind {
+            let ty = self.scalar(place.ty, place.position)?;
+            self.extract(ty, 0, field.width.into(), self.types().is_signed(place.ty));
+        }
+        Ok(())
+    }
+
+    /// The value comes first, so that no address has to be kept across a call in it.
+    pub(super) fn assign(
+        &mut self,
+        target: ExpressionId,
+        value: ExpressionId,
+        is_wanted: bool,
+    ) -> Checked<()> {
+        self.value(value)?;
+        self.address(target)?;
+        self.builder.swap();
+        self.store_and_yield(self.expression(target), is_wanted)
+    }
+
+    #[inline(never)]
+    pub(super) fn update(&mut self, update: Update, is_wanted: bool, at: Position) -> Checked<()> {
+        let Update { target, operand, computation, operator, yields_old_value } = update;
+        let (place, keeps_old) = (self.expression(target), is_wanted && yields_old_value);
+        self.value(operand)?;
+        self.address(target)?;
+        self.builder.dup();
+        self.load(place)?;
+        if keeps_old {
+            // [operand, address, old] -> [old, operand, address, old]
+            self.builder.roll(2);
+            self.builder.roll(2);
+            self.builder.pick(2);
+        }
+        self.convert(place.ty, computation, at)?;
+        self.builder.roll(2);
+        self.arithmetic(operator, computation, self.ty(operand), at)?;
+        self.convert(computation, place.ty, at)?;
+        self.store_and_yield(place, is_wanted && !keeps_old)
+    }
+}

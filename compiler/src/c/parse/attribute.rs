@@ -1,0 +1,244 @@
+//! GNU attributes, C23 attributes and `_Alignas`.
+
+use super::Parser;
+use crate::c::check::Attributes;
+use crate::c::diagnostics::Warning;
+use crate::c::scope::Ordinary;
+use crate::c::token::{Position, TokenKind};
+use crate::c::types::{DataModel, Integer, Type};
+use crate::c::unit::Checked;
+
+const MAX_ALIGNMENT: i128 = 1 << 28;
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Aligned,
+    Cleanup,
+    Mode,
+    Flag(fn(&mut Attributes)),
+    /// A promise or a hint: code is correct without it.
+    Advice,
+    /// As [`Attributes::unsupported`].
+    UnusableGlobal(&'static str),
+    Unsupported,
+}
+
+fn meaning(name: &str) -> Option<Meaning> {
+    Some(match name {
+        "aligned" => Meaning::Aligned,
+        "cleanup" => Meaning::Cleanup,
+        "mode" => Meaning::Mode,
+        "packed" => Meaning::Flag(|it| it.packed = true),
+        "transparent_union" => Meaning::Flag(|it| it.transparent_union = true),
+        "used" => Meaning::Flag(|it| it.used = true),
+        "unused" | "maybe_unused" => Meaning::Flag(|it| it.maybe_unused = true),
+        "gnu_inline" => Meaning::Flag(|it| it.gnu_inline = true),
+        "always_inline" => Meaning::Flag(|it| it.always_inline = true),
+        "noreturn" | "_Noreturn" => Meaning::Flag(|it| it.no_return = true),
+        "returns_twice" => Meaning::Flag(|it| it.returns_twice = true),
+        "nothrow"
+        | "leaf"
+        | "nonnull"
+        | "const"
+        | "pure"
+        | "malloc"
+        | "format"
+        | "format_arg"
+        | "access"
+        | "alloc_align"
+        | "alloc_size"
+        | "artificial"
+        | "assume_aligned"
+        | "cold"
+        | "hot"
+        | "deprecated"
+        | "designated_init"
+        | "error"
+        | "warning"
+        | "externally_visible"
+        | "fallthrough"
+        | "flatten"
+        | "gcc_struct"
+        | "may_alias"
+        | "no_icf"
+        | "nocommon"
+        | "no_instrument_function"
+        | "no_sanitize"
+        | "no_sanitize_address"
+        | "no_stack_protector"
+        | "no_sanitize_undefined"
+        | "noclone"
+        | "nodiscard"
+        | "noinline"
+        | "noipa"
+        | "nonstring"
+        | "noplt"
+        | "optimize"
+        | "reproducible"
+        | "returns_nonnull"
+        | "sentinel"
+        | "sysv_abi"
+        | "unsequenced"
+        | "visibility"
+        | "warn_unused_result"
+        | "cdecl" => Meaning::Advice,
+        "weak" | "weakref" => Meaning::UnusableGlobal("a weak symbol"),
+        "section" => Meaning::UnusableGlobal("the attribute 'section'"),
+        "common" => Meaning::UnusableGlobal("the attribute 'common'"),
+        "alias"
+        | "ifunc"
+        | "constructor"
+        | "destructor"
+        | "vector_size"
+        | "ext_vector_type"
+        | "scalar_storage_order"
+        | "ms_struct"
+        | "ms_abi"
+        | "naked"
+        | "interrupt"
+        | "symver"
+        | "copy" => Meaning::Unsupported,
+        _ => return None,
+    })
+}
+
+/// The answer to `__has_attribute`.
+pub(crate) fn has_attribute(name: &str) -> bool {
+    !matches!(meaning(name), None | Some(Meaning::UnusableGlobal(_) | Meaning::Unsupported))
+}
+
+fn without_underscores(name: &str) -> &str {
+    name.strip_prefix("__").and_then(|rest| rest.strip_suffix("__")).unwrap_or(name)
+}
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn at_attribute(&mut self) -> bool {
+        self.at(TokenKind::Attribute)
+            || self.at(TokenKind::LeftBracket) && self.peek().kind == TokenKind::LeftBracket
+    }
+
+    /// `{ __attribute__ (( list )) | [[ list ]] }`
+    pub(super) fn attributes(&mut self, found: &mut Attributes) -> Checked<()> {
+        while self.at_attribute() {
+            let (open, close) = match self.eat(TokenKind::Attribute) {
+                true => (TokenKind::LeftParen, TokenKind::RightParen),
+                false => (TokenKind::LeftBracket, TokenKind::RightBracket),
+            };
+            self.expect(open)?;
+            self.expect(open)?;
+            loop {
+                if !self.at(TokenKind::Comma) && !self.at(close) {
+                    self.attribute(found)?;
+                }
+                if !self.eat(TokenKind::Comma) {
+                    break;
+                }
+            }
+            self.expect(close)?;
+            self.expect(close)?;
+        }
+        Ok(())
+    }
+
+    /// Attributes in a place where none has an effect.
+    pub(super) fn skip_attributes(&mut self) -> Checked<()> {
+        self.attributes(&mut Attributes::default())
+    }
+
+    /// `[vendor ::] name [( arguments )]`
+    fn attribute(&mut self, found: &mut Attributes) -> Checked<()> {
+        let mut token = self.token;
+        loop {
+            if token.kind != TokenKind::Identifier && !token.kind.is_keyword() {
+                return self.expected("the name of an attribute");
+            }
+            self.advance();
+            if !self.eat(TokenKind::Colon) {
+                break;
+            }
+            self.expect(TokenKind::Colon)?;
+            token = self.token;
+        }
+        let (name, at) = (without_underscores(self.check.unit.text(token.name())), token.position);
+        match meaning(name) {
+            Some(Meaning::Aligned) => {
+                let alignment = match self.at(TokenKind::LeftParen) {
+                    true => self.parenthesized(Self::alignment)?,
+                    false => Some(DataModel::LARGEST_ALIGNMENT),
+                };
+                found.alignment = found.alignment.max(alignment);
+            }
+            Some(Meaning::Cleanup) => {
+                let (name, at) = self.parenthesized(Self::identifier)?;
+                let Some(Ordinary::Global(function)) = self.check.ordinary.find(name) else {
+                    return self.check.unit.fail_about(at, "'{}' is not a function", name);
+                };
+                found.cleanup = Some(function);
+            }
+            Some(Meaning::Mode) => found.mode = Some(self.parenthesized(Self::mode)?),
+            Some(Meaning::Flag(set)) => set(found),
+            Some(Meaning::Advice) => {}
+            Some(Meaning::UnusableGlobal(what)) => found.unsupported = Some(what),
+            Some(Meaning::Unsupported) => {
+                let message = format!("the attribute '{name}' is not supported");
+                self.check.unit.report(at, message);
+            }
+            None => {
+                let message = format!("ignoring the unknown attribute '{name}'");
+                self.check.unit.warn(Warning::Attributes, at, message);
+            }
+        }
+        self.skip_arguments()
+    }
+
+    fn skip_arguments(&mut self) -> Checked<()> {
+        let outside = self.open.parentheses;
+        if self.eat(TokenKind::LeftParen) {
+            while self.open.parentheses > outside {
+                if self.advance().kind == TokenKind::End {
+                    return self.missing(TokenKind::RightParen);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The size of the integers of a machine mode.
+    fn mode(&mut self) -> Checked<u8> {
+        let (name, at) = self.identifier()?;
+        Ok(match without_underscores(self.check.unit.text(name)) {
+            "QI" | "byte" => 1,
+            "HI" => 2,
+            "SI" => 4,
+            "DI" | "word" | "pointer" | "unwind_word" => 8,
+            "TI" => 16,
+            _ => return self.check.unit.fail_about(at, "the mode '{}' is not supported", name),
+        })
+    }
+
+    /// `ty` as a `mode` attribute changes it.
+    pub(super) fn in_mode(&mut self, ty: Type, mode: Option<u8>, at: Position) -> Checked<Type> {
+        let Some(size) = mode else { return Ok(ty) };
+        match Integer::of_size(size.into(), self.types().is_signed(ty)) {
+            Some(integer) if self.types().is_integer(ty) => {
+                Ok(Type::integer(integer).qualified(ty.qualifiers()))
+            }
+            _ => self.check.unit.fail_on_type(at, "an integer mode cannot apply to '{}'", ty),
+        }
+    }
+
+    /// The operand of `_Alignas` or `aligned`. Zero asks for nothing.
+    pub(super) fn alignment(&mut self) -> Checked<Option<u32>> {
+        let at = self.token.position;
+        if self.starts_type(self.token) {
+            let ty = self.unevaluated_type_name()?;
+            return self.check.alignment_of_type(ty, at).map(Some);
+        }
+        match self.integer_constant("the alignment")? {
+            0 => Ok(None),
+            value @ 1..=MAX_ALIGNMENT if value.count_ones() == 1 => Ok(Some(value as u32)),
+            _ => self.fail(at, "an alignment must be a power of two of at most 256 MiB"),
+        }
+    }
+}

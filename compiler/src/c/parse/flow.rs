@@ -1,0 +1,194 @@
+//! Labels, jumps, and the scopes that jumps leave or must not enter.
+
+use super::Parser;
+use super::switch::Switch;
+use crate::c::ast::{Cleanup, CleanupId, ExpressionId, LabelId, Statement};
+use crate::c::diagnostics::Warning;
+use crate::c::names::Name;
+use crate::c::scope::{Namespace, Ordinary};
+use crate::c::token::Position;
+use crate::c::unit::Checked;
+
+/// What depends on the statements around the current one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    pub(super) cleanup: Option<CleanupId>,
+    pub(super) break_to: Option<LabelId>,
+    pub(super) continue_to: Option<LabelId>,
+}
+
+struct NamedLabel {
+    name: Name,
+    label: LabelId,
+    /// The definition, or else the first mention.
+    position: Position,
+    is_defined: bool,
+    is_used: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Flow {
+    pub(super) context: Context,
+    pub(super) switches: Vec<Switch>,
+    labels: Vec<NamedLabel>,
+    /// Indices into `labels`, for the labels whose scope is the function.
+    names: Namespace<usize>,
+    /// The same for those that `__label__` has declared in an open block, innermost last.
+    pub(super) block_labels: Vec<(Name, usize)>,
+    gotos: Vec<(Option<CleanupId>, LabelId, Position)>,
+}
+
+impl Flow {
+    pub(super) fn begin_function(&mut self) {
+        self.context = Context::default();
+        self.labels.clear();
+        self.names.close();
+        self.block_labels.clear();
+        self.gotos.clear();
+    }
+
+    pub(super) fn mark(&self) -> (Context, usize) {
+        (self.context, self.switches.len())
+    }
+
+    pub(super) fn unwind(&mut self, (context, switches): (Context, usize)) {
+        self.context = context;
+        self.switches.truncate(switches);
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn new_label(&mut self) -> LabelId {
+        self.check.body.labels.push(None)
+    }
+
+    pub(super) fn place(&mut self, label: LabelId) {
+        self.check.body.labels[label] = self.flow.context.cleanup;
+        self.statements.push(Statement::Label(label));
+    }
+
+    pub(super) fn jump(&mut self, target: LabelId) {
+        self.statements.push(Statement::Jump { target, cleanup: self.flow.context.cleanup });
+    }
+
+    /// Jumps if the truth of `condition` equals `when`.
+    pub(super) fn branch(&mut self, condition: ExpressionId, when: bool, target: LabelId) {
+        match self.check.unit.evaluator(&self.check.body).defined_truth(condition) {
+            Some(truth) if truth == when => self.jump(target),
+            Some(_) => {}
+            None => self.statements.push(Statement::Branch { condition, when, target }),
+        }
+    }
+
+    /// Starts a region that lasts to the end of the scope, and that `action` is run on leaving.
+    pub(super) fn enter_region(&mut self, action: Option<ExpressionId>) {
+        let outer = self.flow.context.cleanup;
+        self.flow.context.cleanup = Some(self.check.body.cleanups.push(Cleanup { outer, action }));
+    }
+
+    pub(super) fn leave_regions(&mut self, outer: Option<CleanupId>) {
+        let inner = std::mem::replace(&mut self.flow.context.cleanup, outer);
+        let actions = self.check.body.cleanups_left(inner, outer).filter_map(|it| it.action);
+        self.statements.extend(actions.map(Statement::Evaluate));
+    }
+
+    /// Runs `parse` in a block scope of its own.
+    pub(super) fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        let (outer, block_labels) = (self.flow.context.cleanup, self.flow.block_labels.len());
+        self.check.open_scope();
+        let result = parse(self)?;
+        self.close_block(outer, block_labels);
+        Ok(result)
+    }
+
+    fn close_block(&mut self, outer: Option<CleanupId>, block_labels: usize) {
+        self.leave_regions(outer);
+        for binding in self.check.ordinary.here() {
+            if let Ordinary::Local(local) = binding.meaning {
+                self.statements.push(Statement::Expire(local));
+            }
+        }
+        self.flow.block_labels.truncate(block_labels);
+        self.check.warn_of_unused_locals();
+        self.check.close_scope();
+    }
+
+    fn add_named_label(&mut self, name: Name, position: Position) -> usize {
+        let label = self.new_label();
+        self.flow.labels.push(NamedLabel {
+            name,
+            label,
+            position,
+            is_defined: false,
+            is_used: false,
+        });
+        self.flow.labels.len() - 1
+    }
+
+    pub(super) fn declare_block_label(&mut self, name: Name, at: Position) {
+        let index = self.add_named_label(name, at);
+        self.flow.block_labels.push((name, index));
+    }
+
+    fn named_label(&mut self, name: Name, at: Position) -> &mut NamedLabel {
+        let in_block = self.flow.block_labels.iter().rfind(|it| it.0 == name).map(|it| it.1);
+        let index = in_block.or(self.flow.names.find(name)).unwrap_or_else(|| {
+            let index = self.add_named_label(name, at);
+            self.flow.names.bind(name, index, at);
+            index
+        });
+        &mut self.flow.labels[index]
+    }
+
+    pub(super) fn define_label(
+        &mut self,
+        name: Name,
+        at: Position,
+        may_be_unused: bool,
+    ) -> Checked<()> {
+        let named = self.named_label(name, at);
+        let (label, earlier) = (named.label, std::mem::replace(&mut named.position, at));
+        named.is_used |= may_be_unused;
+        if std::mem::replace(&mut named.is_defined, true) {
+            return self.check.clash("duplicate label '{}'", name, at, earlier);
+        }
+        self.place(label);
+        Ok(())
+    }
+
+    pub(super) fn go_to(&mut self, name: Name, at: Position) {
+        let named = self.named_label(name, at);
+        named.is_used = true;
+        let target = named.label;
+        self.flow.gotos.push((self.flow.context.cleanup, target, at));
+        self.jump(target);
+    }
+
+    pub(super) fn check_jump(&mut self, from: Option<CleanupId>, target: LabelId, at: Position) {
+        if !self.check.body.can_jump(from, self.check.body.labels[target]) {
+            let message =
+                "jump into a statement expression, or past a variable length array or a 'cleanup'";
+            self.check.unit.report(at, message);
+        }
+    }
+
+    /// At the end of a function, checks what only then is known.
+    pub(super) fn check_labels(&mut self) {
+        let unit = &mut self.check.unit;
+        for label in self.flow.labels.iter().filter(|it| it.is_used != it.is_defined) {
+            let name = unit.text(label.name);
+            if label.is_used {
+                unit.report(label.position, format!("the label '{name}' is not defined"));
+            } else {
+                unit.warn(
+                    Warning::UnusedLabel,
+                    label.position,
+                    format!("the label '{name}' is not used"),
+                );
+            }
+        }
+        while let Some((from, target, at)) = self.flow.gotos.pop() {
+            self.check_jump(from, target, at);
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What the checker and the lowering share for the length of a translation unit.
+
+use super::ast::{Body, ExpressionId};
+use super::constant::Evaluator;
+use super::diagnostics::Warning;
+use super::globals::{Global, GlobalId};
+use super::names::Name;
+use super::preprocess::Preprocessor;
+use super::token::Position;
+use super::types::{DataModel, MAX_TYPE_DEPTH, Type, Types};
+use crate::entity::Table;
+
+/// No variable is larger: code reaches data and stack slots with signed 32-bit displacements.
+pub(crate) const MAX_OBJECT_SIZE: u64 = 2047 << 20;
+
+/// An error has been reported, and the construct at hand is abandoned.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reported;
+
+pub(crate) type Checked<T> = Result<T, Reported>;
+
+pub(crate) struct Unit<'a> {
+    /// Gives the tokens, and owns the names and the diagnostics.
+    pub(crate) source: Preprocessor<'a>,
+    pub(crate) types: Types,
+    pub(crate) globals: Table<GlobalId, Global>,
+    /// Scratch space for evaluators.
+    spine: Vec<ExpressionId>,
+}
+
+impl<'a> Unit<'a> {
+    pub(crate) fn new(source: Preprocessor<'a>, model: DataModel) -> Self {
+        Self { source, types: Types::new(model), globals: Table::default(), spine: Vec::new() }
+    }
+
+    pub(crate) fn evaluator<'b>(&'b mut self, body: &'b Body) -> Evaluator<'b> {
+        Evaluator::new(&self.types, &self.globals, body, &mut self.spine)
+    }
+
+    pub(crate) fn text(&self, name: Name) -> &str {
+        self.source.names().text(name)
+    }
+
+    pub(crate) fn describe(&self, ty: Type) -> String {
+        self.types.describe(ty, self.source.names())
+    }
+
+    /// Reports an error after which checking can go on as if nothing had happened.
+    #[cold]
+    pub(crate) fn report(&mut self, position: Position, message: impl Into<String>) {
+        self.source.error(position, message);
+    }
+
+    #[cold]
+    pub(crate) fn fail<T>(&mut self, position: Position, message: impl Into<String>) -> Checked<T> {
+        self.report(position, message);
+        Err(Reported)
+    }
+
+    /// Fails with `message`, in which `{}` stands for `name`.
+    #[cold]
+    pub(crate) fn fail_about<T>(&mut self, at: Position, message: &str, name: Name) -> Checked<T> {
+        let message = message.replace("{}", self.text(name));
+        self.fail(at, message)
+    }
+
+    /// Fails with `message`, in which `{}` stands for `ty`.
+    #[cold]
+    pub(crate) fn fail_on_type<T>(&mut self, at: Position, message: &str, ty: Type) -> Checked<T> {
+        let message = message.replace("{}", &self.describe(ty));
+        self.fail(at, message)
+    }
+
+    /// Refuses valid C that Plumb cannot compile.
+    #[cold]
+    pub(crate) fn unsupported<T>(&mut self, position: Position, what: &str) -> Checked<T> {
+        self.fail(position, format!("{what} is not supported"))
+    }
+
+    /// Refuses to compute with a type that the IR lacks.
+    #[cold]
+    pub(crate) fn unsupported_type<T>(&mut self, at: Position, ty: Type) -> Checked<T> {
+        self.fail_on_type(at, "computing with '{}' is not supported", ty)
+    }
+
+    #[cold]
+    pub(crate) fn too_large<T>(&mut self, at: Position) -> Checked<T> {
+        self.fail(at, format!("the object is larger than {} MiB", MAX_OBJECT_SIZE >> 20))
+    }
+
+    #[cold]
+    pub(crate) fn type_too_deep<T>(&mut self, at: Position) -> Checked<T> {
+        self.fail(at, format!("the type is nested more than {MAX_TYPE_DEPTH} levels deep"))
+    }
+
+    #[cold]
+    pub(crate) fn warn(&mut self, warning: Warning, at: Position, message: impl Into<String>) {
+        self.source.warning(warning, at, message);
+    }
+}
