@@ -26,7 +26,7 @@ pub(crate) fn decode_number(spelling: &[u8], model: &DataModel) -> Result<Number
         (8 | 10, Some(b'.' | b'e')) | (16, Some(b'.' | b'p')) => {
             decode_float(spelling, radix == 16, model)
         }
-        _ if length == 0 => Err(invalid_suffix(&spelling[1..], "integer")),
+        _ if length == 0 => Err(invalid_suffix(spelling.get(1..).unwrap_or_default(), "integer")),
         _ => decode_integer(&digits[..length], radix, &digits[length..], model),
     }
 }

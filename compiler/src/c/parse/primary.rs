@@ -117,7 +117,8 @@ impl Parser<'_> {
                 Encoding::Plain => {}
                 own if encoding == Encoding::Plain || encoding == own => encoding = own,
                 _ => {
-                    return self.fail(token.position, "cannot join strings with different prefixes");
+                    return self
+                        .fail(token.position, "cannot join strings with different prefixes");
                 }
             }
             tokens.push(token);
