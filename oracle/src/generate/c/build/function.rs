@@ -115,7 +115,8 @@ impl Builder<'_, '_> {
             Some(record) if self.chance(Feature::StructArguments, 100) => record,
             _ => match self.passed_type() {
                 Type::Float => Type::Double,
-                Type::FunctionPointer(_) => Type::INT,
+                // C17 7.16.1.1p2: `va_arg` needs a type name to which it can append `*`.
+                other if self.unit.types.declare(other, "").contains('(') => Type::INT,
                 other => other.promoted(),
             },
         };
