@@ -30,7 +30,7 @@ macro_rules! listing {
 pub(crate) use listing;
 
 /// A target's own code for one kind of instruction that refers to a label, with its other operands.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ReferenceForm(pub(crate) u32);
 
 /// How much has been written to a [`Text`].

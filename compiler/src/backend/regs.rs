@@ -43,6 +43,16 @@ impl PReg {
         PReg(PReg::PER_CLASS + number)
     }
 
+    /// The registers of one class that have these numbers.
+    pub(crate) const fn list<const N: usize>(class: RegClass, numbers: [u8; N]) -> [PReg; N] {
+        let (mut regs, mut index) = ([PReg(0); N], 0);
+        while index < N {
+            regs[index] = PReg(class as u8 * PReg::PER_CLASS + numbers[index]);
+            index += 1;
+        }
+        regs
+    }
+
     pub(crate) const fn number(self) -> u8 {
         self.0 % PReg::PER_CLASS
     }

@@ -54,8 +54,8 @@ macro_rules! isa {
             pub(crate) fn $name(self, $($param: $ty),*) $(-> $result)? {
                 match self {
                     Self::X86_64 => super::x86_64::X86_64::$name($($param),*),
-                    Self::Aarch64 => super::x86_64::X86_64::$name($($param),*),
-                    Self::Riscv64 => super::x86_64::X86_64::$name($($param),*),
+                    Self::Aarch64 => super::aarch64::Aarch64::$name($($param),*),
+                    Self::Riscv64 => super::riscv64::Riscv64::$name($($param),*),
                 }
             })*
         }
@@ -96,4 +96,9 @@ isa! {
         distance: i64,
         label: CodeLabel,
     );
+}
+
+/// Whether `value` fits in a two's complement field of `bits` bits.
+pub(super) const fn fits_signed(value: i64, bits: u32) -> bool {
+    matches!(value >> (bits - 1), 0 | -1)
 }

@@ -1,6 +1,9 @@
 //! The machines that Plumb generates code for.
 
+mod aarch64;
 mod isa;
+mod passing;
+mod riscv64;
 mod x86_64;
 
 pub(crate) use isa::{Isa, Machine};

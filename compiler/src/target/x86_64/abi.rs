@@ -4,6 +4,7 @@ use super::regs::{MACHINE, RAX, RESULTS};
 use crate::backend::abi::{CallLayout, Part, Passing, Place};
 use crate::backend::{PReg, RegClass};
 use crate::ir::{AbiType, Declarations, SignatureData};
+use crate::target::passing;
 
 /// The class of each eightbyte, `None` for one that is all padding.
 type Eightbytes = [Option<RegClass>; 2];
@@ -20,7 +21,10 @@ pub(super) fn classify(declarations: &Declarations, signature: &SignatureData) -
     }
     for &ty in &signature.params {
         let passing = in_registers(declarations, ty, MACHINE.arguments, &mut layout.used);
-        let passing = passing.unwrap_or_else(|| on_stack(declarations, ty, &mut layout));
+        let passing = passing.unwrap_or_else(|| {
+            let (size, align) = declarations.layout(ty);
+            passing::on_stack(&mut layout, ty, size, align)
+        });
         layout.params.push(passing);
     }
     layout
@@ -72,13 +76,4 @@ fn eightbytes(declarations: &Declarations, ty: AbiType) -> Option<Eightbytes> {
         }
     }
     Some(classes)
-}
-
-fn on_stack(declarations: &Declarations, ty: AbiType, layout: &mut CallLayout) -> Passing {
-    let (size, align) = declarations.layout(ty);
-    let offset = layout.take_stack(size, align);
-    match ty {
-        AbiType::Aggregate(_) => Passing::Stack(offset),
-        _ => Passing::Parts(vec![Part { offset: 0, size, place: Place::Stack(offset) }]),
-    }
 }

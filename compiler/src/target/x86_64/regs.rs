@@ -1,7 +1,7 @@
 //! The registers of x86-64 and their roles under the System V psABI.
 
 use crate::backend::abi::{VaBank, VaList};
-use crate::backend::{PReg, RegSet};
+use crate::backend::{PReg, RegClass, RegSet};
 use crate::ir::UnaryOp;
 use crate::target::Machine;
 
@@ -23,15 +23,8 @@ const R14: PReg = PReg::integer(14);
 const R15: PReg = PReg::integer(15);
 pub(super) const FLOAT_SCRATCH: PReg = PReg::float(15);
 
-const XMM: [PReg; 15] = {
-    let mut regs = [FLOAT_SCRATCH; 15];
-    let mut number = 0;
-    while number < regs.len() {
-        regs[number] = PReg::float(number as u8);
-        number += 1;
-    }
-    regs
-};
+const XMM: [PReg; 15] =
+    PReg::list(RegClass::Float, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]);
 
 pub(super) const RESULTS: [&[PReg]; 2] = [&[RAX, RDX], XMM.split_at(2).0];
 

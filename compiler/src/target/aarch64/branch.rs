@@ -1,0 +1,105 @@
+//! The instructions that refer to labels, at any distance.
+//!
+//! A [`ReferenceForm`] is the instruction's short form with a zero offset. A conditional branch that
+//! does not reach becomes the opposite branch around a jump, and a jump or address that does not
+//! reach is computed in the scratch registers.
+
+use super::encode::{self, Flag, MOVK, MOVZ, Opcode, Reg, put};
+use super::regs::{SCRATCH, SECOND_SCRATCH};
+use crate::backend::PReg;
+use crate::backend::assembler::{Assembler, ReferenceForm};
+use crate::backend::mir::CodeLabel;
+use crate::ir::Type;
+use crate::target::isa::fits_signed;
+
+const B: u32 = 0x1400_0000;
+const B_COND: u32 = 0x5400_0000;
+const CBZ: u32 = 0x3400_0000;
+/// Turns `cbz` into `cbnz`.
+const NONZERO: u32 = 1 << 24;
+const ADR: u32 = 0x1000_0000;
+const ADD_SIGNED_WORD: Opcode = Opcode("add", 0x0b20_c000);
+pub(super) const BR: Opcode = Opcode("br", 0xd61f_0000);
+
+pub(super) const JUMP: ReferenceForm = ReferenceForm(B);
+/// Puts the label's address in the scratch register.
+pub(super) const ADDRESS: ReferenceForm = ReferenceForm(ADR | SCRATCH.number() as u32);
+
+const INSTRUCTION: u32 = 4;
+const FAR_ADDRESS: u32 = 4 * INSTRUCTION;
+/// The widths of distances in bytes.
+const NEAR_BITS: u32 = 21;
+const JUMP_BITS: u32 = 28;
+
+pub(super) fn if_flag(flag: Flag) -> ReferenceForm {
+    ReferenceForm(B_COND | flag.0)
+}
+
+pub(super) fn if_zero(reg: Reg, zero: bool) -> ReferenceForm {
+    ReferenceForm(CBZ | reg.width() | if zero { 0 } else { NONZERO } | reg.number())
+}
+
+pub(super) fn size(form: ReferenceForm, distance: i64) -> u32 {
+    match form {
+        JUMP if fits_signed(distance, JUMP_BITS) => INSTRUCTION,
+        JUMP => FAR_ADDRESS + INSTRUCTION,
+        _ if fits_signed(distance, NEAR_BITS) => INSTRUCTION,
+        ADDRESS => FAR_ADDRESS,
+        _ => INSTRUCTION + size(JUMP, distance - i64::from(INSTRUCTION)),
+    }
+}
+
+pub(super) fn write(
+    assembler: &mut Assembler,
+    form: ReferenceForm,
+    size: u32,
+    distance: i64,
+    label: CodeLabel,
+) {
+    let name = assembler.label_name(label);
+    match (form, size) {
+        (JUMP, INSTRUCTION) => put!(assembler, B | words(distance, JUMP_BITS), "b {name}"),
+        (JUMP, _) => {
+            far_address(assembler, distance);
+            encode::indirect(assembler, BR, SCRATCH);
+        }
+        (ADDRESS, INSTRUCTION) => {
+            let word = form.0 | words(distance, NEAR_BITS) << 5;
+            put!(assembler, word, "adr {}, {name}", Reg::x(SCRATCH));
+        }
+        (ADDRESS, _) => far_address(assembler, distance),
+        (_, INSTRUCTION) => conditional(assembler, form.0, distance, format_args!("{name}")),
+        _ => {
+            let opposite = form.0 ^ if tests_flags(form.0) { 1 } else { NONZERO };
+            conditional(assembler, opposite, size.into(), format_args!(".+{size}"));
+            write(assembler, JUMP, size - INSTRUCTION, distance - i64::from(INSTRUCTION), label);
+        }
+    }
+}
+
+fn words(distance: i64, bits: u32) -> u32 {
+    (distance as u32 % (1 << bits)) / INSTRUCTION
+}
+
+fn tests_flags(form: u32) -> bool {
+    form & B_COND == B_COND
+}
+
+fn conditional(assembler: &mut Assembler, form: u32, distance: i64, name: std::fmt::Arguments) {
+    let (word, operand) = (form | words(distance, NEAR_BITS) << 5, form % 32);
+    if tests_flags(form) {
+        return put!(assembler, word, "b.{} {name}", Flag(operand));
+    }
+    let ty = if form >> 31 == 0 { Type::I32 } else { Type::I64 };
+    let mnemonic = if form & NONZERO == 0 { "cbz" } else { "cbnz" };
+    put!(assembler, word, "{mnemonic} {}, {name}", Reg::of(ty, PReg::integer(operand as u8)));
+}
+
+fn far_address(assembler: &mut Assembler, distance: i64) {
+    let (address, offset) = (Reg::x(SCRATCH), Reg::of(Type::I32, SECOND_SCRATCH));
+    put!(assembler, ADDRESS.0, "adr {address}, .");
+    encode::halfword(assembler, MOVZ, offset, distance as u16, 0);
+    encode::halfword(assembler, MOVK, offset, (distance >> 16) as u16, 1);
+    let word = encode::word(ADD_SIGNED_WORD, address, address) | offset.number() << 16;
+    put!(assembler, word, "add {address}, {address}, {offset}, sxtw");
+}

@@ -1,0 +1,191 @@
+//! Addresses, loads and stores.
+
+use object::elf;
+
+use super::emit::{self, ADD, ADD_IMMEDIATE};
+use super::encode::{self, Opcode, Reg, put};
+use super::regs::SCRATCH;
+use crate::backend::PReg;
+use crate::backend::assembler::Assembler;
+use crate::backend::mir::{Address, Base, Extend, Source};
+use crate::ir::{Symbol, Type};
+use crate::output::RelocationTarget;
+use crate::target::isa::fits_signed;
+
+const ADRP: u32 = 0x9000_0000;
+
+// A load or store is the sum of one of each of the following, its size, and its operands.
+const STORE: u32 = 0x3800_0000;
+const LOAD: u32 = STORE | 1 << 22;
+const LOAD_SIGNED: u32 = STORE | 2 << 22;
+
+const FLOAT_BANK: u32 = 1 << 26;
+
+const SCALED_OFFSET: u32 = 1 << 24;
+const INDEXED: u32 = 0x0020_6800;
+const PRE_INDEXED: u32 = 3 << 10;
+const POST_INDEXED: u32 = 1 << 10;
+
+const SCALED_BITS: u32 = 12;
+const UNSCALED_BITS: u32 = 9;
+
+/// A load or store, but for its address.
+#[derive(Clone, Copy)]
+struct Access {
+    /// `ld` or `st`, and what follows the `r` or `ur`.
+    name: (&'static str, &'static str),
+    bits: u32,
+    size: u32,
+    reg: Reg,
+}
+
+impl Access {
+    fn new(kind: u32, ty: Type, reg: Reg) -> Access {
+        let suffixes =
+            if kind == LOAD_SIGNED { ["sb", "sh", "sw", ""] } else { ["b", "h", "", ""] };
+        let scale = ty.size().ilog2();
+        let bank = if reg.ty.is_float() { FLOAT_BANK } else { 0 };
+        Access {
+            name: (if kind == STORE { "st" } else { "ld" }, suffixes[scale as usize]),
+            bits: kind | bank | scale << 30 | reg.number(),
+            size: ty.size(),
+            reg,
+        }
+    }
+
+    fn at(self, assembler: &mut Assembler, address: Address<PReg>) {
+        let Access { name: (verb, suffix), bits, size, reg } = self;
+        let Address { base: Base::Reg(base), index, shift, offset } = address else {
+            // The low bits of a symbol's address would fit in the access only if it were aligned.
+            lea(assembler, SCRATCH, address);
+            return self.at(assembler, Address::new(Base::Reg(SCRATCH), 0));
+        };
+        let base = Reg::x(base);
+        let word = bits | base.number() << 5;
+        if let Some(index) = index.map(Reg::x) {
+            let word = word | INDEXED | index.number() << 16;
+            match shift {
+                0 => put!(assembler, word, "{verb}r{suffix} {reg}, [{base}, {index}]"),
+                _ => put!(
+                    assembler,
+                    word | 1 << 12,
+                    "{verb}r{suffix} {reg}, [{base}, {index}, lsl #{shift}]"
+                ),
+            }
+        } else if self.scales(offset) {
+            let word = word | SCALED_OFFSET | (offset as u32 / size) << 10;
+            put!(assembler, word, "{verb}r{suffix} {reg}, [{base}, #{offset}]");
+        } else if fits_signed(offset.into(), UNSCALED_BITS) {
+            let word = word | unscaled(offset);
+            put!(assembler, word, "{verb}ur{suffix} {reg}, [{base}, #{offset}]");
+        } else {
+            let low = offset.rem_euclid(1 << SCALED_BITS);
+            let one_step = (-(1 << SCALED_BITS)..0).contains(&offset);
+            let kept = if self.scales(low) && !one_step { low } else { 0 };
+            emit::add_constant(assembler, Reg::x(SCRATCH), base, offset - kept);
+            self.at(assembler, Address::new(Base::Reg(SCRATCH), kept));
+        }
+    }
+
+    fn scales(self, offset: i32) -> bool {
+        (offset as u32).is_multiple_of(self.size) && offset as u32 / self.size < 1 << SCALED_BITS
+    }
+}
+
+fn unscaled(offset: i32) -> u32 {
+    (offset as u32 % (1 << UNSCALED_BITS)) << 12
+}
+
+pub(super) fn load(
+    assembler: &mut Assembler,
+    ty: Type,
+    extend: Extend,
+    dst: PReg,
+    address: Address<PReg>,
+) {
+    let access = match extend {
+        Extend::Sign if ty.is_integer() && ty != Type::I64 => {
+            Access::new(LOAD_SIGNED, ty, Reg::x(dst))
+        }
+        _ => Access::new(LOAD, ty, Reg::of(ty, dst)),
+    };
+    access.at(assembler, address);
+}
+
+pub(super) fn store(
+    assembler: &mut Assembler,
+    ty: Type,
+    src: Source<PReg>,
+    address: Address<PReg>,
+) {
+    let src = match src {
+        Source::Reg(src) => Reg::of(ty, src),
+        Source::Imm(_) => Reg::zero(Type::widest_within(ty.size())),
+    };
+    Access::new(STORE, ty, src).at(assembler, address);
+}
+
+/// Moves `base` down by `-step` bytes and stores one or two whole registers there, or loads them and
+/// moves it up by `step`.
+pub(super) fn push_or_pop(
+    assembler: &mut Assembler,
+    first: PReg,
+    second: Option<PReg>,
+    base: Reg,
+    step: i32,
+) {
+    let ty = first.class().whole();
+    let (first, push) = (Reg::of(ty, first), step < 0);
+    let Some(second) = second.map(|reg| Reg::of(ty, reg)) else {
+        let word = Access::new(if push { STORE } else { LOAD }, ty, first).bits
+            | unscaled(step)
+            | base.number() << 5;
+        return match push {
+            true => put!(assembler, word | PRE_INDEXED, "str {first}, [{base}, #{step}]!"),
+            false => put!(assembler, word | POST_INDEXED, "ldr {first}, [{base}], #{step}"),
+        };
+    };
+    let Opcode(name, bits) = match (push, ty.is_float()) {
+        (true, false) => Opcode("stp", 0xa980_0000),
+        (true, true) => Opcode("stp", 0x6d80_0000),
+        (false, false) => Opcode("ldp", 0xa8c0_0000),
+        (false, true) => Opcode("ldp", 0x6cc0_0000),
+    };
+    let cells = (step / 8) as u32 % (1 << 7);
+    let word = bits | cells << 15 | second.number() << 10 | base.number() << 5 | first.number();
+    match push {
+        true => put!(assembler, word, "{name} {first}, {second}, [{base}, #{step}]!"),
+        false => put!(assembler, word, "{name} {first}, {second}, [{base}], #{step}"),
+    }
+}
+
+pub(super) fn lea(assembler: &mut Assembler, dst: PReg, address: Address<PReg>) {
+    let (dst, Address { shift, offset, .. }) = (Reg::x(dst), address);
+    match (address.base, address.index.map(Reg::x)) {
+        (Base::Reg(base), None) => emit::add_constant(assembler, dst, Reg::x(base), offset),
+        (Base::Reg(base), Some(index)) => {
+            let base = Reg::x(base);
+            let word = encode::word(ADD, dst, base) | index.number() << 16 | u32::from(shift) << 10;
+            put!(assembler, word, "add {dst}, {base}, {index}, lsl #{shift}");
+        }
+        (Base::Symbol(symbol), _) => {
+            let (name, target) = (assembler.symbol_name(symbol), RelocationTarget::Symbol(symbol));
+            assembler.relocate(0, elf::R_AARCH64_ADR_PREL_PG_HI21, target, offset.into());
+            put!(assembler, ADRP | dst.number(), "adrp {dst}, {name}{offset:+}");
+            assembler.relocate(0, elf::R_AARCH64_ADD_ABS_LO12_NC, target, offset.into());
+            let word = encode::word(ADD_IMMEDIATE, dst, dst);
+            put!(assembler, word, "add {dst}, {dst}, :lo12:{name}{offset:+}");
+        }
+        (Base::Frame(_), _) => unreachable!("frame places are resolved before encoding"),
+    }
+}
+
+pub(super) fn got_load(assembler: &mut Assembler, dst: PReg, symbol: Symbol) {
+    let (name, target) = (assembler.symbol_name(symbol), RelocationTarget::Symbol(symbol));
+    let dst = Reg::x(dst);
+    assembler.relocate(0, elf::R_AARCH64_ADR_GOT_PAGE, target, 0);
+    put!(assembler, ADRP | dst.number(), "adrp {dst}, :got:{name}");
+    assembler.relocate(0, elf::R_AARCH64_LD64_GOT_LO12_NC, target, 0);
+    let word = Access::new(LOAD, Type::I64, dst).bits | SCALED_OFFSET | dst.number() << 5;
+    put!(assembler, word, "ldr {dst}, [{dst}, :got_lo12:{name}]");
+}
