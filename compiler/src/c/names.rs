@@ -178,7 +178,7 @@ well_known_names! {
         IFNDEF "ifndef", ELIF "elif", ELIFDEF "elifdef", ELIFNDEF "elifndef", ENDIF "endif", LINE "line",
         ERROR "error", WARNING "warning", PRAGMA "pragma", IDENT "ident", SCCS "sccs", DEFINED "defined",
         VA_ARGS "__VA_ARGS__", VA_OPT "__VA_OPT__",
-        FUNC "__func__", FUNCTION "__FUNCTION__", PRETTY_FUNCTION "__PRETTY_FUNCTION__", ALLOCA "alloca",
+        FUNC "__func__", FUNCTION "__FUNCTION__", PRETTY_FUNCTION "__PRETTY_FUNCTION__",
     }
 }
 

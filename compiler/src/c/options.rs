@@ -71,6 +71,9 @@ pub struct COptions {
     pub standard: Standard,
     /// Whether the dialect is `gnuNN` rather than `cNN`.
     pub gnu: bool,
+    /// Whether a call of `abs`, `fabs`, `alloca` and their like may be replaced by what the C library
+    /// would do. `-fno-builtin` and `-ffreestanding` switch it off.
+    pub builtins: bool,
     /// What kind of text the source is.
     pub source_kind: SourceKind,
     /// `-D` and `-U`, in order.
@@ -104,6 +107,7 @@ impl Default for COptions {
         COptions {
             standard: Standard::default(),
             gnu: true,
+            builtins: true,
             source_kind: SourceKind::default(),
             macros: Vec::new(),
             forced_includes: Vec::new(),

@@ -1,5 +1,6 @@
 //! Tests of the compiler through its public interface, a module for each topic.
 
 mod builder;
+mod c;
 mod driver;
 mod interpret;

@@ -2,6 +2,7 @@
 //!
 //! Most are expanded into ordinary expressions, so that they fold and lower like any other code.
 
+use super::complex::ComplexOperation;
 use super::library::with_float_suffix;
 use super::numeric::{BitCount, FloatOperation, FloatTest};
 use super::{Checker, Purpose};
@@ -26,6 +27,10 @@ pub(crate) enum Builtin {
     ObjectSize,
     Trap,
     Complex,
+    /// `creal`, `cimag` or `conj`, with the type of a part.
+    OnComplex(ComplexOperation, Type),
+    /// `abs` and its like.
+    Absolute(Integer),
     /// On the given unsigned type.
     Bits(BitCount, Integer),
     /// `add_overflow` and its like; with a type, the variant whose operands all have it.
@@ -53,6 +58,9 @@ impl Builtin {
             "object_size" | "dynamic_object_size" => Self::ObjectSize,
             "trap" | "unreachable" => Self::Trap,
             "complex" => Self::Complex,
+            "abs" => Self::Absolute(Integer::Int),
+            "labs" | "imaxabs" => Self::Absolute(Integer::Long),
+            "llabs" => Self::Absolute(Integer::LongLong),
             "bswap16" => Self::Bits(BitCount::Swap, Integer::UnsignedShort),
             "bswap32" => Self::Bits(BitCount::Swap, Integer::UnsignedInt),
             "bswap64" => Self::Bits(BitCount::Swap, Integer::UnsignedLong),
@@ -68,6 +76,9 @@ impl Builtin {
     fn in_family(name: &str) -> Option<Self> {
         if let Some((operation, ty)) = with_float_suffix(name, FloatOperation::named) {
             return Some(Self::Float(operation, ty));
+        }
+        if let Some((operation, ty)) = with_float_suffix(name, ComplexOperation::named) {
+            return Some(Self::OnComplex(operation, ty));
         }
         if let Some((test, _)) = with_float_suffix(name, FloatTest::named) {
             return Some(Self::Test(test));
@@ -162,6 +173,10 @@ impl Checker<'_> {
             }
             Builtin::Trap => Ok(self.intrinsic(Intrinsic::Trap, None, Type::VOID, at)),
             Builtin::Complex => self.make_complex(arguments[0], arguments[1], at),
+            Builtin::OnComplex(operation, ty) => {
+                self.complex_operation(operation, ty, arguments[0], at)
+            }
+            Builtin::Absolute(ty) => self.absolute(Type::integer(ty), arguments[0], at),
             Builtin::Bits(count, ty) => self.count_bits(count, ty, arguments[0], at),
             Builtin::Overflow(operator, ty) => self.overflow(operator, ty, arguments, at),
             Builtin::Float(operation, ty) => self.float_operation(operation, ty, arguments, at),

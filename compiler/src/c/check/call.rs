@@ -55,6 +55,7 @@ impl Checker<'_> {
 
     /// Whether `id` is a call of a `_Noreturn` function.
     pub(crate) fn never_returns(&self, id: ExpressionId) -> bool {
+        let id = if let ExpressionKind::Convert(operand) = self.kind(id) { operand } else { id };
         matches!(self.kind(id), ExpressionKind::Call(callee, _)
             if self.named_function(callee).is_some_and(|function| function.never_returns))
     }

@@ -16,6 +16,24 @@ use crate::c::unit::Checked;
 /// The real and the imaginary part.
 type Parts = [ExpressionId; 2];
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ComplexOperation {
+    Real,
+    Imaginary,
+    Conjugate,
+}
+
+impl ComplexOperation {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "creal" => Self::Real,
+            "cimag" => Self::Imaginary,
+            "conj" => Self::Conjugate,
+            _ => return None,
+        })
+    }
+}
+
 impl Expansion<'_, '_> {
     /// The parts of any arithmetic value, each usable many times.
     fn parts(&mut self, value: ExpressionId) -> Parts {
@@ -130,6 +148,22 @@ impl Checker<'_> {
     pub(crate) fn imaginary(&mut self, value: Quad, float: Float, at: Position) -> ExpressionId {
         let parts = [Quad::ZERO, value].map(|part| self.float(part, Type::float(float), at));
         self.expand(at).finish_complex(parts, float)
+    }
+
+    pub(super) fn complex_operation(
+        &mut self,
+        operation: ComplexOperation,
+        part: Type,
+        argument: ExpressionId,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let ty = self.types().common_arithmetic(part, Type::complex(Float::Single));
+        let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
+        match operation {
+            ComplexOperation::Real => self.complex_part(value, false, at),
+            ComplexOperation::Imaginary => self.complex_part(value, true, at),
+            ComplexOperation::Conjugate => self.complement(value, at),
+        }
     }
 
     /// `__builtin_complex(real, imaginary)`

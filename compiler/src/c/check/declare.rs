@@ -27,6 +27,7 @@ pub(crate) struct Attributes {
     pub(crate) alignment: Option<u32>,
     /// The size of the integer type that `mode` selects.
     pub(crate) mode: Option<u8>,
+    pub(crate) vector_size: Option<u32>,
     pub(crate) cleanup: Option<GlobalId>,
     pub(crate) packed: bool,
     pub(crate) transparent_union: bool,

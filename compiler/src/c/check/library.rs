@@ -159,11 +159,14 @@ impl Checker<'_> {
         Ok(self.global(global, at))
     }
 
-    /// Whether `name` is undeclared, or declared as something that another unit defines.
-    pub(crate) fn means_library_function(&self, name: Name) -> bool {
-        self.ordinary.find(name).is_none_or(|meaning| {
-            matches!(meaning, Ordinary::Global(id) if matches!(self.unit.globals[id].definition, Definition::None))
-        })
+    /// Whether `name` is undeclared, or declared as the library's function and not defined.
+    pub(crate) fn means_library_function(&mut self, name: Name) -> bool {
+        let Some(meaning) = self.ordinary.find(name) else { return true };
+        let Ordinary::Global(id) = meaning else { return false };
+        let library = self.library_type(name);
+        let global = &self.unit.globals[id];
+        matches!((global.origin, &global.definition), (Origin::External(_), Definition::None))
+            && library.is_none_or(|ty| self.types().compatible(ty, global.ty))
     }
 
     /// A call that does nothing, but that no memory access is moved across.
@@ -185,7 +188,9 @@ impl Checker<'_> {
             let global = self.unit.globals.push(Global::new(Origin::External(name), ty, at));
             self.library.insert(name, global);
         }
-        let global = self.library.get(&name).copied().or(self.linked.find(name))?;
+        // The built-in `setjmp` and `longjmp` use a smaller buffer than the library's.
+        let declared = self.linked.find(name).filter(|_| !self.unit.text(name).ends_with("jmp"));
+        let global = self.library.get(&name).copied().or(declared)?;
         Some(self.global(global, at))
     }
 }

@@ -322,6 +322,21 @@ impl<'a> Checker<'a> {
         code.finish(result, Type::INT)
     }
 
+    pub(super) fn absolute(
+        &mut self,
+        ty: Type,
+        argument: ExpressionId,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
+        let mut code = self.expand(at);
+        let value = code.keep(value);
+        let (is_negative, negated) =
+            (code.compare_int(value, Comparison::Less, 0)?, code.check.negate(value, at)?);
+        let result = code.choose(is_negative, negated, value)?;
+        code.finish(result, ty)
+    }
+
     /// Computes the exact result in two halves, stores it, and compares it with what was stored.
     pub(super) fn overflow(
         &mut self,

@@ -6,7 +6,10 @@ use crate::c::token::Position;
 use crate::c::types::{Function, Prototype, RecordKind, Type, TypeKind, Types};
 use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
 use crate::entity::List;
-use crate::ir::{self, AbiType, Aggregate, Field, Signature};
+use crate::ir::{self, AbiType, Aggregate, Field, Signature, Symbol};
+
+/// A longer `memcpy` or `memset` stays a call.
+const MAX_EXPANDED_SIZE: u64 = 64;
 
 /// Unions of unions can hold exponentially many scalars in a few bytes.
 const MAX_FIELDS: usize = 1 << 16;
@@ -40,6 +43,7 @@ impl Shape {
     fn add(&mut self, types: &Types, ty: Type, offset: u32) -> Option<()> {
         let Some(size) = types.size(ty).filter(|&size| size > 0) else { return Some(()) };
         match types.kind(ty) {
+            TypeKind::Record(id) if types.record(id).is_vector => return None,
             TypeKind::Record(id) => {
                 let record = types.record(id);
                 self.has_union |= record.kind == RecordKind::Union;
@@ -149,6 +153,39 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
+    /// Describes a call of `memcpy` or `memset` for a few bytes as the IR's own operation, which
+    /// becomes loads and stores. False for any other call.
+    fn memory_operation(
+        &mut self,
+        callee: Symbol,
+        arguments: &[ExpressionId],
+        result: Type,
+    ) -> Checked<bool> {
+        let (&[to, source, size], Symbol::MEMCPY | Symbol::MEMSET) = (arguments, callee) else {
+            return Ok(false);
+        };
+        let source_type = if callee == Symbol::MEMCPY { ir::Type::Ptr } else { ir::Type::I32 };
+        let given = [result, self.ty(to), self.ty(source)].map(|ty| scalar_type(self.types(), ty));
+        let ExpressionKind::Integer(size @ 1..=MAX_EXPANDED_SIZE) = self.expression(size).kind
+        else {
+            return Ok(false);
+        };
+        if given != [ir::Type::Ptr, ir::Type::Ptr, source_type].map(Some) {
+            return Ok(false);
+        }
+        self.value(to)?;
+        self.builder.dup();
+        self.value(source)?;
+        if callee == Symbol::MEMCPY {
+            self.copy(size);
+        } else {
+            self.resize(source_type, ir::Type::I8, false);
+            self.builder.constant(ir::Type::I64, size as i64);
+            self.builder.fill_memory();
+        }
+        Ok(true)
+    }
+
     #[inline(never)]
     pub(super) fn call(
         &mut self,
@@ -163,6 +200,9 @@ impl Lowering<'_, '_, '_> {
             && let ExpressionKind::Global(global) = self.expression(place).kind
         {
             let symbol = self.callee_symbol(global, at)?;
+            if self.memory_operation(symbol, arguments, result)? {
+                return Ok(());
+            }
             self.builder.symbol_address(symbol);
         } else {
             self.value(callee)?;

@@ -68,12 +68,14 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn describe_data(&mut self, id: GlobalId, symbol: Symbol) -> Checked<()> {
-        let (global, types) = (&self.unit.globals[id], &self.unit.types);
-        let contents = match (&global.definition, global.origin) {
-            (Definition::Data(contents), _) => contents.clone(),
+        let (global, types) = (&mut self.unit.globals[id], &self.unit.types);
+        let contents = match (&mut global.definition, global.origin) {
+            // A function that is still to be described may initialize an array from it.
+            (Definition::Data(contents), Origin::String) => contents.clone(),
+            (Definition::Data(contents), _) => std::mem::take(contents),
             (Definition::Tentative, _) => Contents::default(),
             (Definition::None, Origin::Internal(name)) => {
-                let (name, at) = (self.unit.text(name), global.position);
+                let (at, name) = (global.position, self.unit.text(name));
                 self.builder.declare(name, SymbolKind::Function, Linkage::Global);
                 self.unit.warn(
                     Warning::UndefinedInternal,
@@ -92,9 +94,7 @@ impl Lowering<'_, '_, '_> {
             !is_string && types.is_array(global.ty) && size >= DataModel::LARGEST_ALIGNMENT.into();
         let least = if is_large { DataModel::LARGEST_ALIGNMENT } else { 1 };
         let alignment = types.alignment(global.ty).max(global.alignment.unwrap_or(least));
-        if !is_string {
-            self.unit.globals[id].definition = Definition::Emitted;
-        }
+
         let data = self.data(contents, size, alignment, at)?;
         self.builder.define_data(symbol, if is_constant { data.read_only() } else { data });
         Ok(())

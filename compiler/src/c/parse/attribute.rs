@@ -15,6 +15,7 @@ enum Meaning {
     Aligned,
     Cleanup,
     Mode,
+    VectorSize,
     Flag(fn(&mut Attributes)),
     /// A promise or a hint: code is correct without it.
     Advice,
@@ -28,6 +29,7 @@ fn meaning(name: &str) -> Option<Meaning> {
         "aligned" => Meaning::Aligned,
         "cleanup" => Meaning::Cleanup,
         "mode" => Meaning::Mode,
+        "vector_size" => Meaning::VectorSize,
         "packed" => Meaning::Flag(|it| it.packed = true),
         "transparent_union" => Meaning::Flag(|it| it.transparent_union = true),
         "used" => Meaning::Flag(|it| it.used = true),
@@ -89,7 +91,6 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "ifunc"
         | "constructor"
         | "destructor"
-        | "vector_size"
         | "ext_vector_type"
         | "scalar_storage_order"
         | "ms_struct"
@@ -104,7 +105,10 @@ fn meaning(name: &str) -> Option<Meaning> {
 
 /// The answer to `__has_attribute`.
 pub(crate) fn has_attribute(name: &str) -> bool {
-    !matches!(meaning(name), None | Some(Meaning::UnusableGlobal(_) | Meaning::Unsupported))
+    !matches!(
+        meaning(name),
+        None | Some(Meaning::VectorSize | Meaning::UnusableGlobal(_) | Meaning::Unsupported)
+    )
 }
 
 fn without_underscores(name: &str) -> &str {
@@ -177,6 +181,7 @@ impl Parser<'_> {
                 found.cleanup = Some(function);
             }
             Some(Meaning::Mode) => found.mode = Some(self.parenthesized(Self::mode)?),
+            Some(Meaning::VectorSize) => found.vector_size = self.parenthesized(Self::alignment)?,
             Some(Meaning::Flag(set)) => set(found),
             Some(Meaning::Advice) => {}
             Some(Meaning::UnusableGlobal(what)) => found.unsupported = Some(what),

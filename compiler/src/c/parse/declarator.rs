@@ -71,8 +71,16 @@ impl Parser<'_> {
         };
         self.derive(&mut declarator, naming, first)?;
         let (mut ty, at) = (declarator.ty, declarator.position);
+        if let Some(size) = declarator.attributes.vector_size.take() {
+            ty = self.check.vector_of(ty, size, at)?;
+        }
         for index in (first..self.derivations.len()).rev() {
             let is_parameter = naming == Naming::Parameter && index == first;
+            if matches!(self.derivations[index], Derivation::UnspecifiedArray)
+                && naming != Naming::Parameter
+            {
+                return self.fail(at, "only a parameter can be declared with '[*]'");
+            }
             ty = self.apply(self.derivations[index], ty, is_parameter, at)?;
             if self.types().depth(ty) > MAX_TYPE_DEPTH {
                 return self.check.unit.type_too_deep(at);
@@ -178,7 +186,7 @@ impl Parser<'_> {
             self.identifier_list()?
         } else if !self.at(TokenKind::RightParen) {
             self.parameter_declarations(keep)?
-        } else if self.standard >= Standard::C23 {
+        } else if self.options.standard >= Standard::C23 {
             Prototype::Fixed
         } else {
             Prototype::Absent

@@ -28,7 +28,7 @@ impl Parser<'_> {
             .declare_linked(Declaration { ty: prototype.unwrap_or(ty), ..declaration })?;
         self.check.begin_definition(id, at)?;
         let inline = &mut self.check.unit.globals[id].inline;
-        if is_inline && (inline.is_gnu || self.standard == Standard::C89) {
+        if is_inline && (inline.is_gnu || self.options.standard == Standard::C89) {
             (inline.is_replaceable, inline.has_plain_declaration) =
                 (storage == Some(Storage::Extern), true);
         }

@@ -105,6 +105,10 @@ impl Parser<'_> {
             self.step_cursor();
             next = self.current(progress, at)?;
         }
+        if let Some(last) = next.filter(|_| !repetitions.is_empty() && progress.end > 0) {
+            // Earlier items may lie anywhere in the range, so the element that is repeated counts as written.
+            progress.end = progress.end.max(last.offset + 1);
+        }
         let first = self.steps.len();
         if self.at(TokenKind::LeftBrace) {
             match next {

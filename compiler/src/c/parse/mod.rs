@@ -28,7 +28,7 @@ use super::ast::{ExpressionId, Initializer, Statement};
 use super::check::Checker;
 use super::globals::GlobalId;
 use super::names::Name;
-use super::options::Standard;
+use super::options::COptions;
 use super::token::{Position, Token, TokenKind};
 use super::types::{Type, Types};
 use super::unit::{Checked, Reported};
@@ -45,7 +45,7 @@ struct Brackets {
 
 pub(crate) struct Parser<'a> {
     pub(crate) check: Checker<'a>,
-    standard: Standard,
+    options: &'a COptions,
     token: Token,
     /// The token after `token`, once it has been looked at.
     lookahead: Option<Token>,
@@ -70,10 +70,10 @@ pub(crate) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub(crate) fn new(check: Checker<'a>, standard: Standard) -> Self {
+    pub(crate) fn new(check: Checker<'a>, options: &'a COptions) -> Self {
         let mut parser = Self {
             check,
-            standard,
+            options,
             token: Token::new(TokenKind::End, Position::NONE),
             lookahead: None,
             open: Brackets::default(),

@@ -137,9 +137,13 @@ impl Parser<'_> {
     /// A name before a parenthesis. For a built-in function, this reads the whole call.
     #[inline(never)]
     fn callee(&mut self, name: Name, at: Position) -> Checked<ExpressionId> {
+        let is_expanded = matches!(
+            self.check.unit.text(name),
+            "alloca" | "abs" | "labs" | "llabs" | "fabs" | "fabsf"
+        ) && self.options.builtins
+            && self.check.means_library_function(name);
         let text = self.check.unit.text(name);
-        let is_alloca = name == Name::ALLOCA && self.check.means_library_function(name);
-        let builtin = text.strip_prefix("__builtin_").or(is_alloca.then_some(text));
+        let builtin = text.strip_prefix("__builtin_").or(is_expanded.then_some(text));
         match builtin.and_then(Form::named) {
             Some(Form::NextArgument) => self.parenthesized(|this| this.next_argument(at)),
             Some(Form::OffsetOf) => self.parenthesized(|this| this.offset_of(at)),

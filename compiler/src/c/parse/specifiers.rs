@@ -169,7 +169,7 @@ impl Parser<'_> {
             && !matches!(self.token.kind, Identifier | LeftParen | Star)
         {
             return self.expected("a declaration");
-        } else if self.standard > crate::Standard::C89 {
+        } else if self.options.standard > crate::Standard::C89 {
             self.check.unit.warn(Warning::ImplicitInt, at, "the type defaults to 'int'");
         }
         Ok(())

@@ -105,7 +105,7 @@ impl Parser<'_> {
             _ => {
                 let value = self.expression_value()?;
                 self.statements.push(Statement::Evaluate(value));
-                if self.check.never_returns(value) {
+                if self.check.never_returns(value) && self.types().is_void(self.check.ty(value)) {
                     let stop = self.check.intrinsic(Intrinsic::Trap, None, Type::VOID, at);
                     self.statements.push(Statement::Evaluate(stop));
                 }

@@ -2,9 +2,11 @@
 
 use super::Preprocessor;
 use crate::c::diagnostics::Warning;
+use crate::c::literal::{Encoding, Number, character_value, decode_number, decode_text};
 use crate::c::names::Name;
 use crate::c::options::Standard;
 use crate::c::token::{Token, TokenKind};
+use crate::c::types::DataModel;
 
 /// How deeply parentheses, unary operators and `?:` may nest.
 const MAX_DEPTH: u32 = 1000;
@@ -197,22 +199,19 @@ impl Evaluator<'_, '_> {
 }
 
 fn literal_value(preprocessor: &Preprocessor, token: Token) -> Result<Value, String> {
-    let spelling = preprocessor.display(token).to_ascii_lowercase();
-    if let [.., b'\'', byte, b'\''] = preprocessor.spelling(token) {
-        return Ok(Value { bits: (*byte).into(), is_unsigned: false });
+    let (spelling, model) = (preprocessor.spelling(token), DataModel::of(preprocessor.target));
+    if token.kind == TokenKind::Character {
+        let (encoding, mut units) = (Encoding::of(spelling), Vec::new());
+        decode_text(spelling, encoding.element(&model).size() as usize, &mut units)?;
+        let (value, ty) = character_value(&units, encoding, &model)?;
+        return Ok(Value { bits: value as u64, is_unsigned: !ty.is_signed(&model) });
     }
-    let digits = spelling.trim_end_matches(['u', 'l']);
-    let radix = if digits.starts_with("0x") {
-        16
-    } else if digits.starts_with('0') {
-        8
-    } else {
-        10
+    let Number::Integer(bits, _) = decode_number(spelling, &model)? else {
+        return Err("floating constant in #if".into());
     };
-    let bits = u64::from_str_radix(digits.trim_start_matches("0x"), radix)
-        .map_err(|_| "unsupported constant in #if")?;
-    let _ = preprocessor.target;
-    Ok(Value { bits, is_unsigned: spelling.contains('u') || bits > i64::MAX as u64 })
+    // Here even `int` has 64 bits, so only the suffix or the highest bit makes a constant unsigned.
+    let has_suffix = spelling.iter().any(|byte| byte.eq_ignore_ascii_case(&b'u'));
+    Ok(Value { bits, is_unsigned: has_suffix || bits > i64::MAX as u64 })
 }
 
 /// Overflow wraps, and a division by zero, which cannot be live, gives 0.

@@ -165,7 +165,8 @@ impl Parser {
             }
             "-fPIC" | "-fpic" => options.shared = true,
             "-fPIE" | "-fpie" => options.shared = false,
-            "-ffreestanding" => self.freestanding = true,
+            "-ffreestanding" => (self.freestanding, options.c.builtins) = (true, false),
+            _ if flag.starts_with("-fno-builtin") => options.c.builtins = false,
             "-ansi" => (options.c.standard, options.c.gnu) = (Standard::C89, false),
             "-nostdinc" => {
                 options.c.standard_folders = false;

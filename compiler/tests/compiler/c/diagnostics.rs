@@ -1,0 +1,125 @@
+//! Invalid and unsupported C is refused with its cause, and doubtful C is warned of.
+
+use plumb_compiler::Severity;
+
+use super::diagnose;
+
+/// Each line is a unit, `=>`, and a part of its first error.
+const ERRORS: &str = r#"
+int f(void) { return x; } => 'x' is not declared
+size x; => unknown type name 'size'
+int x; long x; => conflicting types for 'x'
+int x = 1; int x = 2; => redefinition of 'x'
+int f(void) { return 0; } int f(void) { return 1; } => redefinition of 'f'
+void f(int a) { int a; } => redeclaration of 'a'
+long char c; => invalid combination
+static extern int x; => only one storage class
+int x; int y = x; => not a constant
+int n; int a[n]; => must be a constant
+int a[-1]; => negative
+void f(void) { int a[*]; } => only a parameter
+int f(void)[2]; => cannot return
+struct s; struct s x; => incomplete type 'struct s'
+struct s { int a, a; }; => duplicate member 'a'
+struct s { struct s inner; }; => incomplete type
+struct s { int a[], b; }; => flexible array
+struct s { int a : 33; }; => wider than its type
+struct s; union s *p; => the tag belongs to 'struct s'
+struct s { int a; } x = { .b = 1 }; => no member named 'b'
+int a[2] = { [2] = 1 }; => outside the array
+int a[2] = 1; => needs braces
+_Static_assert(sizeof(int) == 2, "small"); => static assertion failed: small
+_Alignas(3) int x; => power of two
+void f(const int *p) { *p = 1; } => read-only
+void f(int a) { a + 1 = 2; } => not an lvalue
+void f(register int a) { &a; } => register variable
+void f(int *p, double d) { p + d; } => invalid operands
+struct s { int a; } x; int f(void) { return x; } => incompatible types
+void g(int); void f(void) { g(); } => too few arguments
+void g(void); int f(void) { return g() + 1; } => invalid operands
+void f(void) { break; } => not inside a loop
+void f(void) { case 1:; } => not inside a switch
+void f(int a) { switch (a) { case 1 ... 5: case 3:; } } => duplicate case value 3
+void f(void) { goto out; } => 'out' is not defined
+void f(void) { a: a:; } => duplicate label
+void f(int n) { goto in; { int a[n]; in:; } } => jump into
+void f(int n) { switch (n) { int a[n]; case 1:; } } => jump into
+int x = _Generic(1, long: 1); => no association for 'int'
+int x = 09; => invalid digit
+int f(void) { return 1 } => expected ';'
+int f(void) { => expected '}'
+long double f(long double x) { return x; } => 'long double' is not supported
+int f(long x) { return (__int128)x * x >> 64; } => '__int128' is not supported
+void f(void *p) { goto *p; } => not supported
+void f(void) { asm("nop"); } => not supported
+_Thread_local int x; => not supported
+_Atomic int x; int f(void) { return x; } => not supported
+typedef int v __attribute__((vector_size(16))); void f(v x) {} => not supported
+"#;
+
+/// Each line is a unit, `=>`, and the flag of its only warning.
+const WARNINGS: &str = r#"
+int f(void) { return g(); } => implicit-function-declaration
+f(void) { return 0; } => implicit-int
+int *p = 5; => int-conversion
+long x; int *p = &x; => incompatible-pointer-types
+const int x; int *p = &x; => discarded-qualifiers
+unsigned x; int *p = &x; => pointer-sign
+int f(int *a, long *b) { return a == b; } => compare-distinct-pointer-types
+int a[1] = {1, 2}; => excess-initializers
+int f(int a) { return a / 0; } => div-by-zero
+int f(int a) { return a << 32; } => shift-count-overflow
+int f(int a) { if (a) return 1; } => return-type
+int f(void) { return; } => return-mismatch
+void f(int a) { if (a = 1) return; } => parentheses
+void f(void) { int a; } => unused-variable
+static void f(void) {} => unused-function
+void f(void) { a:; } => unused-label
+int x __attribute__((shiny)); => attributes
+"#;
+
+fn rows(table: &str) -> impl Iterator<Item = (&str, &str)> {
+    table.trim().lines().map(|line| line.split_once(" => ").unwrap())
+}
+
+#[test]
+fn errors_name_their_cause_and_have_a_position() {
+    for (text, expected) in rows(ERRORS) {
+        let error = diagnose(text).into_iter().find(|it| it.severity == Severity::Error);
+        let error = error.unwrap_or_else(|| panic!("accepted: {text}"));
+        assert!(error.message.contains(expected) && error.location.is_some(), "{text}\n{error}");
+    }
+}
+
+#[test]
+fn warnings_have_their_flags() {
+    for (text, flag) in rows(WARNINGS) {
+        let flags: Vec<_> = diagnose(text).iter().map(|it| it.flag).collect();
+        assert_eq!(flags, [Some(flag)], "{text}");
+    }
+}
+
+#[test]
+fn control_that_cannot_reach_the_end_is_not_warned_of() {
+    let text = "_Noreturn void stop(void);
+        int f(int a) { if (a) return 1; else stop(); }
+        int g(int a) { while (1) switch (a) { default: return 1; } }
+        int h(int a) { a ? stop() : stop(); (void)stop(); }";
+    assert_eq!(diagnose(text), []);
+}
+
+#[test]
+fn each_mistake_is_reported_once_and_reading_goes_on() {
+    let text = "struct s { int a; bad b; int c; };
+int f(struct s *p) {
+    if (p->nothing) { return 1; } else { return 2; }
+    for (int i = missing; i < 2; i++) p->c += missing;
+    int a[] = { 1, +, 3 };
+    return a[0] + p->c;
+}
+int g(void) { return f(1, 2); }";
+    let errors = diagnose(text).into_iter().filter(|it| it.severity == Severity::Error);
+    let places: Vec<_> =
+        errors.map(|it| it.location.map(|at| (at.line, at.column)).unwrap()).collect();
+    assert_eq!(places, [(1, 19), (3, 10), (4, 18), (5, 21), (8, 22)]);
+}

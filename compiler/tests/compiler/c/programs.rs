@@ -1,0 +1,79 @@
+//! The programs in `tests/programs`, which check themselves, and what the checked interpreter sees.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use plumb_compiler::Target;
+use plumb_compiler::interpret::{Ending, Engine, FaultKind};
+use tempfile::TempDir;
+
+use super::{checked, interpret};
+
+fn programs() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs");
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let programs: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|it| it == "c")).collect();
+    assert!(!programs.is_empty());
+    programs
+}
+
+#[test]
+fn programs_pass_in_both_interpreters_for_every_target() {
+    for path in programs() {
+        let text = fs::read_to_string(&path).unwrap();
+        for &target in Target::ALL {
+            for engine in [Engine::Checked, Engine::Tap] {
+                let ending = interpret(&path, &text, target, engine);
+                assert_eq!(
+                    ending,
+                    Ending::Exit(0),
+                    "{} for {target:?} in {engine:?}",
+                    path.display()
+                );
+            }
+        }
+    }
+}
+
+fn passes_natively(compiler: &str, level: &str, path: &Path) {
+    let folder = TempDir::new().unwrap();
+    let program = folder.path().join("program");
+    let flags = ["-w", "-D__plumb_exit=exit", level, "-o"];
+    let built = Command::new(compiler).args(flags).arg(&program).arg(path).output().unwrap();
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let status = Command::new(program).status().unwrap();
+    assert_eq!(status.code(), Some(0), "{compiler} {level} {}", path.display());
+}
+
+/// gcc shows that the expectations are those of C, and not only of this compiler.
+#[test]
+fn programs_pass_natively_as_they_do_with_gcc() {
+    for path in programs() {
+        passes_natively("gcc", "-O0", &path);
+        for level in ["-O0", "-O1", "-O2"] {
+            passes_natively(env!("CARGO_BIN_EXE_plumbcc"), level, &path);
+        }
+    }
+}
+
+#[test]
+fn undefined_behaviour_survives_to_the_checked_interpreter() {
+    for (body, kind) in [
+        ("return 2147483647 + 1;", FaultKind::SignedOverflow),
+        ("if (2147483647 + 1) return 1;", FaultKind::SignedOverflow),
+        ("int x = -2147483647 - 1; return -x;", FaultKind::SignedOverflow),
+        ("long x = 9223372036854775807; x++;", FaultKind::SignedOverflow),
+        ("return 1 << (1L << 32);", FaultKind::BadShift),
+        ("return 1 / 0;", FaultKind::BadDivision),
+        ("return 1e10;", FaultKind::FloatConversion),
+        ("int *p; { int x = 1; p = &x; } return *p;", FaultKind::Dangling),
+        ("int *p, n = 1; { int x[n]; p = x; *p = 1; } return *p;", FaultKind::Dangling),
+        ("for (int i = 0;; i++) { int x; if (i) return x; x = 1; }", FaultKind::Uninitialized),
+        ("char *s = \"a\"; *s = 0;", FaultKind::ReadOnly),
+    ] {
+        let ending = checked(&format!("int main(void) {{ {body} }}"));
+        assert!(matches!(&ending, Ending::Fault(fault) if fault.kind == kind), "{body}: {ending}");
+    }
+}

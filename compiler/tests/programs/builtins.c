@@ -1,0 +1,50 @@
+/* Built-in functions and complex numbers, on values that are not constant. */
+#include <limits.h>
+#include "check.h"
+
+static void bits(unsigned value, long negative) {
+    CHECK(__builtin_clz(value) == 24 && __builtin_ctzll(value) == 4 && __builtin_popcount(value) == 3);
+    CHECK(__builtin_parity(value) == 1 && __builtin_ffs(value) == 5 && __builtin_clrsbl(negative) == 61);
+    CHECK(__builtin_bswap16(value) == 0xb000 && __builtin_bswap64(value) == 0xb0ul << 56);
+    CHECK(__builtin_labs(negative) == 3 && __builtin_expect(value, 0) == 0xb0);
+    CHECK(__builtin_constant_p(1 + 2) && __builtin_choose_expr(0, 1.0, 'a') == 'a');
+}
+
+static void overflow(long most, unsigned long all) {
+    long result;
+    unsigned long wide;
+    signed char small;
+    CHECK(__builtin_add_overflow(most, 1, &result) && result == LONG_MIN);
+    CHECK(!__builtin_add_overflow(most, 1, &wide) && __builtin_sub_overflow(0, all, &result));
+    CHECK(__builtin_mul_overflow(all, all, &wide) && wide == 1);
+    CHECK(!__builtin_mul_overflow(-most, -1, &result) && result == most);
+    CHECK(__builtin_mul_overflow(16, 8, &small) && !__builtin_mul_overflow(-16, 8, &small));
+}
+
+static void classes(double zero, float tiny) {
+    CHECK(__builtin_isnan(zero / zero) && __builtin_isinf_sign(-1 / zero) == -1);
+    CHECK(__builtin_signbit(-zero) && !__builtin_isnormal(tiny) && __builtin_isfinite(tiny));
+    CHECK(__builtin_fpclassify(0, 1, 2, 3, 4, tiny) == 3 && __builtin_isunordered(zero, __builtin_nan("")));
+    CHECK(__builtin_copysign(2, -zero) == -2 && __builtin_fabsf(-tiny) == tiny);
+}
+
+static _Complex double constant = (1 + 2.0i) * (3 - 1.0i);
+static _Complex float square(_Complex float z) { return z * z; }
+
+static void complex_numbers(_Complex double z) {
+    CHECK(__real__ constant == 5 && __imag__ constant == 5 && square(z) == -7 + 24.0i);
+    CHECK(z * ~z == 25 && z / (2.0i) == 2 - 1.5i && 1 - z == -2 - 4.0i && z / 2 != z);
+    CHECK(z++ == 3 + 4.0i && (z *= 1.0i) == -4 + 4.0i && (int)z == -4);
+    __real__ z = 0;
+    CHECK(z && !(z - z) && __builtin_cimag(__builtin_conj(z)) == -4);
+    CHECK(1e300 * z / (1e300 * z) == 1);
+}
+
+int main(void) {
+    bits(0xb0, -3);
+    overflow(LONG_MAX, ULONG_MAX);
+    classes(0, 1e-40f);
+    complex_numbers(__builtin_complex(3.0, 4.0));
+    char bytes[4];
+    CHECK(__builtin_memcpy(__builtin_memset(bytes, 'a', 4), "b", 1) == bytes && same(bytes, "baaa", 4));
+}
