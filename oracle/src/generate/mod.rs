@@ -4,9 +4,11 @@
 //! makes the bytes from a seed and a fuzz target takes them from libFuzzer, so one generator
 //! serves both. Every byte string, the empty one included, gives a valid program.
 
+mod abi;
 mod c;
 mod choices;
 mod features;
+mod ir;
 mod settings;
 
 use plumb_compiler::Target;
@@ -25,7 +27,7 @@ pub struct Generator {
 
 impl Generator {
     /// Every generator. Each one's module defines its entry as `GENERATOR`.
-    pub const ALL: &'static [Generator] = &[c::GENERATOR];
+    pub const ALL: &'static [Generator] = &[ir::GENERATOR, c::GENERATOR, abi::GENERATOR];
 
     /// The generator that `--generator` calls `name`.
     pub fn from_name(name: &str) -> Option<Generator> {

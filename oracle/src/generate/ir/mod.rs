@@ -1,0 +1,78 @@
+//! Random IR text that is valid, stops and is defined, all by construction.
+//!
+//! The text is written in one pass, callees first. These invariants replace an evaluator:
+//!
+//! - A value is offered as an operand only inside the construct that defined it, so it is set.
+//! - Every byte of a [`Region`](memory::Region) is initialized, and none holds an address.
+//! - A float may be a NaN, but is replaced by a number before its bits can be seen.
+//! - Loops count with registers that nothing else writes, and calls are charged to a budget.
+//! - A value that nothing has read goes into the register `%sum`, which reaches the output.
+
+mod arithmetic;
+mod branch;
+mod call;
+mod function;
+mod idiom;
+mod loops;
+mod memory;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod unit;
+mod value;
+mod writer;
+
+use super::{Choices, Feature as _, Generator, Program, Settings, SourceFile};
+use writer::Writer;
+
+pub(super) const GENERATOR: Generator =
+    Generator { name: "ir", features: Feature::NAMES, build: generate };
+
+super::features! {
+    /// `docs/generators.md` describes each.
+    enum Feature {
+        NarrowIntegers = "narrow-integers",
+        Float = "float",
+        NonFinite = "non-finite",
+        Division = "division",
+        BitOperations = "bit-operations",
+        Select = "select",
+        Idioms = "idioms",
+        RepeatedExpressions = "repeated-expressions",
+        RegisterPressure = "register-pressure",
+        Phis = "phis",
+        Loops = "loops",
+        IrreducibleLoops = "irreducible-loops",
+        Switch = "switch",
+        Break = "break",
+        EarlyReturns = "early-returns",
+        Guards = "guards",
+        DeadCode = "dead-code",
+        Memory = "memory",
+        Pointers = "pointers",
+        Volatile = "volatile",
+        MemoryFunctions = "memory-functions",
+        Slots = "slots",
+        OverAligned = "over-aligned",
+        Alloca = "alloca",
+        Calls = "calls",
+        FunctionPointers = "function-pointers",
+        ManyArguments = "many-arguments",
+        StructArguments = "struct-arguments",
+        Varargs = "varargs",
+        Recursion = "recursion",
+        LargeFunction = "large-function",
+        LargeFrame = "large-frame",
+    }
+}
+
+fn generate(choices: &mut Choices<'_>, settings: &Settings) -> Program {
+    let mut writer = Writer::new(choices, settings);
+    writer.unit(settings);
+    Program {
+        generator: GENERATOR.name,
+        features: writer.used.names(),
+        files: vec![SourceFile { name: "program.pir".to_owned(), text: writer.finish() }],
+        expected: Vec::new(),
+    }
+}

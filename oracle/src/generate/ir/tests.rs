@@ -1,0 +1,74 @@
+use std::collections::BTreeSet;
+
+use plumb_compiler::interpret::{self, Engine, Unit};
+use plumb_compiler::{Module, Target};
+
+use super::*;
+
+/// Stands in for the C library: writes the checksum's bytes.
+const PRINTF: &str = "pir 1
+declare function @__plumb_write
+function i32 @printf(ptr %format, ...) {
+  slot $list size 32
+  vastart $list
+  %sum = vaarg i64 $list
+  call void @__plumb_write(ptr %sum, i64 8)
+  return 17
+}";
+
+/// What `program` prints under the checked interpreter, which must find nothing wrong.
+fn checksums(program: &Program) -> Vec<u8> {
+    let text = &program.files[0].text;
+    let [unit, library] = [text, PRINTF].map(|text| {
+        let module = Module::parse("program.pir", text.as_bytes());
+        Unit::new(module.unwrap_or_else(|error| panic!("{text}\n{error}"))).unwrap()
+    });
+    let settings = interpret::Settings::new(Target::X86_64);
+    let outcome = interpret::run(Engine::Checked, &[&unit, &library], &settings).unwrap();
+    assert_eq!(outcome.output.len(), 32, "{text}\n{}", outcome.ending);
+    outcome.output
+}
+
+#[test]
+fn programs_are_defined_and_depend_on_their_inputs() {
+    for seed in 0..500 {
+        let output = checksums(&GENERATOR.generate(seed, &Settings::default()));
+        assert!(output.chunks(8).collect::<BTreeSet<_>>().len() > 1, "seed {seed}");
+    }
+}
+
+#[test]
+fn any_bytes_and_any_size_give_a_defined_program() {
+    let mut settings = Settings::default();
+    for byte in (0..=255).step_by(5) {
+        for length in [0, 60, 3000] {
+            checksums(&GENERATOR.generate_from_bytes(&vec![byte; length], &settings));
+        }
+    }
+    for size in [1, 20, 2000] {
+        settings.set_size(size);
+        checksums(&GENERATOR.generate(size.into(), &settings));
+    }
+}
+
+#[test]
+fn programs_use_every_feature_and_instruction() {
+    const WORDS: &str = "add sub mul sdiv srem udiv urem and or xor shl lshr ashr ptradd fadd fsub
+        fmul fdiv neg not bswap clz ctz popcount fneg copy checked cmp select eq ne slt sle sgt sge
+        ult ule ugt uge feq flt fle fgt fge fne fnlt fnle fngt fnge sext zext trunc stof utof ftos
+        ftou ftof bitcast load store volatile memcpy memset alloca stacksave stackrestore expire
+        call into vastart vaarg jump branch switch return trap phi undefined union bitfield u8 u16";
+    let programs: Vec<_> =
+        (0..500).map(|seed| GENERATOR.generate(seed, &Settings::default())).collect();
+    let texts = || programs.iter().map(|program| &program.files[0].text);
+    let words: BTreeSet<_> = texts().flat_map(|text| text.split_whitespace()).collect();
+    for word in WORDS.split_whitespace() {
+        assert!(words.contains(word), "{word}");
+    }
+    for feature in Feature::NAMES {
+        assert!(programs.iter().any(|program| program.features.contains(feature)), "{feature}");
+    }
+    let mut lines: Vec<usize> = texts().map(|text| text.lines().count()).collect();
+    lines.sort_unstable();
+    assert!((150..300).contains(&lines[lines.len() / 2]), "{}", lines[lines.len() / 2]);
+}
