@@ -4,7 +4,7 @@
 //! it on every [`Rung`] of a [`Ladder`] and gives a [`Verdict`]. A [`Session`] does that for many
 //! programs on many threads, saves what it finds and sums it up. `docs/hunting.md` is the manual.
 //!
-//! ```no_run
+//! ```
 //! use plumb_oracle::{Case, CaseFile, Examiner, Ladder, Verdict};
 //!
 //! let case = Case::new(vec![CaseFile::new("answer.c", "int main(void) { return 6 * 7; }")]);

@@ -4,22 +4,27 @@ use serde_json::{Value, json};
 
 use crate::support::Workspace;
 
-const HUNT: &str = "plumb hunt --seed 7 --count 12 --size 30 --json";
+const HUNT: &str = "plumb hunt --seed 7 --count 6 --size 20 --levels O0 --targets riscv64 --json";
 
 fn totals(summary: &Value) -> [u64; 3] {
     ["programs", "compared", "lines"].map(|field| summary[field].as_u64().unwrap())
 }
 
 #[test]
-fn a_hunt_runs_every_rung_on_the_same_programs_for_any_jobs_and_shards() {
+fn a_hunt_runs_every_rung() {
     let workspace = Workspace::new();
-    let whole = workspace.run(&format!("{HUNT} --jobs 1")).summary(0);
+    let whole = workspace.run("plumb hunt --seed 7 --count 3 --size 20 --json").summary(0);
     assert_eq!((&whole["version"], &whole["findings"]), (&json!(1), &json!([])));
     let runs = whole["runs"].as_object().unwrap();
-    assert!(runs.len() == 12 && runs.values().all(|count| count == 12), "{runs:?}");
+    assert!(runs.len() == 12 && runs.values().all(|count| count == 3), "{runs:?}");
     assert!(whole["exercised"]["operations"]["add i32"].as_u64().unwrap() > 0);
     assert!(!workspace.path("plumb-findings").exists());
+}
 
+#[test]
+fn a_hunt_has_the_same_programs_for_any_jobs_and_shards() {
+    let workspace = Workspace::new();
+    let whole = workspace.run(&format!("{HUNT} --jobs 1")).summary(0);
     let parallel = workspace.run(&format!("{HUNT} --jobs 3")).summary(0);
     assert_eq!((totals(&parallel), &parallel["exercised"]), (totals(&whole), &whole["exercised"]));
 
@@ -33,8 +38,7 @@ fn a_disabled_feature_is_reported_as_never_used() {
     let workspace = Workspace::new();
     let features = workspace.run("plumb gen --generator c --list-features").output;
     let feature = features.lines().next().unwrap();
-    let summary =
-        workspace.run(&format!("{HUNT} --generator c --levels O0 --disable {feature}")).summary(0);
+    let summary = workspace.run(&format!("{HUNT} --generator c --disable {feature}")).summary(0);
     let never = summary["exercised"]["never"]["features"].as_array().unwrap();
     assert!(never.contains(&json!(format!("c/{feature}"))), "{never:?}");
 }

@@ -84,8 +84,9 @@ fn each_target_is_held_to_its_own_prediction() {
 
 #[test]
 fn files_are_linked_together_and_may_replace_the_library() {
-    let caller = "int abs(int); static int own = 1; int main(void) { own = abs(own); return own; }";
-    let callee = "static int own = 10; int abs(int value) { return value + own++; }";
+    let caller =
+        "int toupper(int); static int own = 1; int main(void) { own = toupper(own); return own; }";
+    let callee = "static int own = 10; int toupper(int value) { return value + own++; }";
     let mut case = Case::new(vec![CaseFile::new("a.c", caller), CaseFile::new("b.c", callee)]);
     for pair in [false, true] {
         case.pair = pair;
