@@ -5,6 +5,7 @@ use std::sync::Arc;
 use plumb_compiler::{Extension, Level, Target};
 
 use crate::outside::OutsideCompiler;
+use crate::plant::{Fault, Planted};
 
 /// One way to execute a program. They are ordered from the least of the compiler to the most, so
 /// the first one that goes wrong names the layer at fault.
@@ -73,6 +74,11 @@ impl Default for Ladder {
 impl Ladder {
     /// A few seconds of the checked interpreter.
     pub const DEFAULT_FUEL: u64 = 200_000_000;
+
+    /// Gives the compiler these faults, in place of any other [`extension`](Self::extension).
+    pub fn plant(&mut self, faults: &[Fault]) {
+        self.extension = (!faults.is_empty()).then(|| Arc::new(Planted(faults.to_vec())) as _);
+    }
 
     /// The same configurations, of which only `rung` and its reference run. That is the cheap way
     /// to ask whether a changed program still fails with the same [`Signature`](crate::Signature).

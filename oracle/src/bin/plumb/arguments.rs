@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use plumb_compiler::{Level, Target};
 use plumb_oracle::generate::{Generator, Settings};
-use plumb_oracle::{Case, Ladder, OutsideCompiler, Timeouts};
+use plumb_oracle::{Case, Fault, Ladder, OutsideCompiler, Timeouts};
 
 /// The flags of every command that executes programs.
 #[derive(Args)]
@@ -22,6 +22,10 @@ pub struct LadderArguments {
     /// Skip a program that needs more IR instructions than this [default: 200000000]
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
+    /// Put known faults into the compiler; `plumb faults` lists them
+    #[arg(long, value_name = "FAULT", value_delimiter = ',', value_parser = parse_fault)]
+    #[arg(conflicts_with = "cc")]
+    plant: Vec<Fault>,
     /// Test this compiler, called as `CMD FILE... -o EXE`, instead of Plumb's own (may repeat)
     #[arg(long, value_name = "CMD")]
     cc: Vec<String>,
@@ -43,6 +47,7 @@ impl LadderArguments {
         ladder.targets.retain(|target| self.targets.is_empty() || self.targets.contains(target));
         ladder.levels.retain(|level| self.levels.is_empty() || self.levels.contains(level));
         ladder.fuel = self.fuel.unwrap_or(ladder.fuel);
+        ladder.plant(&self.plant);
         let mut timeouts = Timeouts::default();
         timeouts.compile = self.cc_timeout.unwrap_or(timeouts.compile);
         timeouts.run = self.run_timeout.unwrap_or(timeouts.run);
@@ -68,6 +73,7 @@ impl LadderArguments {
             ("--targets", list(self.targets.iter().map(|target| target.name()).collect())),
             ("--levels", list(self.levels.iter().map(|level| level.name()).collect())),
             ("--fuel", self.fuel.map(|fuel| fuel.to_string())),
+            ("--plant", list(self.plant.iter().map(|fault| fault.name()).collect())),
             ("--runner", self.runner.clone()),
             ("--cc-timeout", self.cc_timeout.map(time)),
             ("--run-timeout", self.run_timeout.map(time)),
@@ -137,6 +143,10 @@ fn one_of(names: impl Iterator<Item = &'static str>) -> String {
 pub fn parse_generator(name: &str) -> Result<Generator, String> {
     Generator::from_name(name)
         .ok_or_else(|| one_of(Generator::ALL.iter().map(|known| known.name())))
+}
+
+fn parse_fault(name: &str) -> Result<Fault, String> {
+    Fault::from_name(name).ok_or_else(|| "there is no such fault; `plumb faults` lists them".into())
 }
 
 pub fn parse_target(name: &str) -> Result<Target, String> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod faults;
 mod generate;
 mod hunt;
 mod interrupt;
@@ -44,6 +45,8 @@ enum Command {
     Check(check::Arguments),
     /// Shrink a failing program while it fails in the same way
     Reduce(reduce::Arguments),
+    /// List the faults that --plant knows
+    Faults,
 }
 
 fn main() -> ExitCode {
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Command::Gen(arguments) => generate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Faults => faults::run(),
     };
     let status = result.unwrap_or_else(|error| {
         note(&format!("plumb: error: {error}"));
