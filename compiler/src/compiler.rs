@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use crate::backend::{Direct, Emitter};
+use crate::backend::Direct;
 use crate::builder::{Builder, Sink};
 use crate::c::Listing;
 use crate::error::Error;
-use crate::ir::{Declarations, Function, Module, replay};
+use crate::ir::{Declarations, Module, replay};
 use crate::options::{Level, Options};
 use crate::output::Object;
-use crate::pipeline::{self, Context, Report, Runner, Work};
+use crate::pipeline::{self, Report, Work};
 
 /// One translation unit, in any language that the compiler can be given.
 #[derive(Clone, Copy)]
@@ -54,7 +54,7 @@ impl Compiler {
         }
         let mut module = self.record(source, options)?;
         self.optimize(&mut module, options)?;
-        self.generate(module, options)
+        pipeline::generate(module, options, &mut self.work, &mut self.report)
     }
 
     /// Only preprocesses `text`, the contents of the C file at `path`.
@@ -79,19 +79,10 @@ impl Compiler {
     /// Runs the level's target-independent passes.
     pub fn optimize(&mut self, module: &mut Module, options: &Options) -> Result<(), Error> {
         pipeline::check_names(options)?;
-        let Module { declarations, functions, optional_runs } = module;
-        for function in functions {
-            let (symbol, signature) = (function.symbol, function.signature);
-            let context = Context { options, declarations, symbol, signature };
-            std::mem::swap(&mut self.work.flat, &mut function.body);
-            let mut runner =
-                Runner { context, work: &mut self.work, report: &mut self.report, optional_runs };
-            let phases = pipeline::independent_phases(options.level);
-            let result = runner.inspect_input().and_then(|()| runner.run(phases));
-            std::mem::swap(&mut self.work.flat, &mut function.body);
-            result?;
+        if options.level > Level::O0 && module.has_phis() {
+            *module = self.without_phis(module, options)?;
         }
-        Ok(())
+        pipeline::optimize(module, options, &mut self.work, &mut self.report)
     }
 
     /// Generates machine code for IR as it stands, without the target-independent passes. At O0 this
@@ -101,27 +92,17 @@ impl Compiler {
         if options.level == Level::O0 {
             return self.compile(Source::Ir(module), options);
         }
-        let has_phis = module.functions.iter().any(|it| !it.body.pools.incoming.is_empty());
         let flat =
-            if has_phis { self.record(Source::Ir(module), options)? } else { module.clone() };
-        self.generate(Module { optional_runs: module.optional_runs, ..flat }, options)
+            if module.has_phis() { self.without_phis(module, options)? } else { module.clone() };
+        pipeline::generate(flat, options, &mut self.work, &mut self.report)
     }
 
-    fn generate(&mut self, module: Module, options: &Options) -> Result<Object, Error> {
-        let Module { declarations, functions, mut optional_runs } = module;
-        let mut emitter = Emitter::new(options);
-        let Compiler { work, report } = self;
-        work.machine.begin_unit();
-        for Function { symbol, signature, body } in functions {
-            let context = Context { options, declarations: &declarations, symbol, signature };
-            work.flat = body;
-            Runner { context, work, report, optional_runs: &mut optional_runs }
-                .run(pipeline::machine_phases(options.level))?;
-            let started = report.start(options);
-            work.machine.emit(&work.flat, &context, &mut emitter)?;
-            report.count("encode", true, started);
-        }
-        emitter.finish(declarations)
+    /// Only IR text can have phis outside SSA form. Replaying it turns them into slots.
+    fn without_phis(&mut self, module: &Module, options: &Options) -> Result<Module, Error> {
+        Ok(Module {
+            optional_runs: module.optional_runs,
+            ..self.record(Source::Ir(module), options)?
+        })
     }
 
     /// Returns what has been gathered so far, and starts afresh.

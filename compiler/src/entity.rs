@@ -50,6 +50,14 @@ impl<K, V> Default for Table<K, V> {
 }
 
 impl<K: Entity, V> Table<K, V> {
+    /// A table of `len` copies of `value`.
+    pub(crate) fn filled(len: usize, value: V) -> Self
+    where
+        V: Clone,
+    {
+        Table { values: vec![value; len], key: PhantomData }
+    }
+
     pub(crate) fn push(&mut self, value: V) -> K {
         self.values.push(value);
         K::new(self.values.len() - 1)
@@ -102,6 +110,12 @@ impl<K: Entity, V> Table<K, V> {
 
     pub(crate) fn values_mut(&mut self) -> &mut [V] {
         &mut self.values
+    }
+}
+
+impl<K, V> FromIterator<V> for Table<K, V> {
+    fn from_iter<I: IntoIterator<Item = V>>(values: I) -> Self {
+        Table { values: values.into_iter().collect(), key: PhantomData }
     }
 }
 

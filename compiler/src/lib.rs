@@ -1,5 +1,6 @@
 //! The Plumb compiler.
 
+mod analysis;
 mod backend;
 mod builder;
 mod c;
@@ -8,8 +9,10 @@ mod encoding;
 mod entity;
 mod error;
 mod extension;
+mod hash;
 pub mod interpret;
 mod ir;
+mod opt;
 mod options;
 mod output;
 mod parallel_move;
@@ -26,8 +29,8 @@ pub use encoding::decode as decode_text;
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{
-    AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Linkage, Module, Operation,
-    Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
+    AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Inlining, Linkage, Module,
+    Operation, Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
 };
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};

@@ -3,8 +3,15 @@
 use std::ops::Range;
 
 use super::mir::{CodeLabel, MInst};
+use crate::analysis::Analyses;
 use crate::entity::{Entity, Table};
 use crate::ir::Block;
+
+/// How many times a loop is taken to run.
+const TRIPS: f32 = 8.0;
+/// Deeper loops count no more, so that sums of frequencies keep some precision.
+const MAX_DEPTH: u32 = 8;
+const LEAST_SHARE: f32 = 1.0 / 256.0;
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -13,7 +20,7 @@ pub(super) struct Flow {
     /// By instruction.
     blocks: Vec<Block>,
     labelled: Table<CodeLabel, Block>,
-    predecessors: Vec<Vec<Block>>,
+    analyses: Analyses,
     frequencies: Table<Block, f32>,
 }
 
@@ -34,20 +41,42 @@ impl Flow {
             }
         }
         self.starts.push(insts.len() as u32);
-        self.predecessors = vec![Vec::new(); self.block_count()];
-        for block in (0..self.block_count()).map(Block::new) {
-            let last = &insts[self.insts(block).end - 1];
-            last.visit_targets(tables, |label| {
-                self.predecessors[self.labelled[label].index()].push(block)
-            });
-            if last.falls_through() {
-                self.predecessors[block.index() + 1].push(block);
-            }
-        }
+        let Flow { starts, labelled, analyses, .. } = self;
+        analyses.connect(starts.len() - 1, |block, successors| {
+            let last = &insts[starts[block.index() + 1] as usize - 1];
+            last.visit_targets(tables, |label| successors.push(labelled[label]));
+            successors.extend(last.falls_through().then_some(Block(block.0 + 1)));
+        });
     }
 
-    pub(super) fn estimate_frequencies<R: Copy>(&mut self, _: &[MInst<R>]) {
-        self.frequencies.reset(self.block_count(), 1.0);
+    /// A block's frequency is its *share* of the trips of its loop, times a constant for each loop
+    /// around it. The ways out of a block that stay in its loop share equally, unless one traps.
+    pub(super) fn estimate_frequencies<R: Copy>(&mut self, insts: &[MInst<R>]) {
+        let Analyses { cfg, loops, .. } = self.analyses.with_loops();
+        let shares = &mut self.frequencies;
+        shares.reset(cfg.block_count(), 0.0);
+        shares[Block::ENTRY] = 1.0;
+        let traps = |block: Block| {
+            matches!(insts[self.starts[block.index() + 1] as usize - 1], MInst::Trap)
+        };
+        for &block in cfg.order() {
+            shares[block] = shares[block].clamp(LEAST_SHARE, 1.0);
+            let around = loops.innermost(block);
+            let stays = |next: Block| around.is_none_or(|it| loops.contains(it, next));
+            let ways = cfg.successors(block).iter().filter(|&&next| stays(next) && !traps(next));
+            let part = shares[block] / ways.count().max(1) as f32;
+            for &next in
+                cfg.successors(block).iter().filter(|&&it| cfg.precedes(block, it) && !traps(it))
+            {
+                match around.filter(|_| !stays(next)) {
+                    Some(left) => shares[next] = shares[next].max(shares[loops.all[left].header]),
+                    None => shares[next] += part,
+                }
+            }
+        }
+        for block in shares.keys() {
+            shares[block] *= TRIPS.powi(loops.depth(block).min(MAX_DEPTH) as i32);
+        }
     }
 
     pub(super) fn block_count(&self) -> usize {
@@ -65,7 +94,7 @@ impl Flow {
     }
 
     pub(super) fn predecessors(&self, block: Block) -> &[Block] {
-        &self.predecessors[block.index()]
+        self.analyses.cfg.predecessors(block)
     }
 
     /// How many times the block runs for each call of the function.

@@ -3,8 +3,8 @@
 use super::Builder;
 use super::control::LabelState;
 use crate::ir::{
-    AbiType, Aggregate, AggregateData, Data, Field, Linkage, Operand, Parameter, Signature, Slot,
-    Symbol, SymbolKind, verify,
+    AbiType, Aggregate, AggregateData, Data, Field, Inlining, Linkage, Operand, Parameter,
+    Signature, Slot, Symbol, SymbolKind, verify,
 };
 
 impl Builder<'_> {
@@ -26,6 +26,13 @@ impl Builder<'_> {
                 return self.declare(&name, kind, Linkage::Local);
             }
             number += 1;
+        }
+    }
+
+    /// Says whether calls to the function `symbol` should be inlined.
+    pub fn set_inlining(&mut self, symbol: Symbol, inlining: Inlining) {
+        if self.check_symbol(symbol) {
+            self.declarations.symbols[symbol].inlining = inlining;
         }
     }
 

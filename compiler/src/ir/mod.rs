@@ -6,11 +6,13 @@
 
 mod body;
 mod census;
+mod edit;
 pub(crate) mod eval;
 pub(crate) mod identity;
 mod inst;
 mod module;
 mod ops;
+mod rename;
 mod replay;
 pub(crate) mod text;
 mod types;
@@ -21,7 +23,9 @@ pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
 pub use census::Operation;
 pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
-pub use module::{AbiType, Aggregate, Data, Field, Linkage, Module, Signature, Symbol, SymbolKind};
+pub use module::{
+    AbiType, Aggregate, Data, Field, Inlining, Linkage, Module, Signature, Symbol, SymbolKind,
+};
 pub(crate) use module::{
     AggregateData, DataAddress, Declarations, Function, SignatureData, SymbolData,
 };

@@ -46,12 +46,45 @@ pub enum Linkage {
     Global,
 }
 
+/// What the program says about replacing calls to a function by its code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Inlining {
+    /// Nothing: the compiler goes by size.
+    #[default]
+    Unstated,
+    /// It is likely to pay, as C's `inline` says.
+    Hinted,
+    /// At O1 and O2, wherever that is possible.
+    Always,
+    /// Calls stay calls.
+    Never,
+}
+
+impl Inlining {
+    /// The keywords of IR text.
+    pub(crate) const KEYWORDS: [(Inlining, &str); 3] = [
+        (Inlining::Hinted, "inline"),
+        (Inlining::Always, "always_inline"),
+        (Inlining::Never, "noinline"),
+    ];
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SymbolData {
     pub(crate) name: Box<str>,
     pub(crate) kind: SymbolKind,
     pub(crate) linkage: Linkage,
     pub(crate) defined: bool,
+    pub(crate) inlining: Inlining,
+}
+
+impl SymbolData {
+    /// Whether the symbol is sure to mean this unit's definition. In a `shared` library, another
+    /// definition can replace a global one.
+    pub(crate) fn binds_locally(&self, shared: bool) -> bool {
+        self.linkage == Linkage::Local || (self.defined && !shared)
+    }
 }
 
 /// The type of an argument or result.
@@ -223,6 +256,19 @@ impl Default for Declarations {
 }
 
 impl Declarations {
+    /// A copy without the contents of data objects, which may be large.
+    pub(crate) fn without_data(&self) -> Declarations {
+        Declarations {
+            symbols: self.symbols.clone(),
+            signatures: self.signatures.clone(),
+            aggregates: self.aggregates.clone(),
+            data: Vec::new(),
+            symbol_ids: self.symbol_ids.clone(),
+            signature_ids: self.signature_ids.clone(),
+            aggregate_ids: self.aggregate_ids.clone(),
+        }
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<Symbol> {
         self.symbol_ids.get(name).copied()
     }
@@ -236,8 +282,13 @@ impl Declarations {
             }
             return symbol;
         }
-        let symbol =
-            self.symbols.push(SymbolData { name: name.into(), kind, linkage, defined: false });
+        let symbol = self.symbols.push(SymbolData {
+            name: name.into(),
+            kind,
+            linkage,
+            defined: false,
+            inlining: Inlining::Unstated,
+        });
         self.symbol_ids.insert(name.into(), symbol);
         symbol
     }
@@ -280,4 +331,10 @@ pub struct Module {
     pub(crate) functions: Vec<Function>,
     /// How many runs of optional passes it has been through, so that a pass limit spans all stages.
     pub(crate) optional_runs: u64,
+}
+
+impl Module {
+    pub(crate) fn has_phis(&self) -> bool {
+        self.functions.iter().any(|function| !function.body.pools.incoming.is_empty())
+    }
 }

@@ -106,6 +106,7 @@ impl Replayer<'_, '_> {
     }
 
     fn function(&mut self, &Function { symbol, signature, ref body }: &Function) {
+        self.builder.set_inlining(self.symbols[symbol], self.declarations.symbols[symbol].inlining);
         self.builder.begin_function(self.symbols[symbol], self.signatures[signature]);
         self.place_slots(body);
         self.place_phis(body);

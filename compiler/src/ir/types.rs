@@ -69,6 +69,11 @@ impl Type {
         }
     }
 
+    /// The integer type of the same size.
+    pub(crate) const fn as_integer(self) -> Type {
+        Type::widest_within(self.size())
+    }
+
     /// The low bits of `bits` as an immediate of this type: integers are kept sign-extended, the
     /// bit pattern of a float zero-extended. Equal values thus have equal immediates.
     pub(crate) const fn normalize(self, bits: i64) -> i64 {

@@ -1,29 +1,33 @@
-//! Runs the passes of a level over one function at a time.
+//! Takes a unit through the passes of a level.
 //!
-//! The `tables` say what runs and in which order. Everything that treats all passes alike is here:
-//! disabling, the limit for bisection, extensions, verification, dumps, timing and counting.
+//! The `tables` say what runs and in which order, and the `runner` does what is the same for all
+//! passes: disabling, the limit for bisection, extensions, verification, dumps, timing and counting.
 
+mod independent;
 mod machine;
 mod report;
+mod runner;
 mod tables;
 
-pub(crate) use machine::machine_phases;
 pub use report::{Report, Stage};
 pub use tables::{PassInfo, passes};
-pub(crate) use tables::{Phase, independent_phases};
 
-use crate::backend::MachineFunction;
+use crate::analysis::Analyses;
+use crate::backend::{Emitter, MachineFunction};
 use crate::error::Error;
-use crate::ir::{Body, Declarations, Signature, Symbol, VReg, Value};
-use crate::options::Options;
-use tables::{Form, Pass};
+use crate::ir::{Body, Declarations, Function, Module, Signature, Symbol, VReg, Value};
+use crate::opt::unit::Unit;
+use crate::options::{Level, Options};
+use crate::output::Object;
+use runner::{Gate, Runner};
 
 /// The function being compiled, in whichever form it has reached, and the memory that passes reuse.
 #[derive(Default)]
 pub(crate) struct Work {
-    pub(crate) flat: Body<VReg>,
-    pub(crate) ssa: Body<Value>,
-    pub(crate) machine: MachineFunction,
+    flat: Body<VReg>,
+    ssa: Body<Value>,
+    machine: MachineFunction,
+    analyses: Analyses,
 }
 
 /// What a pass may know about the function's surroundings.
@@ -31,83 +35,80 @@ pub(crate) struct Work {
 pub(crate) struct Context<'a> {
     pub(crate) options: &'a Options,
     pub(crate) declarations: &'a Declarations,
+    /// These two are empty for the passes over machine code.
+    pub(crate) unit: &'a Unit,
+    pub(crate) functions: &'a [Function],
     pub(crate) symbol: Symbol,
     pub(crate) signature: Signature,
 }
 
 impl Context<'_> {
-    pub(crate) fn name(&self) -> &str {
+    fn name(&self) -> &str {
         &self.declarations.symbols[self.symbol].name
     }
 }
 
-/// Takes one function through phases.
-pub(crate) struct Runner<'a> {
-    pub(crate) context: Context<'a>,
-    pub(crate) work: &'a mut Work,
-    pub(crate) report: &'a mut Report,
-    /// How many times an optional pass has run on any function of the unit.
-    pub(crate) optional_runs: &'a mut u64,
+/// Runs the target-independent passes.
+pub(crate) fn optimize(
+    module: &mut Module,
+    options: &Options,
+    work: &mut Work,
+    report: &mut Report,
+) -> Result<(), Error> {
+    let plan = tables::plan(options.level);
+    let mut gate = Gate { options, report, optional_runs: module.optional_runs };
+    gate.run_over_unit(plan.first, module)?;
+    let mut unit = Unit::new(module);
+    for index in unit.bottom_up(&module.functions) {
+        let Module { declarations, functions, .. } = module;
+        let Function { symbol, signature, ref mut body } = functions[index];
+        work.flat = std::mem::take(body);
+        let context = Context { options, declarations, unit: &unit, functions, symbol, signature };
+        let mut runner = Runner::new(context, work, &mut gate);
+        let result = runner.inspect_input().and_then(|()| runner.run(plan.independent));
+        functions[index].body = std::mem::take(&mut work.flat);
+        result?;
+        unit.finish(&functions[index], declarations);
+    }
+    gate.run_over_unit(plan.last, module)?;
+    module.optional_runs = gate.optional_runs;
+    Ok(())
 }
 
-impl Runner<'_> {
-    pub(crate) fn run(&mut self, phases: &[Phase]) -> Result<(), Error> {
-        for phase in phases {
-            // Once every pass has had a turn since the last change, no turn can find anything new.
-            let mut quiet = 0;
-            for pass in phase.passes.iter().cycle().take(phase.passes.len() * phase.rounds) {
-                quiet = if self.run_pass(pass)? { 1 } else { quiet + 1 };
-                if quiet == phase.passes.len() {
-                    break;
-                }
-            }
-        }
-        Ok(())
+/// Runs the passes over machine code, and encodes it.
+pub(crate) fn generate(
+    module: Module,
+    options: &Options,
+    work: &mut Work,
+    report: &mut Report,
+) -> Result<Object, Error> {
+    let Module { declarations, functions, optional_runs } = module;
+    let mut gate = Gate { options, report, optional_runs };
+    let (mut emitter, unit) = (Emitter::new(options), &Unit::default());
+    work.machine.begin_unit();
+    for Function { symbol, signature, body } in functions {
+        let context = Context {
+            options,
+            declarations: &declarations,
+            unit,
+            functions: &[],
+            symbol,
+            signature,
+        };
+        work.flat = body;
+        Runner::new(context, work, &mut gate).run(tables::plan(options.level).machine)?;
+        let started = gate.report.start(options);
+        work.machine.emit(&work.flat, &context, &mut emitter)?;
+        gate.report.count("encode", true, started);
     }
-
-    /// Verifies and dumps the function as it was recorded.
-    pub(crate) fn inspect_input(&mut self) -> Result<(), Error> {
-        self.inspect(tables::INPUT, Form::Flat)
-    }
-
-    fn run_pass(&mut self, pass: &Pass) -> Result<bool, Error> {
-        if pass.optional && !self.admit(pass) {
-            return Ok(false);
-        }
-        let started = self.report.start(self.context.options);
-        let changed = (pass.run)(self.work, &self.context);
-        self.report.count(pass.name, changed, started);
-        match pass.leaves {
-            Form::Machine(form) => self.inspect_machine(pass.name, form)?,
-            form => self.inspect(pass.name, form)?,
-        }
-        Ok(changed)
-    }
-
-    fn admit(&mut self, pass: &Pass) -> bool {
-        let options = self.context.options;
-        let limit = options.pass_limit.unwrap_or(u64::MAX);
-        if *self.optional_runs >= limit
-            || options.disabled_passes.iter().any(|name| name == pass.name)
-        {
-            return false;
-        }
-        *self.optional_runs += 1;
-        self.report.optional_runs += 1;
-        if *self.optional_runs == limit {
-            self.report.last_run = Some((pass.name, self.context.name().to_owned()));
-        }
-        true
-    }
-
-    fn inspect(&mut self, _stage: &str, _form: Form) -> Result<(), Error> {
-        Ok(())
-    }
+    emitter.finish(declarations)
 }
 
 /// Rejects the name of a pass or stage that no level has, and the disabling of a required pass.
 pub(crate) fn check_names(options: &Options) -> Result<(), Error> {
-    let find = |name: &str| tables::all().find(|pass| pass.name == name);
+    let find = |name: &str| {
+        Level::ALL.iter().flat_map(|&level| passes(level)).find(|pass| pass.name == name)
+    };
     for name in &options.disabled_passes {
         match find(name) {
             None => return Err(Error::input(format!("error: there is no pass called '{name}'"))),

@@ -1,20 +1,27 @@
 //! Which passes each level runs, and in which order.
 
-use super::machine::{MachineForm, machine_phases};
+use super::independent::{
+    CLEAN_UP, CONSTANT_ARGUMENTS, DEAD_STATICS, INTO_SSA, OUT_OF_SSA, SSA_ROUNDS,
+};
+use super::machine::BACK_END;
 use super::{Context, Work};
+use crate::ir::Module;
 use crate::options::Level;
 
 /// The stage before the first pass.
 pub(super) const INPUT: &str = "input";
 pub(super) const EVERY_STAGE: &str = "all";
-const MAX_ROUNDS: usize = 3;
 
-/// Which part of [`Work`] holds the function.
+/// Which part of [`Work`] holds the function, and in what state.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
     Flat,
     Ssa,
-    Machine(MachineForm),
+    /// Machine code over virtual registers.
+    Selected,
+    /// With physical registers, and still in step with the selected code, as the checker needs.
+    Allocated,
+    Final,
 }
 
 pub(super) struct Pass {
@@ -27,30 +34,45 @@ pub(super) struct Pass {
     pub(super) run: fn(&mut Work, &Context) -> bool,
 }
 
+/// An optional pass over a whole unit in flat IR.
+pub(super) struct UnitPass {
+    pub(super) name: &'static str,
+    pub(super) summary: &'static str,
+    pub(super) run: fn(&mut Module) -> bool,
+}
+
 /// Passes that run in order, over and over while they find work, up to a number of rounds.
-pub(crate) struct Phase {
+pub(super) struct Phase {
     pub(super) passes: &'static [Pass],
     pub(super) rounds: usize,
 }
 
-const CLEAN_UP: Phase = Phase { passes: &[], rounds: 1 };
-const SSA_ROUNDS: Phase = Phase { passes: &[], rounds: MAX_ROUNDS };
+/// Everything that a level runs, in the order of the fields.
+#[derive(Default)]
+pub(super) struct Plan {
+    pub(super) first: &'static [UnitPass],
+    /// These start and end in [`Form::Flat`].
+    pub(super) independent: &'static [Phase],
+    pub(super) last: &'static [UnitPass],
+    pub(super) machine: &'static [Phase],
+}
 
-/// The phases that know nothing of the target. They start and end in [`Form::Flat`].
-pub(crate) fn independent_phases(level: Level) -> &'static [Phase] {
+pub(super) fn plan(level: Level) -> Plan {
     match level {
-        Level::O0 => &[],
-        Level::O1 => &[CLEAN_UP],
-        Level::O2 => &[SSA_ROUNDS, CLEAN_UP],
+        Level::O0 => Plan::default(),
+        Level::O1 => Plan {
+            first: &[],
+            independent: &[CLEAN_UP],
+            last: &[DEAD_STATICS],
+            machine: &[BACK_END],
+        },
+        Level::O2 => Plan {
+            first: &[CONSTANT_ARGUMENTS],
+            independent: &[CLEAN_UP, INTO_SSA, SSA_ROUNDS, OUT_OF_SSA],
+            last: &[DEAD_STATICS],
+            machine: &[BACK_END],
+        },
     }
-}
-
-fn of_level(level: Level) -> impl Iterator<Item = &'static Pass> {
-    independent_phases(level).iter().chain(machine_phases(level)).flat_map(|phase| phase.passes)
-}
-
-pub(super) fn all() -> impl Iterator<Item = &'static Pass> {
-    Level::ALL.iter().flat_map(|&level| of_level(level))
 }
 
 /// One row of a level's pass table.
@@ -67,9 +89,20 @@ pub struct PassInfo {
 
 /// The passes of a level in the order in which they run. A pass may appear more than once.
 pub fn passes(level: Level) -> impl Iterator<Item = PassInfo> {
-    of_level(level).map(|pass| PassInfo {
-        name: pass.name,
-        summary: pass.summary,
-        optional: pass.optional,
-    })
+    let over_unit = |passes: &'static [UnitPass]| {
+        passes.iter().map(|&UnitPass { name, summary, .. }| PassInfo {
+            name,
+            summary,
+            optional: true,
+        })
+    };
+    let over_function = |phases: &'static [Phase]| {
+        let passes = phases.iter().flat_map(|phase| phase.passes);
+        passes.map(|&Pass { name, summary, optional, .. }| PassInfo { name, summary, optional })
+    };
+    let Plan { first, independent, last, machine } = plan(level);
+    over_unit(first)
+        .chain(over_function(independent))
+        .chain(over_unit(last))
+        .chain(over_function(machine))
 }

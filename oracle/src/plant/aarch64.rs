@@ -9,9 +9,21 @@ const fn fault(name: &'static str, edit: fn(&mut [u8]), summary: &'static str) -
 }
 
 pub(super) const FAULTS: &[Fault] = &[
-    fault("aarch64-top-halfword", top_halfword, "The top 16 bits of a 64-bit constant lose their highest bit"),
-    fault("aarch64-unsigned-float", unsigned_float, "A 32-bit unsigned integer is converted to a float as signed"),
-    fault("aarch64-float-less", float_less, "A float's less-than is tested as for integers, and holds for a NaN"),
+    fault(
+        "aarch64-top-halfword",
+        top_halfword,
+        "The top 16 bits of a 64-bit constant lose their highest bit",
+    ),
+    fault(
+        "aarch64-unsigned-float",
+        unsigned_float,
+        "A 32-bit unsigned integer is converted to a float as signed",
+    ),
+    fault(
+        "aarch64-float-less",
+        float_less,
+        "A float's less-than is tested as for integers, and holds for a NaN",
+    ),
 ];
 
 fn top_halfword(instruction: &mut [u8]) {

@@ -48,7 +48,8 @@ fn short_live_range(_: Target, values: &mut [Allocated]) {
 fn share_home(values: &mut [Allocated], suits: fn(&Allocated, &Allocated) -> bool) {
     let mut spilled = values.iter().enumerate().filter(|(_, it)| matches!(it.home, Home::Spill(_)));
     let found = spilled.find_map(|(index, value)| {
-        let owner = values.iter().find(|owner| owner.float == value.float && suits(owner, value))?;
+        let owner =
+            values.iter().find(|owner| owner.float == value.float && suits(owner, value))?;
         Some((index, owner.home))
     });
     if let Some((index, home)) = found {

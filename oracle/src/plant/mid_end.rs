@@ -13,24 +13,95 @@ const fn fault(
 }
 
 pub(super) const FAULTS: &[Fault] = &[
-    fault("narrow-compare", "gvn", narrow_compare, "A signed comparison is narrowed through a zero extension"),
-    fault("narrow-shift", "gvn", narrow_shift, "A right shift is narrowed although bits come in from above"),
-    fault("unsigned-division", "sccp", unsigned_division, "Unsigned division by a constant is done as signed"),
-    fault("division-as-shift", "sccp", division_as_shift, "Signed division by a power of two rounds down"),
-    fault("branch-through-truncation", "sccp", branch_through_truncation, "A test for zero ignores a truncation"),
-    fault("unordered-compare", "gvn", unordered_compare, "Negating a float comparison forgets NaN"),
-    fault("commuted-subtraction", "gvn", commuted_subtraction, "Value numbering takes a - b for b - a"),
-    fault("forward-narrow-load", "gvn", forward_narrow_load, "Forwarding a store to a narrow load loses the extension"),
-    fault("reload-across-store", "gvn", reload_across_store, "A load is reused across a store through another pointer"),
-    fault("dead-store-overlap", "dce", dead_store_overlap, "A store is dropped though a narrower one overwrites only part of it"),
-    fault("unused-call", "dce", unused_call, "An indirect call is dropped because its result is unused"),
-    fault("unused-volatile", "dce", repeated_volatile, "A volatile load that repeats the one before it is dropped"),
-    fault("odd-sized-copy", "simplify", odd_sized_copy, "A copy of an odd size overwrites its neighbour"),
-    fault("lost-copy", "gvn", lost_copy, "A phi that reads another phi gets that one's new value"),
+    fault(
+        "narrow-compare",
+        "algebra",
+        narrow_compare,
+        "A signed comparison is narrowed through a zero extension",
+    ),
+    fault(
+        "narrow-shift",
+        "algebra",
+        narrow_shift,
+        "A right shift is narrowed although bits come in from above",
+    ),
+    fault(
+        "unsigned-division",
+        "sccp",
+        unsigned_division,
+        "Unsigned division by a constant is done as signed",
+    ),
+    fault(
+        "division-as-shift",
+        "algebra",
+        division_as_shift,
+        "Signed division by a power of two rounds down",
+    ),
+    fault(
+        "branch-through-truncation",
+        "cfg",
+        branch_through_truncation,
+        "A test for zero ignores a truncation",
+    ),
+    fault(
+        "unordered-compare",
+        "simplify",
+        unordered_compare,
+        "Negating a float comparison forgets NaN",
+    ),
+    fault(
+        "commuted-subtraction",
+        "gvn",
+        commuted_subtraction,
+        "Value numbering takes a - b for b - a",
+    ),
+    fault(
+        "forward-narrow-load",
+        "loads",
+        forward_narrow_load,
+        "Forwarding a store to a narrow load loses the extension",
+    ),
+    fault(
+        "reload-across-store",
+        "loads",
+        reload_across_store,
+        "A load is reused across a store through another pointer",
+    ),
+    fault(
+        "dead-store-overlap",
+        "dse",
+        dead_store_overlap,
+        "A store is dropped though a narrower one overwrites only part of it",
+    ),
+    fault(
+        "unused-call",
+        "dce",
+        unused_call,
+        "An indirect call is dropped because its result is unused",
+    ),
+    fault(
+        "unused-volatile",
+        "dce",
+        repeated_volatile,
+        "A volatile load that repeats the one before it is dropped",
+    ),
+    fault(
+        "odd-sized-copy",
+        "simplify",
+        odd_sized_copy,
+        "A copy of an odd size overwrites its neighbour",
+    ),
+    fault(
+        "lost-copy",
+        "copy-prop",
+        lost_copy,
+        "A phi that reads another phi gets that one's new value",
+    ),
 ];
 
 fn narrow_compare(function: &Function, line: &Line) -> Option<String> {
-    let ["cmp" | "branch", "slt" | "sle" | "sgt" | "sge", wide, lhs, rhs, ..] = line.words[..] else {
+    let ["cmp" | "branch", "slt" | "sle" | "sgt" | "sge", wide, lhs, rhs, ..] = line.words[..]
+    else {
         return None;
     };
     let &["zext", narrow, value, ..] = function.definition(lhs) else { return None };
@@ -90,7 +161,10 @@ fn forward_narrow_load(function: &Function, line: &Line) -> Option<String> {
             (ty == narrow && to == address).then_some(value)?
         }
         // The store has been forwarded already.
-        _ => function.above(line).find(|it| matches!(it.words[..], ["store", _, _, value] if value == loaded)).map(|_| loaded)?,
+        _ => function
+            .above(line)
+            .find(|it| matches!(it.words[..], ["store", _, _, value] if value == loaded))
+            .map(|_| loaded)?,
     };
     let &["trunc", "i32", whole, ..] = function.definition(stored) else { return None };
     Some(format!("{} = copy i32 {whole}", line.result))
@@ -108,7 +182,8 @@ fn reload_across_store(function: &Function, line: &Line) -> Option<String> {
 
 fn dead_store_overlap(function: &Function, line: &Line) -> Option<String> {
     let ["store", wide, address, _] = line.words[..] else { return None };
-    let touches_memory = |later: &&Line| writes_memory(later) || later.words.first() == Some(&"load");
+    let touches_memory =
+        |later: &&Line| writes_memory(later) || later.words.first() == Some(&"load");
     let ["store", narrow, to, _] = function.below(line).find(touches_memory)?.words[..] else {
         return None;
     };

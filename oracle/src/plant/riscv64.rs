@@ -10,7 +10,11 @@ const fn fault(name: &'static str, edit: fn(&mut [u8]), summary: &'static str) -
 
 pub(super) const FAULTS: &[Fault] = &[
     fault("riscv-word-multiply", word_multiply, "A 32-bit product is not sign-extended"),
-    fault("riscv-unsigned-load", unsigned_load, "An unsigned word is loaded into 64 bits with its sign"),
+    fault(
+        "riscv-unsigned-load",
+        unsigned_load,
+        "An unsigned word is loaded into 64 bits with its sign",
+    ),
     fault("riscv-rounding", rounding, "A float is converted to an integer by rounding to nearest"),
 ];
 

@@ -10,8 +10,16 @@ const fn fault(name: &'static str, edit: fn(&mut [u8]), summary: &'static str) -
 
 pub(super) const FAULTS: &[Fault] = &[
     fault("x86-short-extension", short_extension, "A short is extended to 64 bits with zeros"),
-    fault("x86-byte-register", byte_register, "A store of sil or dil lacks its prefix, and writes dh or bh"),
-    fault("x86-wide-compare", wide_compare, "A 64-bit compare with a 32-bit immediate looks at half of the register"),
+    fault(
+        "x86-byte-register",
+        byte_register,
+        "A store of sil or dil lacks its prefix, and writes dh or bh",
+    ),
+    fault(
+        "x86-wide-compare",
+        wide_compare,
+        "A 64-bit compare with a 32-bit immediate looks at half of the register",
+    ),
     fault("x86-parity", parity, "Float equality ignores the parity flag, so a NaN equals anything"),
 ];
 

@@ -3,7 +3,7 @@
 use super::Selector;
 use crate::backend::frame::STACK_ALIGN;
 use crate::backend::mir::{Address, Base, Extend, FramePlace, MInst};
-use crate::ir::{BinaryOp, Conversion, Linkage, Operand, Symbol, Type, VReg};
+use crate::ir::{BinaryOp, Conversion, Operand, Symbol, Type, VReg};
 use crate::target::Target;
 
 /// Blocks of more bytes than this are left to the C library.
@@ -30,8 +30,7 @@ fn pieces(size: u32) -> impl Iterator<Item = (u32, Type)> {
 impl Selector<'_> {
     /// Whether the symbol's address is a fixed distance from the code.
     pub(super) fn binds_locally(&self, symbol: Symbol) -> bool {
-        let data = &self.declarations.symbols[symbol];
-        data.linkage == Linkage::Local || (data.defined && !self.shared)
+        self.declarations.symbols[symbol].binds_locally(self.shared)
     }
 
     #[inline]

@@ -16,6 +16,7 @@ mod print_unit;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use parse_unit::parse_function;
 pub(crate) use print_function::FunctionText;
 
 /// The version on the first line. It goes up when an older parser would misread or reject the text.

@@ -11,8 +11,8 @@ use super::parse_unit::UnitParser;
 use crate::entity::{Entity, List, Table};
 use crate::ir::verify::{self, Place};
 use crate::ir::{
-    AbiType, Block, BlockData, Body, Function, Operand, Parameter, SignatureData, Slot, SlotData,
-    SymbolKind, Terminator, Type, VReg,
+    AbiType, Block, BlockData, Body, Function, Inlining, Operand, Parameter, SignatureData, Slot,
+    SlotData, SymbolKind, Terminator, Type, VReg,
 };
 
 pub(super) struct FunctionParser<'u, 'a> {
@@ -33,12 +33,15 @@ pub(super) struct FunctionParser<'u, 'a> {
 }
 
 impl UnitParser<'_> {
-    /// `function [local] result @name(parameters) { lines }`
+    /// `function [local] [inlining] result @name(parameters) { lines }`
     pub(super) fn function(&mut self) -> Parsed<()> {
         let linkage = self.linkage();
+        let inlining = Inlining::KEYWORDS.into_iter().find(|it| self.cursor.accept_keyword(it.1));
         let result = self.result_type()?;
         let offset = self.cursor.offset();
         let symbol = self.define(SymbolKind::Function, linkage)?;
+        self.module.declarations.symbols[symbol].inlining =
+            inlining.map(|it| it.0).unwrap_or_default();
         let mut parser = FunctionParser::new(self, result);
         parser.parameters()?;
         parser.lines()?;

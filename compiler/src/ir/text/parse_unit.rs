@@ -12,7 +12,8 @@ use crate::encoding;
 use crate::entity::Table;
 use crate::error::Error;
 use crate::ir::{
-    AbiType, Aggregate, AggregateData, Field, Linkage, Module, Symbol, SymbolKind, Type, verify,
+    AbiType, Aggregate, AggregateData, Declarations, Field, Function, Linkage, Module, Symbol,
+    SymbolKind, Type, verify,
 };
 
 /// The alignment of a slot, aggregate or data object that states none.
@@ -38,6 +39,34 @@ impl Module {
         };
         parser.unit().map_err(|mistake| report(name, &text, mistake))
     }
+}
+
+/// Reads and verifies the text of one function of a unit, as [`super::FunctionText`] prints it. The
+/// text may use only what the unit has declared.
+pub(crate) fn parse_function(
+    declarations: &Declarations,
+    symbol: Symbol,
+    text: &str,
+) -> Result<Function, Error> {
+    let names: Vec<String> =
+        declarations.aggregates.keys().map(|id| format!("#{}", id.0)).collect();
+    let text = format!("pir {VERSION}\n{text}");
+    let mut module = Module { declarations: declarations.without_data(), ..Module::default() };
+    module.declarations.symbols[symbol].defined = false;
+    let parser = UnitParser {
+        cursor: Cursor::new(text.as_bytes()),
+        module,
+        aggregates: names.iter().map(String::as_str).zip(declarations.aggregates.keys()).collect(),
+        undeclared: Table::default(),
+        padding: 0,
+    };
+    let name = &declarations.symbols[symbol].name;
+    let mut module = parser.unit().map_err(|mistake| report(name, text.as_bytes(), mistake))?;
+    let counts = |it: &Declarations| (it.symbols.len(), it.signatures.len(), it.aggregates.len());
+    let function = module.functions.pop().filter(|function| function.symbol == symbol);
+    function.filter(|_| counts(&module.declarations) == counts(declarations)).ok_or_else(|| {
+        Error::input(format!("error: the new text of '{name}' must define it and declare nothing"))
+    })
 }
 
 fn report(file: &str, text: &[u8], Mistake { offset, message }: Mistake) -> Error {

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use super::print_unit::{AbiTypeText, Displacement, Immediate, SymbolText, linkage_prefix};
 use crate::entity::{Entity, List, Table};
 use crate::ir::{
-    Body, Declarations, Inst, Operand, Parameter, Signature, Slot, SlotData, Symbol, Terminator,
-    Type,
+    Body, Declarations, Inlining, Inst, Operand, Parameter, Signature, Slot, SlotData, Symbol,
+    Terminator, Type,
 };
 
 /// Displays a function as IR text. With `{:#}` its registers and slots keep their stored numbers.
@@ -130,7 +130,12 @@ impl<R: Entity> Printer<'_, R> {
     fn header(&self, out: &mut Formatter<'_>, symbol: Symbol, signature: Signature) -> fmt::Result {
         let linkage = linkage_prefix(self.declarations.symbols[symbol].linkage);
         let result = AbiTypeText(self.declarations.signatures[signature].result);
-        write!(out, "function {linkage}{result} {}", SymbolText(self.declarations, symbol))?;
+        write!(out, "function {linkage}")?;
+        let inlining = self.declarations.symbols[symbol].inlining;
+        if let Some((_, keyword)) = Inlining::KEYWORDS.iter().find(|it| it.0 == inlining) {
+            write!(out, "{keyword} ")?;
+        }
+        write!(out, "{result} {}", SymbolText(self.declarations, symbol))?;
         let parameters = self.body.params.iter().map(|&parameter| match parameter {
             Parameter::Reg(register) => Operand::Reg(register),
             Parameter::Slot(slot) => Operand::Slot(slot, 0),

@@ -1,0 +1,244 @@
+//! The edits that passes share. Each is linear in the size of the function, so a pass collects its
+//! changes and applies them at once.
+
+use super::{Block, BlockData, Body, Incoming, Inst, Operand, Parameter, Pools, Terminator};
+use crate::analysis::{Cfg, Groups};
+use crate::entity::{Entity, List, Table};
+
+impl<R: Copy> Pools<R> {
+    /// Gives a copy of an instruction lists of its own.
+    pub(crate) fn duplicate(&mut self, mut inst: Inst<R>) -> Inst<R> {
+        match &mut inst {
+            Inst::Call { args, .. } => *args = duplicate(&mut self.args, *args),
+            Inst::Phi { incoming, .. } => *incoming = duplicate(&mut self.incoming, *incoming),
+            _ => {}
+        }
+        inst
+    }
+
+    pub(crate) fn duplicate_terminator(&mut self, mut terminator: Terminator<R>) -> Terminator<R> {
+        if let Terminator::Switch { cases, .. } = &mut terminator {
+            *cases = duplicate(&mut self.cases, *cases);
+        }
+        terminator
+    }
+
+    /// Keeps the entries of a phi for which `keep` returns true. It may also change them.
+    pub(crate) fn retain_incoming(
+        &mut self,
+        list: &mut List,
+        mut keep: impl FnMut(&mut Incoming<R>) -> bool,
+    ) {
+        let mut end = list.start;
+        for index in list.range() {
+            let mut entry = self.incoming[index];
+            if keep(&mut entry) {
+                self.incoming[end as usize] = entry;
+                end += 1;
+            }
+        }
+        list.end = end;
+    }
+
+    /// What a phi with these entries takes from `block`.
+    pub(crate) fn incoming_from(&self, list: List, block: Block) -> Option<Operand<R>> {
+        self.incoming[list.range()]
+            .iter()
+            .find(|entry| entry.block == block)
+            .map(|entry| entry.value)
+    }
+}
+
+fn duplicate<T: Copy>(pool: &mut Vec<T>, list: List) -> List {
+    let start = pool.len();
+    pool.extend_from_within(list.range());
+    List::since(start, pool)
+}
+
+impl<R: Entity> Body<R> {
+    /// Every instruction that belongs to a block, in layout order.
+    pub(crate) fn all_insts(&self) -> impl Iterator<Item = &Inst<R>> {
+        self.blocks.values().iter().flat_map(|block| &self.insts[block.insts.range()])
+    }
+
+    /// The number of instructions and terminators.
+    pub(crate) fn size(&self) -> usize {
+        self.all_insts().filter(|inst| !matches!(inst, Inst::Nop)).count() + self.blocks.len()
+    }
+
+    /// The part of [`Body::insts`] that has a block's phis, and perhaps deleted instructions.
+    pub(crate) fn phi_range(&self, block: Block) -> std::ops::Range<usize> {
+        let insts = self.block_insts(block).iter();
+        let count = insts.take_while(|inst| matches!(inst, Inst::Phi { .. } | Inst::Nop)).count();
+        let start = self.blocks[block].insts.range().start;
+        start..start + count
+    }
+
+    pub(crate) fn has_phis(&self, block: Block) -> bool {
+        self.insts[self.phi_range(block)].iter().any(|inst| matches!(inst, Inst::Phi { .. }))
+    }
+
+    /// Visits every input of the function with the block that it is written in.
+    pub(crate) fn visit_all_operands(&self, mut visit: impl FnMut(Block, Operand<R>)) {
+        for (block, data) in self.blocks.iter() {
+            for inst in self.block_insts(block) {
+                inst.visit_operands(&self.pools, |&operand| visit(block, operand));
+            }
+            data.terminator.visit_operands(|&operand| visit(block, operand));
+        }
+    }
+
+    pub(crate) fn visit_all_operands_mut(&mut self, mut visit: impl FnMut(&mut Operand<R>)) {
+        for data in self.blocks.values_mut() {
+            for inst in &mut self.insts[data.insts.range()] {
+                inst.visit_operands_mut(&mut self.pools, &mut visit);
+            }
+            data.terminator.visit_operands_mut(&mut visit);
+        }
+    }
+
+    /// How many times each register is read.
+    pub(crate) fn read_counts(&self) -> Table<R, u32> {
+        let mut counts = Table::filled(self.regs.len(), 0);
+        self.visit_all_operands(|_, operand| {
+            operand.reg().into_iter().for_each(|reg| counts[reg] += 1)
+        });
+        counts
+    }
+
+    /// How many places write each register. A parameter is written once at the entry.
+    pub(crate) fn write_counts(&self) -> Table<R, u32> {
+        let mut counts = Table::filled(self.regs.len(), 0);
+        self.parameter_regs()
+            .chain(self.all_insts().filter_map(Inst::result))
+            .for_each(|reg| counts[reg] += 1);
+        counts
+    }
+
+    pub(crate) fn parameter_regs(&self) -> impl Iterator<Item = R> {
+        self.params.iter().filter_map(|&parameter| match parameter {
+            Parameter::Reg(reg) => Some(reg),
+            Parameter::Slot(_) => None,
+        })
+    }
+
+    /// A new block at the end of the layout.
+    pub(crate) fn add_block(
+        &mut self,
+        insts: impl IntoIterator<Item = Inst<R>>,
+        terminator: Terminator<R>,
+    ) -> Block {
+        let insts = List::append(&mut self.insts, insts);
+        self.blocks.push(BlockData { insts, terminator })
+    }
+
+    /// Sends the edges from `block` to `old` to `new` instead. Phis are left as they are.
+    pub(crate) fn redirect(&mut self, block: Block, old: Block, new: Block) {
+        self.blocks[block].terminator.visit_successors_mut(&mut self.pools, |target| {
+            *target = if *target == old { new } else { *target };
+        });
+    }
+
+    /// Writes all instructions anew. For each old one, `rewrite` appends its replacements to
+    /// [`Body::insts`]; it is also called with `None` at the end of each block.
+    #[inline]
+    pub(crate) fn rewrite(
+        &mut self,
+        mut rewrite: impl FnMut(&mut Body<R>, Block, Option<Inst<R>>),
+    ) {
+        let capacity = self.insts.len();
+        let old = std::mem::replace(&mut self.insts, Vec::with_capacity(capacity));
+        for block in self.blocks.keys() {
+            let start = self.insts.len();
+            for inst in &old[self.blocks[block].insts.range()] {
+                if !matches!(inst, Inst::Nop) {
+                    rewrite(self, block, Some(*inst));
+                }
+            }
+            rewrite(self, block, None);
+            self.blocks[block].insts = List::since(start, &self.insts);
+        }
+    }
+
+    /// Adds phis at the start of blocks and other instructions at their end, in the order given.
+    pub(crate) fn insert(&mut self, added: &[(Block, Inst<R>)]) {
+        if added.is_empty() {
+            return;
+        }
+        let added = Groups::new(self.blocks.len(), added);
+        let is_phi = |inst: &&Inst<R>| matches!(inst, Inst::Phi { .. });
+        let mut current = None;
+        self.rewrite(|body, block, inst| {
+            if current.replace(block) != Some(block) {
+                body.insts.extend(added[block].iter().filter(is_phi));
+            }
+            match inst {
+                Some(inst) => body.insts.push(inst),
+                None => body.insts.extend(added[block].iter().filter(|inst| !is_phi(inst))),
+            }
+        });
+    }
+
+    /// Keeps the blocks in `order` and lays them out so. No edge may lead from one of them to a block
+    /// that is left out.
+    pub(crate) fn reorder(&mut self, order: &[Block]) {
+        let mut numbers = Table::filled(self.blocks.len(), None);
+        (0..).zip(order).for_each(|(new, &old)| numbers[old] = Some(Block(new)));
+        let old = std::mem::take(&mut self.blocks);
+        for &block in order {
+            let mut data = old[block];
+            data.terminator.visit_successors_mut(&mut self.pools, |target| {
+                *target = numbers[*target].expect("the target of an edge is kept");
+            });
+            let block = self.blocks.push(data);
+            self.edit_phis(block, |entry| {
+                numbers[entry.block].map(|new| entry.block = new).is_some()
+            });
+        }
+    }
+
+    /// Moves the blocks that were added last, one for each of `places`, each to right before the block
+    /// that has that number now.
+    pub(crate) fn place_new_blocks(&mut self, places: &[Block]) {
+        if places.is_empty() {
+            return;
+        }
+        let first_new = self.blocks.len() - places.len();
+        let mut order: Vec<Block> = self.blocks.keys().collect();
+        order.sort_by_key(|&block| match block.index().checked_sub(first_new) {
+            Some(index) => (places[index], false),
+            None => (block, true),
+        });
+        self.reorder(&order);
+    }
+
+    /// Applies [`Pools::retain_incoming`] to each phi of a block.
+    pub(crate) fn edit_phis(
+        &mut self,
+        block: Block,
+        mut keep: impl FnMut(&mut Incoming<R>) -> bool,
+    ) {
+        for index in self.phi_range(block) {
+            if let Inst::Phi { incoming, .. } = &mut self.insts[index] {
+                self.pools.retain_incoming(incoming, &mut keep);
+            }
+        }
+    }
+
+    /// After edges have been removed, deletes the phi entries for them and the blocks that can no
+    /// longer be reached. `cfg` is that of the new edges. Returns whether it deleted a block.
+    pub(crate) fn prune(&mut self, cfg: &Cfg) -> bool {
+        for block in self.blocks.keys() {
+            self.edit_phis(block, |entry| {
+                cfg.predecessors(block).binary_search(&entry.block).is_ok()
+            });
+        }
+        let unreachable = cfg.order().len() < self.blocks.len();
+        if unreachable {
+            let kept: Vec<Block> =
+                self.blocks.keys().filter(|&block| cfg.is_reachable(block)).collect();
+            self.reorder(&kept);
+        }
+        unreachable
+    }
+}

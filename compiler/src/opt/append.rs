@@ -1,0 +1,68 @@
+//! Short ways for a pass to append instructions to [`Body::insts`], as it does while it rewrites.
+
+use super::fold;
+use crate::entity::Entity;
+use crate::ir::{BinaryOp, Body, Conversion, Inst, Operand, Type};
+
+impl<R: Entity> Body<R> {
+    /// Appends an instruction that writes a new register.
+    pub(super) fn compute(&mut self, ty: Type, inst: impl FnOnce(R) -> Inst<R>) -> R {
+        let dst = self.regs.push(ty);
+        self.insts.push(inst(dst));
+        dst
+    }
+
+    /// Like [`compute`](Self::compute), unless the instruction folds.
+    fn fold_or_compute(&mut self, ty: Type, inst: impl Fn(R) -> Inst<R>) -> Operand<R> {
+        fold::value(&inst(R::new(0))).unwrap_or_else(|| Operand::Reg(self.compute(ty, inst)))
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        lhs: Operand<R>,
+        rhs: Operand<R>,
+    ) -> Operand<R> {
+        self.fold_or_compute(ty, |dst| Inst::Binary { op, ty, checked: false, dst, lhs, rhs })
+    }
+
+    /// Does nothing if the types are the same.
+    pub(super) fn convert(
+        &mut self,
+        op: Conversion,
+        from: Type,
+        to: Type,
+        src: Operand<R>,
+    ) -> Operand<R> {
+        match from == to {
+            true => src,
+            false => self.fold_or_compute(to, |dst| Inst::Convert { op, from, to, dst, src }),
+        }
+    }
+
+    /// The bits of `value` as another type of the same size.
+    pub(super) fn reinterpret(&mut self, from: Type, value: Operand<R>, to: Type) -> Operand<R> {
+        let between = if from == to { to } else { from.as_integer() };
+        let bits = self.convert(Conversion::Bitcast, from, between, value);
+        self.convert(Conversion::Bitcast, between, to, bits)
+    }
+
+    /// What a load of type `to` would read `offset` bytes into a stored `value`.
+    pub(super) fn extract(
+        &mut self,
+        from: Type,
+        value: Operand<R>,
+        offset: u32,
+        to: Type,
+    ) -> Operand<R> {
+        if from.size() == to.size() {
+            return self.reinterpret(from, value, to);
+        }
+        let (whole, part) = (from.as_integer(), to.as_integer());
+        let bits = self.reinterpret(from, value, whole);
+        let lowered = self.binary(BinaryOp::LShr, whole, bits, Operand::Imm((8 * offset).into()));
+        let cut = self.convert(Conversion::Truncate, whole, part, lowered);
+        self.reinterpret(part, cut, to)
+    }
+}

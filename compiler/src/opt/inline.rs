@@ -1,0 +1,238 @@
+//! Replaces calls by copies of their callees, in flat IR.
+//!
+//! Functions are optimized callees first, so a callee is copied at its final size, with its own calls
+//! already inlined. A call that closes a cycle finds its callee unfinished, and stays a call.
+
+use crate::analysis::Analyses;
+use crate::entity::{Entity, List};
+use crate::ir::{
+    AbiType, Block, BlockData, Body, Declarations, Inlining, Inst, Linkage, Operand, Parameter,
+    SignatureData, Slot, Symbol, Terminator, VReg,
+};
+use crate::options::Level;
+use crate::pipeline::Context;
+
+/// A callee of this size is no larger than a call to it.
+const TINY_SIZE: usize = 10;
+const SMALL_SIZE: usize = 30;
+/// What the limit rises by for a call in a loop, for an `inline` function, and for a constant argument.
+const LOOP_BONUS: usize = 70;
+const HINT_BONUS: usize = 50;
+const CONSTANT_BONUS: usize = 10;
+/// The limit for a local function that has no other use, and so goes away.
+const CALLED_ONCE_SIZE: usize = 2000;
+/// How much a caller may grow: this many instructions, and its own size again.
+const GROWTH_BUDGET: usize = 3000;
+/// Even where inlining is demanded, doubling at each level of calls has to end.
+const MAX_FORCED_GROWTH: usize = 200_000;
+/// A larger frame stays with the callee, where a recursive caller does not multiply it.
+const MAX_FRAME_BYTES: u64 = 512;
+
+/// What the inliner knows of a function that has been optimized.
+#[derive(Clone, Copy)]
+pub(crate) struct Candidate {
+    size: usize,
+    frame_bytes: u64,
+}
+
+impl Candidate {
+    /// Nothing if the body depends on having a frame of its own.
+    pub(crate) fn of(body: &Body<VReg>, signature: &SignatureData) -> Option<Candidate> {
+        let mut used = vec![false; body.slots.len()];
+        body.visit_all_operands(|_, operand| {
+            if let Operand::Slot(slot, _) = operand {
+                used[slot.index()] = true;
+            }
+        });
+        let slots = body.slots.values().iter().zip(used).filter(|slot| slot.1);
+        let frame_bytes = slots.map(|slot| u64::from(slot.0.size)).sum();
+        let moves_stack = body
+            .all_insts()
+            .any(|inst| matches!(inst, Inst::Alloca { .. } | Inst::StackRestore { .. }));
+        (signature.named.is_none() && !moves_stack)
+            .then(|| Candidate { size: body.size(), frame_bytes })
+    }
+}
+
+pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses, context: &Context) -> bool {
+    let chosen = choose(body, analyses, context);
+    if chosen.is_empty() {
+        return false;
+    }
+    let old_blocks = body.blocks.len();
+    let mut places = Vec::new();
+    for calls in chosen.chunk_by(|a, b| a.0 == b.0) {
+        let (original, mut block) = (calls[0].0, calls[0].0);
+        for &(_, index, callee) in calls {
+            block = Splice::new(body, context.declarations, callee).replace_call(block, index);
+        }
+        places.resize(body.blocks.len() - old_blocks, Block(original.0 + 1));
+    }
+    body.place_new_blocks(&places);
+    true
+}
+
+/// The calls to inline: each one's block, its index and the body of its callee.
+fn choose<'a>(
+    body: &Body<VReg>,
+    analyses: &mut Analyses,
+    context: &Context<'a>,
+) -> Vec<(Block, usize, &'a Body<VReg>)> {
+    let (mut chosen, mut grown, mut budget) = (Vec::new(), 0, None);
+    for (block, data) in body.blocks.iter() {
+        for index in data.insts.range() {
+            let Inst::Call { signature, callee: Operand::Symbol(symbol, 0), args, .. } =
+                body.insts[index]
+            else {
+                continue;
+            };
+            let Some((callee, candidate)) =
+                context.inlinable(symbol).filter(|it| it.0.signature == signature)
+            else {
+                continue;
+            };
+            let budget = *budget.get_or_insert_with(|| {
+                analyses.of(body).with_loops();
+                GROWTH_BUDGET + body.size()
+            });
+            let constants =
+                body.pools.args[args.range()].iter().filter(|arg| arg.reg().is_none()).count();
+            let bonus = constants * CONSTANT_BONUS
+                + analyses.loops.depth(block).min(1) as usize * LOOP_BONUS;
+            let worthwhile = match context.declarations.symbols[symbol].inlining {
+                Inlining::Never => false,
+                Inlining::Always => grown <= MAX_FORCED_GROWTH,
+                _ if candidate.frame_bytes > MAX_FRAME_BYTES => false,
+                _ => {
+                    candidate.size <= TINY_SIZE
+                        || (candidate.size <= size_limit(context, symbol, bonus)
+                            && grown + candidate.size <= budget)
+                }
+            };
+            if worthwhile {
+                grown += candidate.size;
+                chosen.push((block, index, &callee.body));
+            }
+        }
+    }
+    chosen
+}
+
+fn size_limit(context: &Context, callee: Symbol, bonus: usize) -> usize {
+    let data = &context.declarations.symbols[callee];
+    match data.inlining {
+        _ if context.options.level < Level::O2 => TINY_SIZE,
+        _ if data.linkage == Linkage::Local && context.unit.references(callee) == 1 => {
+            CALLED_ONCE_SIZE
+        }
+        Inlining::Hinted => SMALL_SIZE + HINT_BONUS + bonus,
+        _ => SMALL_SIZE + bonus,
+    }
+}
+
+/// Copies one callee into a caller. The fields are what is added to the callee's numbers.
+struct Splice<'a> {
+    body: &'a mut Body<VReg>,
+    declarations: &'a Declarations,
+    callee: &'a Body<VReg>,
+    regs: u32,
+    slots: u32,
+    blocks: u32,
+}
+
+impl<'a> Splice<'a> {
+    fn new(
+        body: &'a mut Body<VReg>,
+        declarations: &'a Declarations,
+        callee: &'a Body<VReg>,
+    ) -> Splice<'a> {
+        let (regs, slots) = (body.regs.len() as u32, body.slots.len() as u32);
+        callee.regs.values().iter().for_each(|&ty| _ = body.regs.push(ty));
+        callee.slots.values().iter().for_each(|&slot| _ = body.slots.push(slot));
+        // One block for the arguments comes first.
+        let blocks = body.blocks.len() as u32 + 1;
+        Splice { body, declarations, callee, regs, slots, blocks }
+    }
+
+    /// Cuts `block` at the call, and returns the block that has the rest of it.
+    fn replace_call(mut self, block: Block, index: usize) -> Block {
+        let Inst::Call { signature, dst, args, .. } = self.body.insts[index] else { return block };
+        let signature = &self.declarations.signatures[signature];
+        let args = self.body.pools.args[args.range()].to_vec();
+        let (destination, args) = args.split_at(signature.returns_aggregate().into());
+        let passed = self.callee.params.iter().zip(args).zip(&signature.params);
+        let passed: Vec<_> = passed
+            .map(|((&parameter, &arg), &ty)| match parameter {
+                Parameter::Reg(reg) => self.pass(ty, Operand::Reg(VReg(reg.0 + self.regs)), arg),
+                Parameter::Slot(slot) => {
+                    self.pass(ty, Operand::Slot(Slot(slot.0 + self.slots), 0), arg)
+                }
+            })
+            .collect();
+        let entry = self.body.add_block(passed, Terminator::Jump(Block(self.blocks)));
+        let rest = Block(self.blocks + self.callee.blocks.len() as u32);
+        let result = signature.result.zip(destination.first().copied().or(dst.map(Operand::Reg)));
+        self.callee.blocks.keys().for_each(|block| self.copy_block(block, result, rest));
+
+        let BlockData { insts, terminator } = self.body.blocks[block];
+        let (before, after) =
+            (List { end: index as u32, ..insts }, List { start: index as u32 + 1, ..insts });
+        self.body.blocks[block] = BlockData { insts: before, terminator: Terminator::Jump(entry) };
+        self.body.blocks.push(BlockData { insts: after, terminator })
+    }
+
+    /// The instruction that hands a value to a register, or an aggregate to an address.
+    fn pass(&self, ty: AbiType, to: Operand<VReg>, value: Operand<VReg>) -> Inst<VReg> {
+        match (ty, to) {
+            (AbiType::Scalar(ty) | AbiType::Unsigned(ty), Operand::Reg(dst)) => {
+                Inst::Copy { ty, dst, src: value }
+            }
+            _ => Inst::MemCopy {
+                to,
+                from: value,
+                size: Operand::Imm(self.declarations.layout(ty).0.into()),
+            },
+        }
+    }
+
+    fn copy_block(&mut self, block: Block, result: Option<(AbiType, Operand<VReg>)>, rest: Block) {
+        let (regs, slots, blocks) = (self.regs, self.slots, self.blocks);
+        let renumber = |operand: &mut Operand<VReg>| match operand {
+            Operand::Reg(reg) => reg.0 += regs,
+            Operand::Slot(slot, _) => slot.0 += slots,
+            Operand::Imm(_) | Operand::Symbol(..) => {}
+        };
+        let (start, pools) = (self.body.insts.len(), &mut self.body.pools);
+        for &(mut inst) in self.callee.block_insts(block) {
+            match &mut inst {
+                Inst::Nop | Inst::Expire { .. } => continue,
+                Inst::Call { args, .. } => {
+                    *args = List::append(
+                        &mut pools.args,
+                        self.callee.pools.args[args.range()].iter().copied(),
+                    );
+                }
+                _ => {}
+            }
+            inst.visit_operands_mut(pools, renumber);
+            inst.result_mut().into_iter().for_each(|reg| reg.0 += regs);
+            self.body.insts.push(inst);
+        }
+        let mut terminator = self.callee.blocks[block].terminator;
+        if let Terminator::Switch { cases, .. } = &mut terminator {
+            *cases = List::append(
+                &mut pools.cases,
+                self.callee.pools.cases[cases.range()].iter().copied(),
+            );
+        }
+        terminator.visit_operands_mut(renumber);
+        terminator.visit_successors_mut(pools, |target| target.0 += blocks);
+        if let Terminator::Return(value) = terminator {
+            let returned = result.zip(value).map(|((ty, to), value)| self.pass(ty, to, value));
+            self.body.insts.extend(returned);
+            terminator = Terminator::Jump(rest);
+        }
+        let insts = List::since(start, &self.body.insts);
+        self.body.blocks.push(BlockData { insts, terminator });
+    }
+}

@@ -1,0 +1,69 @@
+//! Moves what a loop computes the same each time to before the loop, as far out as it can go.
+//!
+//! Nothing that can trap is run early. A load moves if the loop cannot write its bytes, and either its
+//! address is known to be good or the loop starts by loading from it anyway.
+
+use crate::analysis::{Analyses, Loop};
+use crate::entity::Table;
+use crate::ir::{Block, Body, Inst, Terminator, Value};
+use crate::opt::fold;
+use crate::opt::memory::alias::{Aliases, Location, Root};
+use crate::pipeline::Context;
+
+pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Context) -> bool {
+    let analyses = analyses.of(body).with_loops();
+    let Analyses { cfg, dominators, loops, .. } = analyses;
+    if loops.all.len() == 0 {
+        return false;
+    }
+    let aliases = Aliases::new(body, analyses, context);
+    let writes = aliases.loop_writes(body, analyses);
+    let mut homes = Table::filled(body.regs.len(), Block::ENTRY);
+    let mut moved = Vec::new();
+    for &original in cfg.order() {
+        // Whether everything above in this block is sure to finish.
+        let mut at_start = true;
+        for index in body.blocks[original].insts.range() {
+            let (inst, mut block) = (body.insts[index], original);
+            at_start &= !aliases.effect(body, &inst).1;
+            let can_leave = |this: Loop, block: Block| {
+                let (header, mut invariant) = (loops.all[this].header, true);
+                inst.visit_operands(&body.pools, |operand| {
+                    invariant &=
+                        operand.reg().is_none_or(|value| !loops.contains(this, homes[value]));
+                });
+                let Inst::Load { ty, address, offset, .. } = inst else { return invariant };
+                let location = aliases.access(address, offset, ty);
+                let entered =
+                    body.blocks[dominators.parent(header)].terminator == Terminator::Jump(header);
+                let runs_anyway = block == original && block == header && at_start && entered;
+                invariant
+                    && !aliases.may_change(&writes[this], location)
+                    && (runs_anyway || is_valid(body, context, location))
+            };
+            if fold::is_speculable(&inst) || matches!(inst, Inst::Load { volatile: false, .. }) {
+                while let Some(this) = loops.innermost(block).filter(|&this| can_leave(this, block))
+                {
+                    block = dominators.parent(loops.all[this].header);
+                }
+            }
+            inst.result().into_iter().for_each(|result| homes[result] = block);
+            if block != original {
+                body.insts[index] = Inst::Nop;
+                moved.push((block, inst));
+            }
+        }
+    }
+    body.insert(&moved);
+    !moved.is_empty()
+}
+
+/// Whether the bytes lie within an object that exists for the whole call.
+fn is_valid(body: &Body<Value>, context: &Context, location: Location) -> bool {
+    let size = match location.root {
+        Root::Slot(slot) => body.slots[slot].size.into(),
+        Root::Symbol(symbol) => context.data(symbol).map_or(0, |data| data.size),
+        Root::Unknown => 0,
+    };
+    location.fixed_range().is_some_and(|range| range.end <= size)
+}

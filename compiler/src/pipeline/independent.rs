@@ -1,0 +1,216 @@
+//! The rows of the pass table that know nothing of the target.
+
+use super::tables::{Form, Pass, Phase, UnitPass};
+use crate::opt;
+
+const MAX_ROUNDS: usize = 3;
+
+/// All of O1, and the start of O2.
+pub(super) const CLEAN_UP: Phase =
+    Phase { passes: &[INLINE, PROMOTE, JUMPS, SIMPLIFY, DEAD], rounds: 1 };
+
+/// The rest of O2.
+pub(super) const INTO_SSA: Phase = Phase { passes: &[ROTATE, ENTER_SSA], rounds: 1 };
+pub(super) const SSA_ROUNDS: Phase = Phase {
+    passes: &[
+        COPIES, CONSTANTS, ALGEBRA, NUMBERING, DCE, MEM2REG, LOADS, STORES, CFG, THREADING,
+        SELECTS, INVARIANTS, UNROLL,
+    ],
+    rounds: MAX_ROUNDS,
+};
+pub(super) const OUT_OF_SSA: Phase =
+    Phase { passes: &[DIVISIONS, ALGEBRA, NUMBERING, DCE, LEAVE_SSA, JUMPS], rounds: 1 };
+
+pub(super) const CONSTANT_ARGUMENTS: UnitPass = UnitPass {
+    name: "constant-arguments",
+    summary: "Gives local functions the constants that all their callers pass",
+    run: opt::unit::arguments::run,
+};
+
+pub(super) const DEAD_STATICS: UnitPass = UnitPass {
+    name: "dead-statics",
+    summary: "Drops the local functions and data that nothing uses",
+    run: opt::unit::unused::run,
+};
+
+const INLINE: Pass = Pass {
+    name: "inline",
+    summary: "Replaces calls to small functions, and at O2 to those called once, by their code",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, context| opt::inline::run(&mut work.flat, &mut work.analyses, context),
+};
+
+const JUMPS: Pass = Pass {
+    name: "jumps",
+    summary: "Folds branches with one outcome, skips empty blocks and merges blocks",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, _| opt::jumps::run(&mut work.flat, &mut work.analyses),
+};
+
+const PROMOTE: Pass = Pass {
+    name: "promote",
+    summary: "Moves scalar locals and the members of small structs to registers",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, _| opt::promote::run(&mut work.flat),
+};
+
+const SIMPLIFY: Pass = Pass {
+    name: "simplify",
+    summary: "Propagates copies and constants, applies identities and folds addresses, locally",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, _| opt::simplify::flat(&mut work.flat, &mut work.analyses),
+};
+
+const DEAD: Pass = Pass {
+    name: "dead-definitions",
+    summary: "Deletes the definitions of registers that nothing needs",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, _| opt::dead::run(&mut work.flat),
+};
+
+const ROTATE: Pass = Pass {
+    name: "rotate",
+    summary: "Moves the tests of loops to the bottom and adds preheaders",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, _| opt::loops::rotate::run(&mut work.flat, &mut work.analyses),
+};
+
+const ENTER_SSA: Pass = Pass {
+    name: "ssa",
+    summary: "Builds SSA form",
+    optional: false,
+    leaves: Form::Ssa,
+    run: |work, _| opt::ssa::enter(&work.flat, &mut work.ssa, &mut work.analyses),
+};
+
+const COPIES: Pass = Pass {
+    name: "copy-prop",
+    summary: "Replaces copies and trivial phis by their inputs",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::copies::run(&mut work.ssa, &mut work.analyses),
+};
+
+const CONSTANTS: Pass = Pass {
+    name: "sccp",
+    summary: "Propagates constants along the edges that can be taken, and folds branches",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::constants::run(&mut work.ssa, &mut work.analyses),
+};
+
+const ALGEBRA: Pass = Pass {
+    name: "algebra",
+    summary: "Applies identities, narrows arithmetic and drops needless extensions",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::simplify::ssa(&mut work.ssa),
+};
+
+const NUMBERING: Pass = Pass {
+    name: "gvn",
+    summary: "Reuses the results of equal expressions and of tests already made",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::numbering::run(&mut work.ssa, &mut work.analyses),
+};
+
+const DCE: Pass = Pass {
+    name: "dce",
+    summary: "Deletes the values that no effect depends on",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::dead::run(&mut work.ssa),
+};
+
+const MEM2REG: Pass = Pass {
+    name: "mem2reg",
+    summary: "Promotes the locals whose addresses have become known",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| {
+        let changed = opt::promote::run(&mut work.ssa);
+        if changed {
+            opt::ssa::repair(&mut work.ssa, &mut work.analyses);
+        }
+        changed
+    },
+};
+
+const LOADS: Pass = Pass {
+    name: "loads",
+    summary: "Reuses loaded and stored values, and reads constant data",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::memory::loads::run(&mut work.ssa, &mut work.analyses, context),
+};
+
+const STORES: Pass = Pass {
+    name: "dse",
+    summary: "Deletes stores that nothing can read",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::memory::stores::run(&mut work.ssa, &mut work.analyses, context),
+};
+
+const CFG: Pass = Pass {
+    name: "cfg",
+    summary: "Simplifies control flow in SSA form",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::jumps::run(&mut work.ssa, &mut work.analyses),
+};
+
+const THREADING: Pass = Pass {
+    name: "thread",
+    summary: "Sends an edge that decides a later branch straight to its outcome",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::threading::run(&mut work.ssa, &mut work.analyses),
+};
+
+const SELECTS: Pass = Pass {
+    name: "if-convert",
+    summary: "Turns branches round a little safe arithmetic into selects",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::selects::run(&mut work.ssa, &mut work.analyses),
+};
+
+const INVARIANTS: Pass = Pass {
+    name: "licm",
+    summary: "Moves invariant arithmetic and loads out of loops",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::loops::invariants::run(&mut work.ssa, &mut work.analyses, context),
+};
+
+const UNROLL: Pass = Pass {
+    name: "unroll",
+    summary: "Unrolls short loops with few, known trips",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::unroll::run(&mut work.ssa, &mut work.analyses),
+};
+
+const DIVISIONS: Pass = Pass {
+    name: "divide",
+    summary: "Turns division and remainder by constants into multiplications and shifts",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::simplify::divisions(&mut work.ssa),
+};
+
+const LEAVE_SSA: Pass = Pass {
+    name: "out-of-ssa",
+    summary: "Turns phis into copies on edges",
+    optional: false,
+    leaves: Form::Flat,
+    run: |work, _| opt::ssa::leave(&work.ssa, &mut work.flat),
+};
