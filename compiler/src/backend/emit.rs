@@ -78,6 +78,14 @@ impl Emitter {
         target.emit(assembler, &inst);
     }
 
+    /// Puts zeros between instructions, to test references over a distance.
+    #[cfg(test)]
+    pub(crate) fn pad(&mut self, size: usize) {
+        let text = &mut self.draft.text;
+        text.bytes.resize(text.bytes.len() + size, 0);
+        text.listing.iter_mut().for_each(|lines| lines.push_str(&format!("\t.zero {size}\n")));
+    }
+
     /// Fixes the frame's size, once every slot has its place.
     pub(crate) fn close_frame(
         &mut self,

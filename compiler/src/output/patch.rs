@@ -84,10 +84,8 @@ fn aarch64_bits(kind: u32, place: u64, address: u64) -> Option<u32> {
             let pages = signed_field(page(address) - page(place), 21)?;
             Some((pages & 3) << 29 | pages >> 2 << 5)
         }
-        elf::R_AARCH64_ADD_ABS_LO12_NC | elf::R_AARCH64_LDST8_ABS_LO12_NC => in_page(0),
-        elf::R_AARCH64_LDST16_ABS_LO12_NC => in_page(1),
-        elf::R_AARCH64_LDST32_ABS_LO12_NC => in_page(2),
-        elf::R_AARCH64_LDST64_ABS_LO12_NC | elf::R_AARCH64_LD64_GOT_LO12_NC => in_page(3),
+        elf::R_AARCH64_ADD_ABS_LO12_NC => in_page(0),
+        elf::R_AARCH64_LD64_GOT_LO12_NC => in_page(3),
         _ => unreachable!("the encoder has no relocation of type {kind}"),
     }
 }

@@ -4,6 +4,8 @@ mod aarch64;
 mod isa;
 mod passing;
 mod riscv64;
+#[cfg(test)]
+mod tests;
 mod x86_64;
 
 pub(crate) use isa::{Isa, Machine};

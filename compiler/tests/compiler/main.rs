@@ -4,3 +4,4 @@ mod builder;
 mod c;
 mod driver;
 mod interpret;
+mod targets;
