@@ -3,5 +3,6 @@
 mod builder;
 mod c;
 mod driver;
+mod images;
 mod interpret;
 mod targets;
