@@ -10,11 +10,11 @@ mod checksum;
 mod evaluate;
 mod expression;
 mod feature;
-pub(crate) mod print;
+mod print;
 mod program;
 #[cfg(test)]
 mod tests;
-pub(crate) mod types;
+mod types;
 mod variant;
 
 use plumb_compiler::Target;

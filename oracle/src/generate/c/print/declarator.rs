@@ -1,4 +1,4 @@
-//! The spelling of types, record definitions and constants. The ABI generator uses it too.
+//! The spelling of types, record definitions and constants.
 
 use crate::generate::c::types::{Integer, Signature, Type, Types};
 

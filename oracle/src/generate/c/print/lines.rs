@@ -1,4 +1,4 @@
-//! Indented lines of C, folded to a normal width. The ABI generator uses it too.
+//! Indented lines of C, folded to a normal width.
 
 const WIDTH: usize = 100;
 const INDENT: usize = 4;
@@ -25,18 +25,6 @@ impl Lines {
             line = &line[fold + 1..];
             indent = (self.depth + 2) * INDENT;
         }
-    }
-
-    /// Adds `head {` and indents what follows.
-    pub(crate) fn open(&mut self, head: &str) {
-        self.line(&[head, " {"].concat());
-        self.depth += 1;
-    }
-
-    /// Ends the indented part with a line such as `}`.
-    pub(crate) fn close(&mut self, tail: &str) {
-        self.depth -= 1;
-        self.line(tail);
     }
 
     pub(crate) fn blank(&mut self) {

@@ -1,8 +1,8 @@
 //! Prints a program as one normally formatted C file.
 
-pub(crate) mod declarator;
+mod declarator;
 mod expression;
-pub(crate) mod lines;
+mod lines;
 
 use std::fmt::Write;
 
