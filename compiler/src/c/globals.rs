@@ -60,6 +60,8 @@ pub(crate) struct Global {
     /// The latest definition, or else the first declaration.
     pub(crate) position: Position,
     pub(crate) definition: Definition,
+    /// For an old-style definition, the only prototype that a later declaration can have.
+    pub(crate) implied_prototype: Option<Type>,
     /// From an `asm` label.
     pub(crate) assembler_name: Option<Box<str>>,
     /// From `_Alignas` or `aligned`.
@@ -85,6 +87,7 @@ impl Global {
             ty,
             position,
             definition: Definition::None,
+            implied_prototype: None,
             assembler_name: None,
             alignment: None,
             is_kept: false,

@@ -90,7 +90,10 @@ impl Checker<'_> {
         if let Some(earlier) = self.ordinary.find_here(name)
             && let Ordinary::Typedef(earlier_type) = earlier.meaning
         {
-            if !self.types().compatible(earlier_type, ty) || self.types().is_variably_modified(ty) {
+            let types = self.types();
+            let is_same = types.compatible(earlier_type, ty)
+                && types.length(earlier_type) == types.length(ty);
+            if !is_same || types.is_variably_modified(ty) {
                 return self.clash("conflicting types for '{}'", name, position, earlier.position);
             }
             return Ok(());
@@ -178,16 +181,18 @@ impl Checker<'_> {
         if let Some(problem) = problem {
             return self.clash(problem, name, position, earlier);
         }
-        let merged = if self.types().compatible(earlier_type, ty) {
-            self.unit.types.composite(earlier_type, ty)
-        } else if is_implicit && function.is_some_and(|it| self.types().is_void(it.result)) {
-            // Old programs call a procedure before its definition and ignore the supposed `int`.
-            let message = format!("conflicting types for '{}'", self.unit.text(name));
-            self.unit.warn(Warning::ImplicitFunctionDeclaration, position, message);
-            ty
-        } else {
-            return self.clash("conflicting types for '{}'", name, position, earlier);
-        };
+        let agrees = |other| self.types().compatible(other, ty);
+        let merged =
+            if agrees(earlier_type) && self.unit.globals[id].implied_prototype.is_none_or(agrees) {
+                self.unit.types.composite(earlier_type, ty)
+            } else if is_implicit && function.is_some_and(|it| self.types().is_void(it.result)) {
+                // Old programs call a procedure before its definition and ignore the supposed `int`.
+                let message = format!("conflicting types for '{}'", self.unit.text(name));
+                self.unit.warn(Warning::ImplicitFunctionDeclaration, position, message);
+                ty
+            } else {
+                return self.clash("conflicting types for '{}'", name, position, earlier);
+            };
         let global = &mut self.unit.globals[id];
         (global.ty, global.is_implicit) = (merged, false);
         if storage == Some(Storage::Static) {

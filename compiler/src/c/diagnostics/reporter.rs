@@ -198,7 +198,7 @@ impl Context<'_> {
             .map(|directive| self.sources.place(directive))
             .map(|place| (place.name.to_string(), place.line))
             .collect();
-        let location = Location::new(&place.name, place.line, place.text, place.offset);
+        let location = Location::new(place.name, place.line, place.text, place.offset);
         Location { included_from, ..location }
     }
 }

@@ -80,6 +80,9 @@ impl Parser<'_> {
         let Specifiers { storage, is_inline, is_thread_local, .. } = *specifiers;
         let (is_function, at_file_scope) =
             (self.types().is_function(ty), self.check.at_file_scope());
+        let is_object =
+            !is_function && !matches!(storage, Some(Storage::Typedef | Storage::Register));
+        self.check_alignment(specifiers, ty, is_object, position)?;
         let problem = match storage {
             Some(Storage::Auto | Storage::Register) if at_file_scope || is_function => {
                 Some("'{}' cannot be 'auto' or 'register'")

@@ -11,7 +11,9 @@ use crate::c::names::Name;
 use crate::c::options::Standard;
 use crate::c::scope::{Binding, Ordinary};
 use crate::c::token::{Position, TokenKind};
-use crate::c::types::{Length, MAX_TYPE_DEPTH, MAX_TYPE_SIZE, Prototype, Qualifiers, Type};
+use crate::c::types::{
+    Length, MAX_FUNCTIONS_IN_TYPE, MAX_TYPE_DEPTH, MAX_TYPE_SIZE, Prototype, Qualifiers, Type,
+};
 use crate::c::unit::Checked;
 use crate::entity::List;
 
@@ -26,8 +28,8 @@ pub(super) enum Naming {
 #[derive(Clone, Copy)]
 pub(super) enum Derivation {
     Pointer(Qualifiers),
-    /// The qualifiers are those of the pointer that a parameter becomes.
-    Array(Option<ExpressionId>, Qualifiers),
+    /// The qualifiers, given if there are any or `static`, are for the pointer that a parameter becomes.
+    Array(Option<ExpressionId>, Option<Qualifiers>),
     /// `[*]`
     UnspecifiedArray,
     /// With a run of `Parser::parameter_types`.
@@ -84,6 +86,12 @@ impl Parser<'_> {
             ty = self.apply(self.derivations[index], ty, is_parameter, at)?;
             if self.types().depth(ty) > MAX_TYPE_DEPTH {
                 return self.check.unit.type_too_deep(at);
+            }
+            if self.types().function_count(ty) > MAX_FUNCTIONS_IN_TYPE {
+                return self.check.unit.fail(
+                    at,
+                    format!("the type has more than {MAX_FUNCTIONS_IN_TYPE} function types in it"),
+                );
             }
         }
         self.derivations.truncate(first);
@@ -155,9 +163,10 @@ impl Parser<'_> {
 
     /// `[static] qualifiers [static] [length | *] ]`
     fn array_suffix(&mut self) -> Checked<Derivation> {
-        self.eat(TokenKind::Static);
+        let is_static = self.eat(TokenKind::Static);
         let qualifiers = self.qualifiers(&mut Attributes::default())?;
-        self.eat(TokenKind::Static);
+        let is_static = is_static || self.eat(TokenKind::Static);
+        let qualifiers = (is_static || qualifiers != Qualifiers::NONE).then_some(qualifiers);
         let derivation = if self.at(TokenKind::RightBracket) {
             Derivation::Array(None, qualifiers)
         } else if self.at(TokenKind::Star) && self.peek().kind == TokenKind::RightBracket {
@@ -247,6 +256,7 @@ impl Parser<'_> {
         if self.types().is_void(ty) {
             return self.fail(position, "a parameter cannot have the type 'void'");
         }
+        self.check_alignment(specifiers, ty, false, position)?;
         let is_register = specifiers.storage == Some(Storage::Register);
         if specifiers.storage.is_some() && !is_register {
             return self.fail(position, "the only storage class for a parameter is 'register'");
@@ -267,6 +277,11 @@ impl Parser<'_> {
     ) -> Checked<Type> {
         let unit = &mut self.check.unit;
         match derivation {
+            Derivation::Pointer(qualifiers)
+                if qualifiers.contains(Qualifiers::RESTRICT) && unit.types.is_function(ty) =>
+            {
+                unit.fail(at, "a pointer to a function cannot be 'restrict'")
+            }
             Derivation::Pointer(qualifiers) => Ok(unit.types.pointer_to(ty).qualified(qualifiers)),
             Derivation::Function(..) if unit.types.is_array(ty) || unit.types.is_function(ty) => {
                 unit.fail_on_type(at, "a function cannot return '{}'", ty)
@@ -282,10 +297,12 @@ impl Parser<'_> {
             ),
             Derivation::Array(length, qualifiers) if is_parameter => {
                 self.array_of(ty, length, at)?;
-                Ok(self.check.unit.types.pointer_to(ty).qualified(qualifiers))
+                Ok(self.check.unit.types.pointer_to(ty).qualified(qualifiers.unwrap_or_default()))
             }
-            Derivation::Array(length, Qualifiers::NONE) => self.array_of(ty, length, at),
-            Derivation::Array(..) => unit.fail(at, "only a parameter can have qualifiers in '[]'"),
+            Derivation::Array(length, None) => self.array_of(ty, length, at),
+            Derivation::Array(..) => {
+                unit.fail(at, "only a parameter can have 'static' or qualifiers in '[]'")
+            }
             Derivation::UnspecifiedArray => {
                 let size = self.check.temporary(Type::SIZE, at);
                 Ok(self.check.unit.types.array_of(ty, Length::Variable(size)))

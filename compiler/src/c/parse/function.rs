@@ -40,6 +40,12 @@ impl Parser<'_> {
         self.flow.begin_function();
         self.check.open_scope();
         self.enter_parameters(function, prototype, at)?;
+        if function.prototype == Prototype::Absent && prototype.is_none() {
+            let passed = self.check.body.parameters.iter().map(|it| it.passed_as);
+            let implied =
+                self.check.unit.types.function_returning(function.result, passed, Prototype::Fixed);
+            self.check.unit.globals[id].implied_prototype = Some(implied);
+        }
         self.expect(TokenKind::LeftBrace)?;
         self.block_items();
         let end = self.token.position;

@@ -18,6 +18,8 @@ pub(super) struct Specifiers {
     pub(super) is_thread_local: bool,
     /// `__auto_type`: the initializer gives the type, and `ty` only its qualifiers.
     pub(super) is_inferred: bool,
+    /// From `_Alignas`, which has stricter rules than `aligned`. It is in `attributes` too.
+    pub(super) alignment: Option<u32>,
     pub(super) attributes: Attributes,
 }
 
@@ -134,6 +136,7 @@ impl Parser<'_> {
             is_inline: false,
             is_thread_local: false,
             is_inferred: false,
+            alignment: None,
             attributes,
         };
         let mut words = Words::default();
@@ -151,12 +154,36 @@ impl Parser<'_> {
             ty = Type::complex(float);
         }
         found.ty = ty.qualified(found.ty.qualifiers());
+        if found.ty.is_atomic()
+            && !ty.is_atomic()
+            && (self.types().is_array(ty) || self.types().is_function(ty))
+        {
+            return self.check.unit.fail_on_type(at, "'{}' cannot be atomic", ty);
+        }
         let element = self.types().innermost_element(found.ty);
         if element.qualifiers().contains(Qualifiers::RESTRICT) && !self.types().is_pointer(element)
         {
             return self.fail(at, "only a pointer can be 'restrict'");
         }
         Ok(found)
+    }
+
+    /// Checks `_Alignas` on something of type `ty`. Only a variable or ordinary member `is_object`.
+    pub(super) fn check_alignment(
+        &mut self,
+        specifiers: &Specifiers,
+        ty: Type,
+        is_object: bool,
+        at: Position,
+    ) -> Checked<()> {
+        match specifiers.alignment {
+            Some(_) if !is_object => self.fail(at, "'_Alignas' is not allowed in this declaration"),
+            Some(alignment) if alignment < self.types().alignment(ty) => self
+                .check
+                .unit
+                .fail_on_type(at, "'_Alignas' cannot lower the alignment of '{}'", ty),
+            _ => Ok(()),
+        }
     }
 
     #[cold]
@@ -228,6 +255,7 @@ impl Parser<'_> {
             (TokenKind::Alignas, ..) => {
                 self.advance();
                 let alignment = self.parenthesized(Self::alignment)?;
+                found.alignment = found.alignment.max(alignment);
                 found.attributes.alignment = found.attributes.alignment.max(alignment);
                 return Ok(true);
             }

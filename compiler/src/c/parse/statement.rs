@@ -243,6 +243,12 @@ impl Parser<'_> {
         self.expect(TokenKind::LeftParen)?;
         while self.eat(TokenKind::Extension) {}
         if self.starts_declaration(self.token) || self.at_attribute() {
+            if matches!(self.token.kind, TokenKind::Static | TokenKind::Extern | TokenKind::Typedef)
+            {
+                self.check
+                    .unit
+                    .report(self.token.position, "a 'for' can only declare automatic variables");
+            }
             self.declaration(Attributes::default())?;
         } else if !self.eat(TokenKind::Semicolon) {
             let start = self.expression_value()?;

@@ -173,6 +173,7 @@ impl Parser<'_> {
             None
         };
         self.attributes(&mut attributes)?;
+        self.check_alignment(specifiers, ty, width.is_none(), at)?;
         let Attributes { packed, alignment, .. } = attributes;
         Ok((DeclaredMember { name, ty, width, packed, alignment }, at))
     }
@@ -199,8 +200,13 @@ impl Parser<'_> {
         let ty = self.tag(&mut attributes)?;
         let TypeKind::Enum(id) = self.types().kind(ty) else { return Ok(ty) };
         let fixed = self.underlying_type()?;
-        if self.at(TokenKind::LeftBrace) && fixed.is_none() && self.types().is_complete(ty) {
+        if self.at(TokenKind::LeftBrace) && !self.check.unit.types.define_enum(id) {
             return self.check.unit.fail_on_type(at, "redefinition of '{}'", ty);
+        }
+        if fixed.is_some()
+            && self.types().as_integer(ty).is_some_and(|earlier| Some(earlier) != fixed)
+        {
+            return self.check.unit.fail_on_type(at, "'{}' had another underlying type", ty);
         }
         if let Some(fixed) = fixed {
             self.check.unit.types.complete_enum(id, fixed);

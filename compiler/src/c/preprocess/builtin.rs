@@ -21,7 +21,7 @@ pub(super) enum Builtin {
     HasIncludeNext,
     HasAttribute,
     HasCAttribute,
-    HasBuiltin,
+    HasBuiltinFunction,
     Pragma,
 }
 
@@ -39,7 +39,7 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_include_next", Builtin::HasIncludeNext),
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasCAttribute),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasBuiltinFunction),
     ("_Pragma", Builtin::Pragma),
 ];
 
@@ -94,7 +94,7 @@ impl Preprocessor<'_> {
                 self.operand(name, |this| this.has_attribute(builtin == Builtin::HasAttribute))
                     .unwrap_or(0),
             ),
-            Builtin::HasBuiltin => {
+            Builtin::HasBuiltinFunction => {
                 number(self.operand(name, Self::has_builtin).map_or(0, u32::from))
             }
             // An argument may be dropped, repeated or made into a string, so its pragmas wait for the rescan.

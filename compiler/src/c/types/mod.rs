@@ -31,6 +31,10 @@ pub(crate) const MAX_TYPE_SIZE: u64 = 1 << 60;
 /// recurse over types rely on it.
 pub(crate) const MAX_TYPE_DEPTH: u32 = 512;
 
+/// How many function types one type may have when it is spelled out. Through `typedef`s that can be
+/// exponentially many, and comparing two types visits them all.
+pub(crate) const MAX_FUNCTIONS_IN_TYPE: u32 = 4096;
+
 /// A set of type qualifiers.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
 pub(crate) struct Qualifiers(u8);
@@ -171,6 +175,8 @@ struct Enumeration {
     tag: Option<Name>,
     /// Unknown until the closing brace.
     underlying: Option<Integer>,
+    /// Whether the opening brace of the definition has been seen.
+    is_defined: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -179,6 +185,7 @@ struct Entry {
     /// From an `aligned` attribute on a `typedef`, or 0.
     alignment: u32,
     depth: u32,
+    function_count: u32,
     variably_modified: bool,
     /// The pointers to this type made so far, by its `const` and `volatile` bits. `void` marks
     /// a gap.
@@ -218,7 +225,22 @@ impl Types {
 
     fn add(&mut self, kind: TypeKind, depth: u32, variably_modified: bool) -> Type {
         let pointers = [Type::VOID; 4];
-        self.entries.push(Entry { kind, alignment: 0, depth, variably_modified, pointers });
+        let function_count = match kind {
+            TypeKind::Pointer(inner) | TypeKind::Array(inner, _) => self.function_count(inner),
+            TypeKind::Function(function) => {
+                let parts = self.parameters(function).iter().chain([&function.result]);
+                parts.map(|&ty| self.function_count(ty)).fold(1, u32::saturating_add)
+            }
+            _ => 0,
+        };
+        self.entries.push(Entry {
+            kind,
+            alignment: 0,
+            depth,
+            function_count,
+            variably_modified,
+            pointers,
+        });
         Type::at(self.entries.len() - 1)
     }
 
@@ -280,8 +302,13 @@ impl Types {
 
     pub(crate) fn new_enum(&mut self, tag: Option<Name>) -> Type {
         let id = EnumId(self.enumerations.len() as u32);
-        self.enumerations.push(Enumeration { tag, underlying: None });
+        self.enumerations.push(Enumeration { tag, underlying: None, is_defined: false });
         self.add(TypeKind::Enum(id), 0, false)
+    }
+
+    /// Notes that the enumerators follow. False if they have been given before.
+    pub(crate) fn define_enum(&mut self, id: EnumId) -> bool {
+        !std::mem::replace(&mut self.enumerations[id.0 as usize].is_defined, true)
     }
 
     pub(crate) fn complete_enum(&mut self, id: EnumId, underlying: Integer) {
@@ -295,6 +322,10 @@ impl Types {
 
     pub(crate) fn depth(&self, ty: Type) -> u32 {
         self.entries[ty.index()].depth
+    }
+
+    pub(crate) fn function_count(&self, ty: Type) -> u32 {
+        self.entries[ty.index()].function_count
     }
 
     pub(crate) fn parameters(&self, function: Function) -> &[Type] {

@@ -29,6 +29,16 @@ struct s { int a; } x = { .b = 1 }; => no member named 'b'
 int a[2] = { [2] = 1 }; => outside the array
 int a[2] = 1; => needs braces
 _Static_assert(sizeof(int) == 2, "small"); => static assertion failed: small
+_Alignas(1) int x; => cannot lower
+typedef _Alignas(8) int t; => not allowed
+struct s { _Alignas(8) int a : 3; }; => not allowed
+int f(a) int a; { return a; } int f(long); => conflicting types
+int f(int); int f() { return 0; } => differs from the prototype
+typedef int t[]; typedef int t[3]; => conflicting types
+enum e : int { A }; enum e : int { B }; => redefinition of 'enum e'
+int a[static 3]; => only a parameter
+void (*restrict p)(void); => cannot be 'restrict'
+void f(void) { for (static int i;;); } => automatic variables
 _Alignas(3) int x; => power of two
 void f(const int *p) { *p = 1; } => read-only
 void f(int a) { a + 1 = 2; } => not an lvalue

@@ -75,3 +75,10 @@ fn sizes_have_limits() {
         assert!(diagnose(text)[0].message.contains(expected), "{text}");
     }
 }
+
+#[test]
+fn a_type_cannot_be_exponentially_large() {
+    let double = |level: u32| format!("typedef void t{}(t{level} *, t{level} *);", level + 1);
+    let text = format!("typedef int t0; {}", (0..60).map(double).collect::<String>());
+    assert!(diagnose(&text)[0].message.contains("more than 4096 function types"));
+}
