@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use plumb_compiler::{Extension, Level, Target, passes};
+use plumb_compiler::{Extension, Level, Target};
 use plumb_oracle::{Case, Examiner, Failure, Kind, Ladder, Rung, Verdict};
 
 use crate::support::{case, failure, verdict};
 
+const O1_PASS: &str = "simplify";
+/// One that only O2 has.
+const O2_PASS: &str = "gvn";
 /// `victim` is the only function with this many instructions.
 const VICTIM_LENGTH: usize = 100;
 
@@ -54,19 +57,13 @@ impl Extension for WrongPass {
     }
 }
 
-/// The first pass that `level` has and the level below it lacks.
-fn first_pass(level: Level) -> &'static str {
-    let below = if level == Level::O2 { Level::O1 } else { Level::O0 };
-    passes(level).find(|pass| passes(below).all(|other| other.name != pass.name)).unwrap().name
-}
-
-fn after_pass(level: Level, from: &'static str, to: &'static str) -> Failure {
-    failure(verdict(&program(), &with(WrongPass(first_pass(level), from, to))))
+fn after_pass(pass: &'static str, from: &'static str, to: &'static str) -> Failure {
+    failure(verdict(&program(), &with(WrongPass(pass, from, to))))
 }
 
 #[test]
 fn a_wrong_pass_is_blamed_on_its_layer() {
-    let failure = after_pass(Level::O1, "return 42", "return 43");
+    let failure = after_pass(O1_PASS, "return 42", "return 43");
     assert_eq!(
         (failure.signature.kind, failure.signature.rung.layer()),
         (Kind::WrongCode, Some("clean-up"))
@@ -74,21 +71,21 @@ fn a_wrong_pass_is_blamed_on_its_layer() {
     assert_eq!(failure.detail, "exit status 43 instead of exit status 42");
     assert!(failure.configs.iter().all(|config| !config.ends_with("O0")), "{failure:?}");
 
-    let failure = after_pass(Level::O2, "return 42", "return 43");
+    let failure = after_pass(O2_PASS, "return 42", "return 43");
     assert_eq!(failure.signature.rung.layer(), Some("mid-end"));
     assert_eq!(failure.configs, ["interp-O2", "x86_64-O2", "aarch64-O2", "riscv64-O2"]);
 }
 
 #[test]
 fn a_wrong_global_is_seen_though_nothing_prints_it() {
-    let failure = after_pass(Level::O2, ", 99", ", 98");
+    let failure = after_pass(O2_PASS, ", 99", ", 98");
     assert_eq!(failure.detail, "byte 0 of last ends as 0x62 instead of 0x63");
     assert_eq!(failure.configs.len(), 1 + Target::ALL.len());
 }
 
 #[test]
 fn a_changed_volatile_access_is_seen_though_memory_ends_the_same() {
-    let failure = after_pass(Level::O2, "store volatile i32", "store volatile i16");
+    let failure = after_pass(O2_PASS, "store volatile i32", "store volatile i16");
     assert_eq!(failure.signature.symptom, "volatile-order");
     assert_eq!(failure.configs.len(), 1 + Target::ALL.len());
 }
@@ -96,7 +93,7 @@ fn a_changed_volatile_access_is_seen_though_memory_ends_the_same() {
 #[test]
 fn a_panic_is_a_finding_and_the_examiner_goes_on() {
     let mut examiner = Examiner::new();
-    let ladder = with(WrongPass(first_pass(Level::O1), "", "panic"));
+    let ladder = with(WrongPass(O1_PASS, "", "panic"));
     let failure = failure(examiner.examine(&program(), &ladder).unwrap().verdict);
     assert_eq!(failure.signature.kind, Kind::Crash);
     assert!(failure.detail.contains("faults.rs") && failure.detail.ends_with("the pass gives up"));
@@ -105,7 +102,7 @@ fn a_panic_is_a_finding_and_the_examiner_goes_on() {
 
 #[test]
 fn a_narrowed_ladder_gives_the_same_signature_from_two_runs() {
-    let ladder = with(WrongPass(first_pass(Level::O2), "return 42", "return 43"));
+    let ladder = with(WrongPass(O2_PASS, "return 42", "return 43"));
     let signature = failure(verdict(&program(), &ladder)).signature;
     let examination =
         Examiner::new().examine(&program(), &ladder.narrowed(signature.rung)).unwrap();
