@@ -34,6 +34,8 @@ pub use ir::{
 };
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};
+#[doc(hidden)]
+pub use parallel_move::sequence_moves;
 pub use pipeline::{PassInfo, Report, Stage, passes};
 pub use target::Target;
 

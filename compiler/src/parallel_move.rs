@@ -99,6 +99,21 @@ impl<L: Copy + Ord> Resolver<L> {
     }
 }
 
+/// For the fuzz target: the steps, as `(to, from)`, of the move that sets each location to the one
+/// that `sources` lists for it. `None` is the temporary.
+pub fn sequence_moves(sources: &[usize]) -> Vec<(Option<usize>, Option<usize>)> {
+    let (mut resolver, mut steps) = (Resolver::default(), Vec::new());
+    sources.iter().enumerate().for_each(|(to, &from)| resolver.add(to, from));
+    resolver.resolve(|step| {
+        steps.push(match step {
+            Step::Move { to, from } => (Some(to), Some(from)),
+            Step::Save(from) => (None, Some(from)),
+            Step::Restore(to) => (Some(to), None),
+        });
+    });
+    steps
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -17,6 +17,8 @@ mod case;
 mod emulate;
 mod error;
 mod examine;
+#[doc(hidden)]
+pub mod fuzz;
 pub mod generate;
 mod guard;
 mod guest;

@@ -1,5 +1,6 @@
 //! The tests of the harness, a module for each topic.
 
+mod abi_generator;
 mod c_generator;
 mod command_line;
 mod faults;
