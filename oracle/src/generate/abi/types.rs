@@ -152,7 +152,10 @@ impl Builder<'_, '_> {
                 false => Type::Scalar(common.unwrap_or_else(|| self.scalar(35))),
             };
             let is_scalar = matches!(ty, Type::Scalar(_));
-            let form = if self.uses(Feature::Arrays, 18) {
+            // On RISC-V, gcc and clang disagree on whether an array of empty structs is ignored.
+            let is_empty =
+                matches!(ty, Type::Record(index) if self.records[index].members.is_empty());
+            let form = if !is_empty && self.uses(Feature::Arrays, 18) {
                 let lengths: &[usize] = if is_scalar { &[2, 1, 2, 3, 3, 4, 5, 7] } else { &[1, 2] };
                 Form::Array(self.choices.pick(lengths))
             } else if is_scalar && !packed && self.uses(Feature::OverAligned, 5) {

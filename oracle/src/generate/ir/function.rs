@@ -64,11 +64,12 @@ impl Writer<'_, '_> {
         }
         for index in 0..self.choices.between(1, if root { 4 } else { 2 }) {
             let ty = if index == 0 { self.integer_type() } else { self.number_type() };
-            let variable = if index == 0 {
-                let region = self.body.regions.last().unwrap_or(&self.globals[0]);
-                self.load_from(ty, &region.address.clone(), 0)
+            // A function may have nothing but pointers as parameters.
+            let variable = if self.body.values.is_empty() && index == 0 {
+                let address = self.region(8, true).address;
+                self.load_from(ty, &address, 0)
             } else {
-                let value = self.operand_or_constant(ty);
+                let value = self.operand(ty);
                 self.unary("copy", &value)
             };
             self.body.variables.push(variable);

@@ -31,10 +31,13 @@ fn checksums(program: &Program) -> Vec<u8> {
 
 #[test]
 fn programs_are_defined_and_depend_on_their_inputs() {
-    for seed in 0..500 {
+    let tells_rows_apart = |&seed: &u64| {
         let output = checksums(&GENERATOR.generate(seed, &Settings::default()));
-        assert!(output.chunks(8).collect::<BTreeSet<_>>().len() > 1, "seed {seed}");
-    }
+        output.chunks(8).collect::<BTreeSet<_>>().len() == 4
+    };
+    let count = (0..500).filter(tells_rows_apart).count();
+    println!("{count} of 500 programs print four different checksums");
+    assert!(count >= 490);
 }
 
 #[test]

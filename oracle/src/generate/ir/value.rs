@@ -71,7 +71,11 @@ impl fmt::Display for Value {
 /// A value that later code may take as an operand.
 pub(super) struct Offered {
     value: Value,
+    /// How deep its definition is nested.
+    depth: usize,
     read: bool,
+    /// Whether it has a reader that runs whenever it is computed.
+    counts: bool,
 }
 
 /// Multiplying by an odd number loses nothing.
@@ -130,7 +134,12 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn offer(&mut self, value: Value) {
-        self.body.values.push(Offered { value, read: false });
+        self.body.values.push(Offered {
+            value,
+            depth: self.body.depth,
+            read: false,
+            counts: false,
+        });
     }
 
     /// A register of any number type. The latest unread one is likeliest, which makes chains.
@@ -167,14 +176,16 @@ impl Writer<'_, '_> {
             return variables.get(place - offered.len()).map(|&value| value.clone());
         };
         // Now and then a value reaches the checksum by itself too, in case its reader ignores it.
-        values[index].read |= !self.choices.percent(12);
-        Some(values[index].value.clone())
+        let offered = &mut values[index];
+        offered.read = true;
+        offered.counts |= offered.depth == self.body.depth && !self.choices.percent(12);
+        Some(offered.value.clone())
     }
 
-    /// Withdraws all but the first `count` offered values, and absorbs those that nothing read.
+    /// Withdraws all but the first `count` offered values, and absorbs those that do not count yet.
     pub(super) fn retire(&mut self, count: usize) {
         let retired = self.body.values.split_off(count).into_iter();
-        let unread: Vec<Value> = retired.filter(|old| !old.read).map(|old| old.value).collect();
+        let unread: Vec<Value> = retired.filter(|old| !old.counts).map(|old| old.value).collect();
         self.absorb(&unread);
     }
 
