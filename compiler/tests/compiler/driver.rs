@@ -127,6 +127,19 @@ fn run_calls_main_in_memory() {
 }
 
 #[test]
+fn c_builds_and_runs_against_the_c_library() {
+    let source = "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
+        static char *last;\nstatic void bye(void) { fprintf(stdout, \"%s %g\\n\", last, cbrt(74088)); }\n\
+        int main(int count, char **words) { last = words[count - 1]; atexit(bye); return count; }\n";
+    let project = Project::new(&[("a.c", source), ("bad.c", "int x = y;\n")]);
+    project.builds_a_working_program("-O1 -MD a.c -o a.out -lm");
+    assert!(project.read("a.d").unwrap().starts_with("a.out: a.c /usr/include/"));
+    project.succeeds("-E a.c -o a.i");
+    assert_answers(project.plumbcc("run a.i -- one two"));
+    project.fails("-fsyntax-only a.c bad.c", "bad.c:1:9: error:");
+}
+
+#[test]
 fn preprocessing_follows_the_flags() {
     let project = Project::new(&[
         ("a.c", "A B C __STDC_VERSION__\n"),

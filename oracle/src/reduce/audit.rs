@@ -1,4 +1,4 @@
-//! Asks clang whether C is valid and defined.
+//! Asks Plumb's front end, and then clang, whether C is valid and defined.
 //!
 //! The checked interpreter sees IR, so it cannot tell that a function was never declared or that two
 //! side effects were unsequenced, and it shares the front end's mistakes.
@@ -8,13 +8,14 @@ use std::ffi::OsString;
 use std::fs;
 use std::time::Duration;
 
-use plumb_compiler::Target;
+use plumb_compiler::{Compiler, Level, MacroOption, Source, Target, Warnings};
 
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::outcome::Ending;
 use crate::outside::process::Limits;
 use crate::outside::{COMPILER_FILE_SIZE, COMPILER_MEMORY, start, temporary_folder};
+use crate::{guard, guest};
 
 /// The warnings that mean that a program breaks a rule of C, or is not portable in what it does.
 const WARNINGS: &str = "implicit-function-declaration implicit-int return-type unsequenced format \
@@ -32,6 +33,9 @@ const LIMITS: Limits = Limits {
     memory: COMPILER_MEMORY,
     file_size: COMPILER_FILE_SIZE,
 };
+
+/// The checked interpreter has already run the program, and is far slower than any machine.
+const RUN_LIMITS: Limits = Limits { time: Duration::from_secs(10), ..LIMITS };
 
 /// The kinds of thing that are wrong with a program, such as `-Wformat`.
 pub(super) type Complaints = BTreeSet<String>;
@@ -85,8 +89,11 @@ impl Audit {
                     return Ok(["a failure to link".to_owned()].into());
                 }
                 let options = "ASAN_OPTIONS=detect_leaks=0:symbolize=0";
-                let run =
-                    start(&["env", options, "./program"].map(Into::into), folder.path(), LIMITS)?;
+                let run = start(
+                    &["env", options, "./program"].map(Into::into),
+                    folder.path(),
+                    RUN_LIMITS,
+                )?;
                 let reports = ["runtime error", "ERROR: AddressSanitizer"].into_iter();
                 let found = reports.filter(|report| run.errors.contains(report));
                 let slow = (run.ending == Ending::TimedOut).then_some("an endless run");
@@ -105,4 +112,23 @@ fn diagnosed(line: &str) -> Option<String> {
     let is_style =
         ["-Wformat-security", "-Wformat-zero-length", "-Wformat-extra-args"].contains(&flag);
     (flag.starts_with("-W") && !is_style).then(|| flag.to_owned())
+}
+
+/// What Plumb's front end warns of. That is most of what clang would, at a cost that is low enough
+/// to ask about every interesting candidate.
+pub(super) fn own_warnings(case: &Case, files: &[CaseFile], target: Target) -> Complaints {
+    let mut options = guest::options(target, Level::O0);
+    options.c.include_folders = case.include_folders.clone();
+    options.c.macros = case.macros.iter().cloned().map(MacroOption::Define).collect();
+    options.c.warnings = Warnings::default();
+    options.c.warnings.apply("return-type");
+    let mut compiler = Compiler::new();
+    for file in files.iter().filter(|file| !file.is_ir()) {
+        // An error or a panic may be the very failure that is being reduced.
+        _ = guard::catch(|| {
+            compiler.record(Source::C { path: &file.path, text: &file.text }, &options)
+        });
+    }
+    let diagnostics = compiler.take_report().diagnostics;
+    diagnostics.iter().filter_map(|diagnostic| diagnostic.flag).map(String::from).collect()
 }

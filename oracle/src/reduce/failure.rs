@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use plumb_compiler::Target;
 
 use super::Judge;
-use super::audit::{Audit, Complaints};
+use super::audit::{Audit, Complaints, own_warnings};
 use super::search::hash;
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
@@ -38,6 +38,8 @@ pub(super) struct SameFailure<'a> {
     /// Each audit with what it says of the original. A candidate may add nothing to that.
     audits: Vec<(Audit, Complaints)>,
     has_clang: bool,
+    /// What the front end says of the original, likewise.
+    warnings: Complaints,
     fuel: AtomicU64,
     /// What each interesting candidate used, by its hash.
     fuel_used: Mutex<HashMap<u64, u64>>,
@@ -64,6 +66,7 @@ impl<'a> SameFailure<'a> {
             witness: None,
             audits: Vec::new(),
             has_clang: true,
+            warnings: own_warnings(case, &case.files, target),
             fuel: ladder.fuel.into(),
             fuel_used: Mutex::default(),
         };
@@ -82,13 +85,16 @@ impl<'a> SameFailure<'a> {
         Ok(judge)
     }
 
-    pub(super) fn caveats(&self) -> Vec<String> {
-        let complaints = self.audits.iter().flat_map(|(_, complaints)| complaints);
-        let known = complaints
-            .map(|it| format!("clang finds {it} in the original, so the result may have it too"));
-        let unchecked =
-            "clang cannot be run, so only the checked interpreter has vetted the result";
-        known.chain((!self.has_clang).then(|| unchecked.to_owned())).collect()
+    pub(super) fn caveats(&self, result: &[CaseFile]) -> Result<Vec<String>, Error> {
+        let mut caveats = Vec::new();
+        if !self.has_clang {
+            caveats.push("clang cannot be run, so only Plumb has checked the result".to_owned());
+        }
+        for (audit, _) in self.audits.iter().filter(|(_, known)| !known.is_empty()) {
+            let left = audit.complaints(&self.case, result, self.target)?;
+            caveats.extend(left.iter().map(|it| format!("clang finds {it}, as in the original")));
+        }
+        Ok(caveats)
     }
 
     fn examine(&self, case: &Case, mut ladder: Ladder) -> Result<Examination, Error> {
@@ -121,7 +127,8 @@ impl<'a> SameFailure<'a> {
 impl Judge for SameFailure<'_> {
     fn is_interesting(&self, files: &[CaseFile]) -> Result<bool, Error> {
         EXAMINER.with_borrow_mut(|examiner| examiner.reference_fuel = 0);
-        let fails = self.fails_alike(files, self.ladder.narrowed(self.signature.rung))?;
+        let fails = self.fails_alike(files, self.ladder.narrowed(self.signature.rung))?
+            && own_warnings(&self.case, files, self.target).is_subset(&self.warnings);
         if fails {
             let used = EXAMINER.with_borrow(|examiner| examiner.reference_fuel);
             self.fuel_used().insert(key(files), used);

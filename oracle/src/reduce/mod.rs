@@ -34,7 +34,8 @@ use search::{Search, Workers};
 trait Judge: Sync {
     fn is_interesting(&self, files: &[CaseFile]) -> Result<bool, Error>;
 
-    /// The number of further checks, which are too slow to make on every candidate.
+    /// The number of further checks, which are too slow to make on every candidate. The
+    /// first is the cheapest, and is made most often.
     fn audits(&self) -> usize {
         0
     }
@@ -140,7 +141,7 @@ impl Reducer<'_> {
     ) -> Result<Reduction, Error> {
         let judge = failure::SameFailure::new(case, ladder, signature)?;
         let reduction = self.run(case, judge.target, &judge)?;
-        Ok(Reduction { caveats: judge.caveats(), ..reduction })
+        Ok(Reduction { caveats: judge.caveats(&reduction.case.files)?, ..reduction })
     }
 
     /// Shrinks `case` while `script` exits with 0 within `timeout`, when it is run in an empty

@@ -198,9 +198,11 @@ impl<'s, 'a, M: Model> Schedule<'s, 'a, M> {
         loop {
             let start = reached.unwrap_or(0);
             let changes = self.propose(pass, |it| it.level == level && it.anchor() >= start);
+            let setbacks = self.search.setbacks();
             let winner = self.first(pass, &changes.chunks(1).collect::<Vec<_>>())?;
             self.set_aside(pass, &changes[..winner.unwrap_or(changes.len())]);
             match winner {
+                Some(_) if self.search.setbacks() > setbacks => reached = Some(0),
                 Some(index) => reached = Some(changes[index].anchor()),
                 None => return Ok(reached.is_some()),
             }

@@ -23,7 +23,9 @@ use crate::case::CaseFile;
 use crate::error::Error;
 
 /// The most steps that a failed audit can undo.
-const STEPS_BETWEEN_AUDITS: usize = 48;
+const STEPS_BETWEEN_AUDITS: usize = 64;
+/// The first audit is also made whenever this many more candidates have been tested.
+const TESTS_BETWEEN_FIRST_AUDITS: usize = 64;
 /// A test may run a compiler, which may recurse deeply.
 const STACK_SIZE: usize = 64 << 20;
 
@@ -95,6 +97,9 @@ pub(super) struct Search<'a> {
     failed: HashSet<u64>,
     /// Each pass with an audit that it once broke.
     suspects: Vec<(&'static str, usize)>,
+    first_audit_due: usize,
+    /// The last of the steps that is known to pass the first audit.
+    first_audit_passed: usize,
 }
 
 impl<'a> Search<'a> {
@@ -107,7 +112,15 @@ impl<'a> Search<'a> {
     ) -> Self {
         workers.judge.adopt(&files);
         let steps = vec![Step { pass: "", text, files }];
-        Search { workers, document, steps, failed: HashSet::new(), suspects: Vec::new() }
+        Search {
+            workers,
+            document,
+            steps,
+            failed: HashSet::new(),
+            suspects: Vec::new(),
+            first_audit_due: TESTS_BETWEEN_FIRST_AUDITS,
+            first_audit_passed: 0,
+        }
     }
 
     fn best(&self) -> &Step {
@@ -120,6 +133,11 @@ impl<'a> Search<'a> {
 
     pub(super) fn has_stopped(&self) -> bool {
         self.workers.has_stopped()
+    }
+
+    /// How many times an audit has undone steps.
+    pub(super) fn setbacks(&self) -> usize {
+        self.suspects.len()
     }
 
     pub(super) fn into_files(self) -> Vec<CaseFile> {
@@ -166,9 +184,7 @@ impl<'a> Search<'a> {
                 Trial::Failed(hash) => _ = self.failed.insert(hash),
                 Trial::Passed(step) => {
                     self.adopt(step);
-                    if self.steps.len() > STEPS_BETWEEN_AUDITS {
-                        self.audit()?;
-                    }
+                    self.audit_if_due()?;
                     return Ok(Some(index));
                 }
             }
@@ -208,6 +224,21 @@ impl<'a> Search<'a> {
         self.steps.push(step);
     }
 
+    fn audit_if_due(&mut self) -> Result<(), Error> {
+        // Unlike the workers' count, this does not depend on how far they ran ahead.
+        let tested = self.failed.len() + self.steps.len();
+        if self.steps.len() > STEPS_BETWEEN_AUDITS {
+            self.audit()?;
+        } else if tested >= self.first_audit_due && self.workers.judge.audits() > 0 {
+            self.first_audit_due = tested + TESTS_BETWEEN_FIRST_AUDITS;
+            if !self.workers.passes_audit(0, &self.best().files)? {
+                self.undo_breach(0)?;
+            }
+            self.first_audit_passed = self.steps.len() - 1;
+        }
+        Ok(())
+    }
+
     /// Makes sure that the best program passes every audit. Returns false if that undid any step.
     pub(super) fn audit(&mut self) -> Result<bool, Error> {
         let count = self.steps.len();
@@ -222,11 +253,13 @@ impl<'a> Search<'a> {
         }
         let kept = self.steps.len();
         self.steps.drain(..kept - 1);
+        self.first_audit_passed = 0;
         Ok(kept == count)
     }
 
     fn undo_breach(&mut self, audit: usize) -> Result<(), Error> {
-        let (mut good, mut bad) = (0, self.steps.len() - 1);
+        let mut good = if audit == 0 { self.first_audit_passed } else { 0 };
+        let mut bad = self.steps.len() - 1;
         while bad - good > 1 {
             let middle = good.midpoint(bad);
             match self.workers.passes_audit(audit, &self.steps[middle].files)? {
@@ -237,6 +270,9 @@ impl<'a> Search<'a> {
         self.suspects.push((self.steps[bad].pass, audit));
         self.failed.insert(hash(&self.steps[bad].text));
         self.steps.truncate(bad);
+        if self.first_audit_passed >= bad {
+            self.first_audit_passed = 0;
+        }
         self.workers.judge.adopt(&self.best().files);
         Ok(())
     }

@@ -4,12 +4,13 @@ use std::fs;
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::os::unix::fs::PermissionsExt;
+use std::sync::Arc;
 
 use plumb_compiler::interpret::{self, Ending, Engine, Settings, Unit};
-use plumb_compiler::{Module, Target};
-use plumb_oracle::{Case, CaseFile, Progress, Reducer};
+use plumb_compiler::{Extension, Level, Module, Target};
+use plumb_oracle::{Case, CaseFile, Ladder, Progress, Reducer};
 
-use crate::support::{Workspace, case};
+use crate::support::{Workspace, case, failure, verdict};
 
 fn text(file: &CaseFile) -> &str {
     str::from_utf8(&file.text).unwrap()
@@ -116,6 +117,44 @@ fn deep_nesting_does_not_overflow_the_stack() {
     assert!(reduction.unwrap().case.files[0].text.len() < source.len() * 2);
 }
 
+/// Turns x86's `movsx` of a byte into `movzx`.
+struct LostSign;
+
+impl Extension for LostSign {
+    fn edit_code(&self, _: Target, _: Level, code: &mut [u8], starts: &[u32]) {
+        for &start in starts {
+            if let [0x0f, opcode @ 0xbe, ..] | [0x40..=0x4f, 0x0f, opcode @ 0xbe, ..] =
+                &mut code[start as usize..]
+            {
+                *opcode = 0xb6;
+            }
+        }
+    }
+}
+
+#[test]
+fn a_miscompiled_pair_stays_one_with_the_same_failure() {
+    let shared =
+        "struct S { double spare; signed char used[2]; };\nlong f(int, struct S, float);\n";
+    let caller = "#include <stdio.h>\nint main(void) {\n struct S s = {1.5, {3, -4}};\n\
+        for (int i = 0; i < 2; i++) printf(\"%ld\\n\", f(i, s, 2));\n return 0;\n}\n";
+    let callee =
+        "long f(int i, struct S s, float x) {\n if (x > 9) return 1;\n return s.used[i];\n}\n";
+    let files = [("a.c", caller), ("b.c", callee)];
+    let mut case =
+        Case::new(files.map(|(name, text)| CaseFile::new(name, [shared, text].concat())).into());
+    case.pair = true;
+    let mut ladder = Ladder::default();
+    ladder.targets = vec![Target::X86_64];
+    ladder.extension = Some(Arc::new(LostSign));
+    let signature = failure(verdict(&case, &ladder)).signature;
+    let reduction = Reducer::new().reduce_failure(&case, &ladder, &signature).unwrap();
+    assert_eq!(failure(verdict(&reduction.case, &ladder)).signature, signature);
+    let result: String = reduction.case.files.iter().map(text).collect();
+    assert!(reduction.case.lines() <= 10 && !result.contains("double"), "{result}");
+    assert_eq!(reduction.caveats, [""; 0]);
+}
+
 fn with_script(script: &str) -> Workspace {
     let workspace = Workspace::new();
     workspace.write("test.sh", &format!("#!/bin/sh\n{script}\n"));
@@ -163,5 +202,7 @@ fn bad_usage_is_refused_before_anything_is_written() {
     workspace.run("plumb reduce a.c --test ./test.sh -o b.c").assert_refused("no such luck");
     workspace.run("plumb reduce a.c --test ./absent -o b.c").assert_refused("cannot start");
     workspace.run("plumb reduce absent.c -o b.c").assert_refused("cannot read");
+    workspace.write("good.c", "int main(void) { return 0; }");
+    workspace.run("plumb reduce good.c --targets x86_64 -o b.c").assert_refused("does not fail");
     assert!(!workspace.path("b.c").exists());
 }

@@ -38,6 +38,7 @@ pub(super) fn unused(unit: &Unit) -> Vec<Change> {
         let is_outside = |used: Node| !homes.iter().any(|home| home.contains(used));
         match entity.kind() {
             Kind::Parameter | Kind::Member => false,
+            _ if entity.declared().any(|name| heads_unused_list(unit, name)) => false,
             Kind::Label => entity.uses().next().is_none(),
             Kind::Tag if declares_used_constants(unit, &homes) => false,
             _ => entity.name() != "main" && !entity.uses().any(is_outside),
@@ -49,6 +50,17 @@ pub(super) fn unused(unit: &Unit) -> Vec<Change> {
     let strays = unit.tree.node(0).children().filter(|item| item.is("expression_statement"));
     changes.extend(strays.filter(|item| item.text() == ";").map(|item| item.delete().into()));
     changes
+}
+
+/// Whether `name` is the first of several in a declaration that are all unused. It has to wait for
+/// the others to go, or only the type would be left.
+fn heads_unused_list(unit: &Unit, name: Node) -> bool {
+    let Some(holder) = holder(name).filter(|it| declared_name(*it) == Some(name)) else {
+        return false;
+    };
+    let others = holder.children().filter(|it| it.field() == "declarator").skip(1);
+    let mut others = others.filter_map(|it| unit.entity(declared_name(it)?)).peekable();
+    others.peek().is_some() && others.all(|other| other.uses().next().is_none())
 }
 
 fn declares_used_constants(unit: &Unit, specifiers: &[Node]) -> bool {

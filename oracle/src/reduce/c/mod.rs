@@ -30,6 +30,7 @@ use crate::error::Error;
 use names::Unit;
 
 const UNUSED: Pass<Unit> = Pass::new("unused", Groups, declarations::unused);
+const BARE_NAMES: Pass<Unit> = Pass::new("names", Cosmetic, polish::bare_function_names);
 const SPLIT: Pass<Unit> = Pass::new("split", Cosmetic, polish::split_declarations);
 const JOIN: Pass<Unit> = Pass::new("join", Cosmetic, polish::join_declarations);
 const RENAME: Pass<Unit> = Pass::new("rename", Cosmetic, polish::rename);
@@ -92,9 +93,10 @@ pub(super) fn reduce(search: &mut Search, case: &Case, target: Target) -> Result
         search.attempt("expand", expanded)?;
     }
     let mut schedule = Schedule::new(search, &UNUSED);
+    schedule.run(&BARE_NAMES)?;
+    schedule.run(&SPLIT)?;
     schedule.sweep()?;
     schedule.rewrite("format", format::format)?;
-    schedule.run(&SPLIT)?;
     schedule.round(COARSE)?;
     // With a name of its own for everything, code can move without capturing any.
     schedule.run(&RENAME)?;

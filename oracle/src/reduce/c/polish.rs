@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::names::{Entity, Kind, Unit, holder};
 use super::tree::Node;
-use crate::reduce::change::{Change, Edit};
+use crate::reduce::change::{Change, Edit, is_word_byte};
 
 /// Declarations are joined only while they fit on a line.
 const JOINED_LENGTH: usize = 72;
@@ -17,6 +17,26 @@ fn is_declaration(node: Node) -> bool {
 /// All that comes before the first declarator.
 fn specifiers<'a>(unit: &'a Unit, declaration: Node) -> Option<&'a str> {
     Some(&unit.tree.text[declaration.start()..declaration.child("declarator")?.start()])
+}
+
+/// Turns `int (f)(void)` into `int f(void)`. This goes by tokens, since the parser can take the
+/// first form for a macro that stands for a type.
+pub(super) fn bare_function_names(unit: &Unit) -> Vec<Change> {
+    let mut depth = 0;
+    let tokens = unit.tree.nodes().filter(|node| node.is_leaf()).filter(|token| {
+        depth += i32::from(token.is("{")) - i32::from(token.is("}"));
+        depth == 0
+    });
+    let tokens: Vec<_> = tokens.collect();
+    let is_word = |token: Node| token.text().bytes().all(is_word_byte);
+    let bare = |run: &[Node]| match *run {
+        [before, open, name, close, list] if open.is("(") && close.is(")") && list.is("(") => {
+            let is_declared = is_word(name) && (is_word(before) || before.is("*"));
+            is_declared.then(|| Change::from_iter([open.delete(), close.delete()]))
+        }
+        _ => None,
+    };
+    tokens.windows(5).filter_map(bare).collect()
 }
 
 /// Gives each name, and each struct with a tag, a declaration of its own.

@@ -32,6 +32,17 @@ fn only_what_is_out_of_use_is_swept() {
 }
 
 #[test]
+fn declarations_are_made_plain_and_never_left_without_a_name() {
+    check(
+        polish::bare_function_names,
+        "static T (f)(T a) { return (T)(a); }",
+        "static T f(T a) { return (T)(a); }",
+    );
+    check(polish::split_declarations, "const int a = 1, *b;", "const int a = 1; const int *b;");
+    check(declarations::unused, "int i, j, k;", "int i;");
+}
+
+#[test]
 fn a_parameter_goes_with_its_arguments() {
     check(
         functions::unused_parameters,

@@ -38,7 +38,7 @@ const LANGUAGES: &[(Language, &str, &[&str])] = &[
     (Language::C, "c", &["c"]),
     (Language::Header, "c-header", &["h"]),
     (Language::Preprocessed, "cpp-output", &["i"]),
-    (Language::Ir, "pir", &["pir"]),
+    (Language::Ir, "pir", &["pir", "PIR"]),
     (Language::Assembly, "assembler", &["s"]),
     (Language::AssemblyWithDirectives, "assembler-with-cpp", &["S", "sx"]),
 ];
