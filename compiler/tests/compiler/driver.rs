@@ -206,6 +206,7 @@ fn questions_are_answered() {
 fn the_compiler_shows_its_work() {
     let project = Project::new(&[]);
     assert!(project.succeeds("-O1 --verify --emit=ir answer.pir").contains("return 42"));
+    assert!(project.succeeds("-c -O1 --dump=input answer.pir").contains("function i32 @answer"));
     project.fails("-c -O1 --dump=input,absent answer.pir", "no stage called 'absent'");
     let times = project.succeeds("-c -O1 --time=json answer.pir");
     assert!(times.starts_with(r#"{"version":1,"file":"answer.pir","stages":[{"name":"#), "{times}");

@@ -1,6 +1,7 @@
 //! Gets rid of variables, their initializers and their dimensions.
 
 use super::declarations::remove;
+use super::initializers::initialized_members;
 use super::names::{self, Entity, Kind, Unit, declarator, holder, initializer};
 use super::tree::Node;
 use crate::reduce::change::{Change, Edit};
@@ -148,7 +149,17 @@ pub(super) fn dimensions(unit: &Unit) -> Vec<Change> {
     let mut changes = Vec::new();
     let is_object =
         |it: &Entity| matches!(it.kind(), Kind::Variable | Kind::Member | Kind::Parameter);
+    let members = initialized_members(unit);
     for object in unit.entities().filter(is_object) {
+        let mut values: Vec<_> = object.declared().filter_map(initializer).collect();
+        for &(_, node) in members.iter().filter(|(member, _)| member.index == object.index) {
+            let is_designator = node.is("field_identifier");
+            values.extend(if is_designator {
+                node.parent().parent().child("value")
+            } else {
+                Some(node)
+            });
+        }
         let Some(name) = object.declared().next() else { continue };
         for depth in 0..names::dimensions(name).count() {
             let subscripts: Vec<_> = object.uses().filter_map(|it| subscript(it, depth)).collect();
@@ -156,7 +167,9 @@ pub(super) fn dimensions(unit: &Unit) -> Vec<Change> {
                 subscripts.iter().filter_map(|it| it.child("index")?.text().parse().ok());
             let mut kept: Vec<usize> = constants.take(1).chain([0]).collect();
             kept.dedup();
-            changes.extend(kept.into_iter().map(|kept| flatten(object, depth, &subscripts, kept)));
+            changes.extend(
+                kept.into_iter().map(|kept| flatten(object, &values, depth, &subscripts, kept)),
+            );
         }
         changes.extend(dereference(object));
     }
@@ -175,10 +188,16 @@ fn subscript(name: Node, depth: usize) -> Option<Node> {
 }
 
 /// Keeps only the element with index `kept` of the dimension at `depth`.
-fn flatten(array: Entity, depth: usize, subscripts: &[Node], kept: usize) -> Change {
+fn flatten(
+    array: Entity,
+    initializers: &[Node],
+    depth: usize,
+    subscripts: &[Node],
+    kept: usize,
+) -> Change {
     let brackets = |node: Node| Some(Edit::delete(node.parts().next()?.end()..node.end()));
     let declarators = array.declared().filter_map(|name| names::dimensions(name).nth(depth));
-    let mut lists: Vec<_> = array.declared().filter_map(initializer).collect();
+    let mut lists = initializers.to_vec();
     for _ in 0..depth {
         lists = lists.into_iter().flat_map(Node::parts).collect();
     }
