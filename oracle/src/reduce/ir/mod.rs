@@ -43,6 +43,7 @@ const PASSES: &[Pass<Printed>] = &[
     Pass::new("inline", Singles, |it| symbols::inline(&it.0)),
     Pass::new("data", Groups, |it| symbols::data(&it.0)),
     Pass::new("operands", Singles, |it| values::operands(&it.0)),
+    Pass::new("hoist", Groups, |it| symbols::results_to_parameters(&it.0)),
     Pass::new("attributes", Groups, |it| values::attributes(&it.0)),
 ];
 

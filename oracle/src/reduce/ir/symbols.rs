@@ -90,6 +90,27 @@ pub(super) fn unused_parameters(text: &str) -> Vec<Change> {
     changes
 }
 
+/// Makes the result of an instruction a new first parameter. A fault that needs many values at once
+/// then no longer needs a line for each.
+pub(super) fn results_to_parameters(text: &str) -> Vec<Change> {
+    let functions = listing::functions(text);
+    let prepend = |line: &Line, element: String| {
+        let open = line.tokens.iter().find(|token| token.text == "(")?;
+        Some(Edit::insert(open.end(), element + ", "))
+    };
+    let mut changes = Vec::new();
+    for function in functions.iter().filter(|function| function.name() != Some("@main")) {
+        let calls = calls(&functions, function);
+        for line in function.body() {
+            let (Some(result), ty) = (line.result(), line.result_type()) else { continue };
+            let parameter = prepend(function.header(), format!("{ty} {result}"));
+            let arguments = calls.iter().filter_map(|(_, call)| prepend(call, format!("{ty} 1")));
+            changes.push([line.delete()].into_iter().chain(parameter).chain(arguments).collect());
+        }
+    }
+    changes
+}
+
 /// Moves the body of a function that is called once to its call.
 pub(super) fn inline(text: &str) -> Vec<Change> {
     let functions = listing::functions(text);

@@ -51,6 +51,9 @@ fn phis_follow_the_edges() {
 fn calls_follow_their_callee() {
     let [inlined] = &candidates(symbols::inline)[..] else { panic!("there is one call") };
     assert!(!inlined.contains("@pick") && inlined.contains("branch slt"), "{inlined}");
+    let source = printed("pir 1\nfunction i8 @f() {\n %a = neg i8 2\n return %a\n}").unwrap();
+    let hoisted = repair::repair(&apply(&source, &symbols::results_to_parameters(&source)));
+    assert!(printed(&hoisted).unwrap().contains("@f(i8 %0) {"), "{hoisted}");
     let [narrowed] = &candidates(symbols::unused_parameters)[..] else { panic!("one is spare") };
     assert!(!narrowed.contains("i8"), "{narrowed}");
 }
