@@ -108,6 +108,9 @@ impl Checker<'_> {
         placed.map(target, |reg, _, _| given.push(reg));
         inst.visit(target, &self.code.ties, |reg, role, fixed| operands.push((reg, role, fixed)));
         let usable: RegSet = target.machine().allocation_order.concat().into_iter().collect();
+        if matches!(inst, MInst::Entry { .. }) {
+            needs.retain(|need| operands.iter().any(|operand| operand.0 == need.0));
+        }
         let mut inputs = Vec::new();
         for (index, (reg, role, fixed)) in operands.into_iter().enumerate() {
             let place = given.get(index).copied().or(fixed).ok_or("an operand has no register")?;
