@@ -63,6 +63,12 @@ pub(super) fn binary(op: BinaryOp, ty: Type, lhs: u64, rhs: u64) -> Result<u64, 
             BinaryOp::Add | BinaryOp::PtrAdd => Some(a.wrapping_add(b)),
             BinaryOp::Sub => Some(a.wrapping_sub(b)),
             BinaryOp::Mul => Some(a.wrapping_mul(b)),
+            BinaryOp::UMulHigh => Some(high_product(lhs, rhs) as S),
+            // Read as unsigned, a negative factor adds the other one to the upper half.
+            BinaryOp::SMulHigh => {
+                let excess = (if a < 0 { b } else { 0 }).wrapping_add(if b < 0 { a } else { 0 });
+                Some((high_product(lhs, rhs) as S).wrapping_sub(excess))
+            }
             BinaryOp::SDiv => a.checked_div(b),
             BinaryOp::SRem => a.checked_rem(b),
             BinaryOp::UDiv => (a as U).checked_div(b as U).map(U::cast_signed),
@@ -73,6 +79,7 @@ pub(super) fn binary(op: BinaryOp, ty: Type, lhs: u64, rhs: u64) -> Result<u64, 
             BinaryOp::Shl => Some(a.wrapping_shl(rhs as u32)),
             BinaryOp::LShr => Some((a as U).wrapping_shr(rhs as u32) as S),
             BinaryOp::AShr => Some(a.wrapping_shr(rhs as u32)),
+            BinaryOp::RotateRight => Some(a.rotate_right(rhs as u32)),
             BinaryOp::FAdd => floats!(+),
             BinaryOp::FSub => floats!(-),
             BinaryOp::FMul => floats!(*),
@@ -81,6 +88,11 @@ pub(super) fn binary(op: BinaryOp, ty: Type, lhs: u64, rhs: u64) -> Result<u64, 
         .map(|result| result as u64)
     });
     result.ok_or_else(|| FaultKind::BadDivision.because(spell(op, ty, lhs, rhs)))
+}
+
+#[inline]
+fn high_product(lhs: u64, rhs: u64) -> u64 {
+    ((u128::from(lhs) * u128::from(rhs)) >> u64::BITS) as u64
 }
 
 /// An integer operation as IR text has it.

@@ -36,6 +36,8 @@ pub(crate) fn binary(op: BinaryOp, ty: Type, lhs: i64, rhs: i64) -> Option<i64> 
         BinaryOp::Add | BinaryOp::PtrAdd => lhs.wrapping_add(rhs),
         BinaryOp::Sub => lhs.wrapping_sub(rhs),
         BinaryOp::Mul => lhs.wrapping_mul(rhs),
+        BinaryOp::SMulHigh => ((i128::from(lhs) * i128::from(rhs)) >> 64) as i64,
+        BinaryOp::UMulHigh => ((u128::from(unsigned_lhs) * u128::from(unsigned_rhs)) >> 64) as i64,
         BinaryOp::SDiv => quotient()?,
         BinaryOp::SRem => lhs - quotient()? * rhs,
         BinaryOp::UDiv => unsigned_lhs.checked_div(unsigned_rhs)? as i64,
@@ -46,6 +48,10 @@ pub(crate) fn binary(op: BinaryOp, ty: Type, lhs: i64, rhs: i64) -> Option<i64> 
         BinaryOp::Shl => lhs << count()?,
         BinaryOp::LShr => (unsigned_lhs >> count()?) as i64,
         BinaryOp::AShr => lhs >> count()?,
+        BinaryOp::RotateRight => {
+            let doubled = u128::from(unsigned_lhs) << ty.bits() | u128::from(unsigned_lhs);
+            (doubled >> (unsigned_rhs % u64::from(ty.bits()))) as i64
+        }
         BinaryOp::FAdd => float_result(ty, a + b)?,
         BinaryOp::FSub => float_result(ty, a - b)?,
         BinaryOp::FMul => float_result(ty, a * b)?,

@@ -18,7 +18,7 @@ pub(crate) fn binary<R: Copy + Eq>(
         (_, Imm(a), Imm(b)) => eval::binary(op, ty, a, b).map(Imm),
         _ if ty.is_float() => None,
         (_, Imm(_), _) if op.commutes() => binary(op, ty, rhs, lhs),
-        (Add | Sub | Or | Xor | Shl | LShr | AShr | PtrAdd, _, Imm(0))
+        (Add | Sub | Or | Xor | Shl | LShr | AShr | RotateRight | PtrAdd, _, Imm(0))
         | (Mul | SDiv | UDiv, _, Imm(1))
         | (And, _, Imm(-1))
         | (Shl | LShr | AShr, Imm(0), _)

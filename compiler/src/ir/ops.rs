@@ -35,7 +35,7 @@ macro_rules! operators {
     };
 }
 
-type Properties = u8;
+type Properties = u16;
 const INTEGER: Properties = 1;
 const FLOAT: Properties = 1 << 1;
 const POINTER: Properties = 1 << 2;
@@ -44,14 +44,17 @@ const TRAPS: Properties = 1 << 4;
 const OVERFLOWS: Properties = 1 << 5;
 const SIGNED: Properties = 1 << 6;
 const UNSIGNED: Properties = 1 << 7;
+/// For the operations that are not defined on every integer type.
+const WORD: Properties = 1 << 8;
+const LONG: Properties = 1 << 9;
 
 const fn accepts(properties: Properties, ty: Type) -> bool {
-    let needed = if ty.is_integer() {
-        INTEGER
-    } else if ty.is_float() {
-        FLOAT
-    } else {
-        POINTER
+    let needed = match ty {
+        Type::I8 | Type::I16 => INTEGER,
+        Type::I32 => INTEGER | WORD,
+        Type::I64 => INTEGER | LONG,
+        Type::F32 | Type::F64 => FLOAT,
+        Type::Ptr => POINTER,
     };
     properties & needed != 0
 }
@@ -76,6 +79,10 @@ operators! {
         Sub = "sub", INTEGER | OVERFLOWS;
         /// Integer multiplication.
         Mul = "mul", INTEGER | COMMUTES | OVERFLOWS;
+        /// The upper half of the 128-bit product of two signed `i64`s.
+        SMulHigh = "smulh", LONG | COMMUTES;
+        /// The upper half of the 128-bit product of two unsigned `i64`s.
+        UMulHigh = "umulh", LONG | COMMUTES;
         /// Signed division, rounding toward zero. It may trap on zero or on overflow.
         SDiv = "sdiv", INTEGER | TRAPS | SIGNED;
         /// Unsigned division. It may trap on zero.
@@ -96,6 +103,8 @@ operators! {
         LShr = "lshr", INTEGER | UNSIGNED;
         /// Shift right, filling with the sign.
         AShr = "ashr", INTEGER | SIGNED;
+        /// An `i32` or `i64` rotated right. The count is taken modulo the width.
+        RotateRight = "rotr", WORD | LONG;
         /// A pointer plus a number of bytes. The right operand is an `i64`.
         PtrAdd = "ptradd", POINTER;
         /// Floating-point addition.
@@ -135,6 +144,11 @@ impl BinaryOp {
 
     pub(crate) const fn is_shift(self) -> bool {
         matches!(self, BinaryOp::Shl | BinaryOp::LShr | BinaryOp::AShr)
+    }
+
+    /// Whether the right operand is a number of bit positions.
+    pub(crate) const fn takes_count(self) -> bool {
+        self.is_shift() || matches!(self, BinaryOp::RotateRight)
     }
 
     /// The extension that narrow operands need before the operation is done in a wider type.

@@ -27,6 +27,8 @@ pub(crate) struct Machine {
     pub(crate) sign_extends_words: bool,
     /// The counting and swapping operations that [`Isa::emit`] does not have. Selection expands them.
     pub(crate) missing_operations: &'static [UnaryOp],
+    /// Whether [`Isa::emit`] has [`BinaryOp::RotateRight`]. If not, selection uses two shifts.
+    pub(crate) rotates: bool,
     /// A power of two.
     pub(crate) function_align: u32,
 }

@@ -19,6 +19,9 @@ impl Selector<'_> {
         if op.commutes() && matches!(lhs, Operand::Imm(_)) {
             (lhs, rhs) = (rhs, lhs);
         }
+        if op == BinaryOp::RotateRight && !self.machine.rotates {
+            return self.rotate_by_shifts(ty, dst, lhs, rhs);
+        }
         if let (Some(extension), true) = (op.widening(), ty.size() < 4) {
             lhs = self.extended(extension, ty, Type::I32, lhs);
             // Every target reads only the low bits of a shift count.
@@ -39,7 +42,9 @@ impl Selector<'_> {
         };
         let lhs = self.reg(ty, lhs);
         let rhs = match rhs {
-            Operand::Imm(count) if op.is_shift() => Source::Imm((count as u32 % ty.bits()) as i32),
+            Operand::Imm(count) if op.takes_count() => {
+                Source::Imm((count as u32 % ty.bits()) as i32)
+            }
             _ => self.source(ty, rhs, |target, value| target.accepts_immediate(op, ty, value)),
         };
         self.push(MInst::Binary { op, ty, dst, lhs, rhs });

@@ -24,6 +24,28 @@ impl Selector<'_> {
         self.copy(ty, dst, Operand::Reg(result));
     }
 
+    /// Every target reads only the low bits of a shift count.
+    pub(super) fn rotate_by_shifts(
+        &mut self,
+        ty: Type,
+        dst: VReg,
+        value: Operand<VReg>,
+        count: Operand<VReg>,
+    ) {
+        let value = Operand::Reg(self.reg(ty, value));
+        let opposite = match count {
+            Operand::Reg(count) => Operand::Reg(self.apply(UnaryOp::Neg, ty, count)),
+            Operand::Imm(count) => Operand::Imm(ty.normalize(count.wrapping_neg())),
+            _ => unreachable!("a count is not an address"),
+        };
+        let [low, high] = [(LShr, count), (Shl, opposite)].map(|(op, count)| {
+            let part = self.regs.push(ty);
+            self.binary(op, ty, part, value, count);
+            Operand::Reg(part)
+        });
+        self.binary(Or, ty, dst, low, high);
+    }
+
     fn apply(&mut self, op: UnaryOp, ty: Type, src: VReg) -> VReg {
         let dst = self.regs.push(ty);
         self.unary(op, ty, dst, Operand::Reg(src));

@@ -96,7 +96,9 @@ fn on_unknown_integers(
         Or => either & (!a.bits | a.unknown) & (!b.bits | b.unknown),
         Xor => either,
         Add | Sub | Mul | PtrAdd => carried_upward(either),
-        Shl | LShr | AShr if b.unknown == 0 => arithmetic::binary(op, ty, a.unknown, b.bits)?,
+        Shl | LShr | AShr | RotateRight if b.unknown == 0 => {
+            arithmetic::binary(op, ty, a.unknown, b.bits)?
+        }
         URem => below_divisor().map_or(u64::MAX, |mask| a.unknown & mask),
         SRem if below_divisor().is_some_and(|mask| (a.bits | a.unknown) & mask == 0) => 0,
         _ => u64::MAX,

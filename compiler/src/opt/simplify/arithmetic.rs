@@ -26,9 +26,14 @@ impl<R: Entity> Rules<'_, R> {
             (_, Imm(constant)) => (self.with_constant(op, ty, dst, lhs, constant))
                 .or_else(|| self.with_known_bits(op, ty, dst, lhs, constant)),
             _ if op == PtrAdd => self.constant_last(dst, lhs, rhs),
-            _ => self
-                .cancel(op, dst, lhs, rhs)
-                .or_else(|| self.cancel(op, dst, rhs, lhs).filter(|_| op.commutes())),
+            _ if op == RotateRight => {
+                Some(self.operation(dst, op, lhs, self.unmasked(ty.bits().into(), rhs)?))
+            }
+            _ => {
+                let rule =
+                    |a, b| self.cancel(op, dst, a, b).or_else(|| self.rotation(op, ty, dst, a, b));
+                rule(lhs, rhs).or_else(|| rule(rhs, lhs).filter(|_| op.commutes()))
+            }
         }
     }
 

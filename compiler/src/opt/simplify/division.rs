@@ -29,8 +29,8 @@ impl<R: Entity> Rules<'_, R> {
         let Inst::Binary { op, ty, dst, lhs, rhs: Imm(divisor), .. } = inst else { return None };
         let quotient = match op {
             _ if matches!(divisor, -1..=1) => return None,
-            SDiv | SRem => self.signed_quotient(ty, lhs, divisor)?,
-            UDiv | URem => self.unsigned_quotient(ty, lhs, ty.unsigned(divisor))?,
+            SDiv | SRem => self.signed_quotient(ty, lhs, divisor),
+            UDiv | URem => self.unsigned_quotient(ty, lhs, ty.unsigned(divisor)),
             _ => return None,
         };
         if matches!(op, SDiv | UDiv) {
@@ -44,19 +44,22 @@ impl<R: Entity> Rules<'_, R> {
         self.body.binary(op, ty, value, Imm(count.into()))
     }
 
-    fn unsigned_quotient(
-        &mut self,
-        ty: Type,
-        value: Operand<R>,
-        divisor: u64,
-    ) -> Option<Operand<R>> {
+    fn unsigned_quotient(&mut self, ty: Type, value: Operand<R>, divisor: u64) -> Operand<R> {
         if divisor.is_power_of_two() {
-            return Some(self.shift(LShr, ty, value, divisor.ilog2()));
+            return self.shift(LShr, ty, value, divisor.ilog2());
         }
         let bits = (self.possible_bits(ty, value) | 1).ilog2() + 1;
         let (multiplier, shift) = reciprocal(divisor, bits, ty.bits());
         if ty == Type::I64 {
-            return None;
+            let high = self.body.binary(UMulHigh, ty, value, Imm(multiplier as i64));
+            if multiplier >> 64 == 0 {
+                return self.shift(LShr, ty, high, shift - 64);
+            }
+            // The multiplier's 65th bit adds the value once more. Halving first keeps the carry.
+            let difference = self.body.binary(Sub, ty, value, high);
+            let half = self.shift(LShr, ty, difference, 1);
+            let mean = self.body.binary(Add, ty, half, high);
+            return self.shift(LShr, ty, mean, shift - 65);
         }
         let wide = self.body.convert(ZeroExtend, ty, Type::I64, value);
         let quotient = if multiplier >> 32 == 0 {
@@ -68,14 +71,11 @@ impl<R: Entity> Rules<'_, R> {
             let sum = self.body.binary(Add, Type::I64, high, wide);
             self.shift(LShr, Type::I64, sum, shift - 32)
         };
-        Some(self.body.convert(Truncate, Type::I64, ty, quotient))
+        self.body.convert(Truncate, Type::I64, ty, quotient)
     }
 
-    fn signed_quotient(&mut self, ty: Type, value: Operand<R>, divisor: i64) -> Option<Operand<R>> {
+    fn signed_quotient(&mut self, ty: Type, value: Operand<R>, divisor: i64) -> Operand<R> {
         let magnitude = divisor.unsigned_abs();
-        if ty == Type::I64 && !magnitude.is_power_of_two() {
-            return None;
-        }
         let sign = self.shift(AShr, ty, value, ty.bits() - 1);
         let quotient = if magnitude.is_power_of_two() {
             // A negative value is raised by the divisor less one, so that it rounds toward zero.
@@ -83,13 +83,25 @@ impl<R: Entity> Rules<'_, R> {
             let raised = self.body.binary(Add, ty, value, bias);
             self.shift(AShr, ty, raised, magnitude.ilog2())
         } else {
-            let (multiplier, shift) = reciprocal(magnitude, ty.bits() - 1, ty.bits());
-            let wide = self.body.convert(SignExtend, ty, Type::I64, value);
-            let product = self.body.binary(Mul, Type::I64, wide, Imm(multiplier as i64));
-            let floor = self.shift(AShr, Type::I64, product, shift);
-            let floor = self.body.convert(Truncate, Type::I64, ty, floor);
+            let floor = self.signed_floor(ty, value, magnitude);
             self.body.binary(Sub, ty, floor, sign)
         };
-        Some(if divisor < 0 { self.body.binary(Sub, ty, Imm(0), quotient) } else { quotient })
+        if divisor < 0 { self.body.binary(Sub, ty, Imm(0), quotient) } else { quotient }
+    }
+
+    /// The quotient, less one if the value is negative.
+    fn signed_floor(&mut self, ty: Type, value: Operand<R>, magnitude: u64) -> Operand<R> {
+        let (multiplier, shift) = reciprocal(magnitude, ty.bits() - 1, ty.bits());
+        let multiplier = multiplier as i64;
+        if ty == Type::I64 {
+            let high = self.body.binary(SMulHigh, ty, value, Imm(multiplier));
+            // A multiplier that reads as negative has left the value out of the upper half once.
+            let high = if multiplier < 0 { self.body.binary(Add, ty, high, value) } else { high };
+            return self.shift(AShr, ty, high, shift - 64);
+        }
+        let wide = self.body.convert(SignExtend, ty, Type::I64, value);
+        let product = self.body.binary(Mul, Type::I64, wide, Imm(multiplier));
+        let floor = self.shift(AShr, Type::I64, product, shift);
+        self.body.convert(Truncate, Type::I64, ty, floor)
     }
 }

@@ -9,6 +9,7 @@ mod bits;
 mod compare;
 mod convert;
 mod division;
+mod rotation;
 
 use super::fold;
 use crate::analysis::Analyses;

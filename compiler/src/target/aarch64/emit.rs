@@ -171,6 +171,8 @@ fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg)
         Add | PtrAdd => ADD,
         Sub => Opcode("sub", 0x4b00_0000),
         Mul => Opcode("mul", 0x1b00_7c00),
+        SMulHigh => Opcode("smulh", 0x9b40_7c00),
+        UMulHigh => Opcode("umulh", 0x9bc0_7c00),
         SDiv | SRem => Opcode("sdiv", 0x1ac0_0c00),
         UDiv | URem => Opcode("udiv", 0x1ac0_0800),
         And => Opcode("and", 0x0a00_0000),
@@ -179,6 +181,7 @@ fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg)
         Shl => Opcode("lsl", 0x1ac0_2000),
         LShr => Opcode("lsr", 0x1ac0_2400),
         AShr => Opcode("asr", 0x1ac0_2800),
+        RotateRight => Opcode("ror", 0x1ac0_2c00),
         FAdd => Opcode("fadd", 0x1e20_2800),
         FSub => Opcode("fsub", 0x1e20_3800),
         FMul => Opcode("fmul", 0x1e20_0800),
@@ -203,6 +206,11 @@ fn binary_immediate(assembler: &mut Assembler, op: BinaryOp, dst: Reg, src: Reg,
         BinaryOp::Shl => shift("lsl", false, (width - count) % width, width - 1 - count),
         BinaryOp::LShr => shift("lsr", false, count, width - 1),
         BinaryOp::AShr => shift("asr", true, count, width - 1),
+        BinaryOp::RotateRight => {
+            // An extraction from the register written twice. Bit 22 repeats the width.
+            let word = encode::word(Opcode("extr", 0x1380_0000), dst, src) | (width / 64) << 22;
+            put!(assembler, word | src.number() << 16 | count << 10, "ror {dst}, {src}, #{count}");
+        }
         BinaryOp::Add => add_constant(assembler, dst, src, value),
         BinaryOp::And => logical(assembler, Opcode("and", 0x1200_0000), dst, src, value.into()),
         BinaryOp::Or => logical(assembler, ORR_IMMEDIATE, dst, src, value.into()),

@@ -49,5 +49,6 @@ pub(super) static MACHINE: Machine = Machine {
     },
     sign_extends_words: false,
     missing_operations: &[],
+    rotates: true,
     function_align: 4,
 };

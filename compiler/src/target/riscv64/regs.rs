@@ -40,6 +40,7 @@ pub(super) static MACHINE: Machine = Machine {
     va_list: VaList::Pointer,
     sign_extends_words: true,
     missing_operations: &[UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount, UnaryOp::Bswap],
+    rotates: false,
     function_align: 2,
 };
 

@@ -76,7 +76,8 @@ impl Forms {
             let ops = UnaryOp::ALL.iter().filter(|op| op.accepts(ty) && !missing.contains(op));
             self.insts.extend(ops.map(|&op| MInst::Unary { op, ty, dst, src }));
         }
-        for &op in BinaryOp::ALL.iter().filter(|op| op.accepts(ty)) {
+        let lacking = (!self.target.machine().rotates).then_some(BinaryOp::RotateRight);
+        for &op in BinaryOp::ALL.iter().filter(|&&op| op.accepts(ty) && Some(op) != lacking) {
             let fixed = self.target.fixed_registers(op, true);
             for [dst, lhs, rhs] in self.triples(ty) {
                 let (dst, lhs) = (fixed.dst.unwrap_or(dst), fixed.lhs.unwrap_or(lhs));
@@ -84,7 +85,7 @@ impl Forms {
                 self.insts.push(MInst::Binary { op, ty, dst, lhs, rhs });
             }
             let mut values = self.immediates.clone();
-            values.retain(|&value| match op.is_shift() {
+            values.retain(|&value| match op.takes_count() {
                 true => (0..ty.bits() as i32).contains(&value),
                 false => ty.is_integer() && self.target.accepts_immediate(op, ty, value),
             });

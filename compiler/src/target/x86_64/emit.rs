@@ -223,6 +223,10 @@ fn binary(
     use Source::{Imm, Reg};
     let sum = |index, shift, offset| Address { base: Base::Reg(lhs), index, shift, offset };
     match (op, rhs) {
+        (SMulHigh | UMulHigh, Reg(factor)) => {
+            let (name, extension) = if op == SMulHigh { ("imul", 5) } else { ("mul", 4) };
+            encode::extended(assembler, (Opcode(name, &[0xf7]), extension), ty, factor, None);
+        }
         (_, Reg(rhs)) if rhs == dst && lhs != dst && op.commutes() => {
             binary(assembler, op, ty, dst, rhs, Reg(lhs));
         }
@@ -277,6 +281,7 @@ pub(super) fn in_place(
         (BinaryOp::Shl, _) => shift("shl", 4),
         (BinaryOp::LShr, _) => shift("shr", 5),
         (BinaryOp::AShr, _) => shift("sar", 7),
+        (BinaryOp::RotateRight, _) => shift("ror", 1),
         (BinaryOp::Add, _) => ADD.apply(assembler, ty, dst, rhs),
         (BinaryOp::Sub, _) => SUB.apply(assembler, ty, dst, rhs),
         (BinaryOp::And, _) => AND.apply(assembler, ty, dst, rhs),

@@ -19,6 +19,11 @@ use regs::{RAX, RCX, RDX};
 
 pub(super) struct X86_64;
 
+/// Whether the instruction works on `rdx` and `rax` as one number.
+fn is_double_width(op: BinaryOp) -> bool {
+    op.may_trap() || matches!(op, BinaryOp::SMulHigh | BinaryOp::UMulHigh)
+}
+
 impl Isa for X86_64 {
     fn machine() -> &'static Machine {
         &regs::MACHINE
@@ -29,7 +34,7 @@ impl Isa for X86_64 {
     }
 
     fn accepts_immediate(op: BinaryOp, _: Type, _: i32) -> bool {
-        !op.may_trap()
+        !is_double_width(op)
     }
 
     fn accepts_compare_immediate(_: Condition, _: i32) -> bool {
@@ -46,7 +51,7 @@ impl Isa for X86_64 {
 
     #[inline]
     fn fixed_registers(op: BinaryOp, rhs_in_register: bool) -> Fixed {
-        if op.may_trap() {
+        if is_double_width(op) {
             let dst = if matches!(op, BinaryOp::SDiv | BinaryOp::UDiv) { RAX } else { RDX };
             Fixed {
                 lhs: Some(RAX),
@@ -54,7 +59,7 @@ impl Isa for X86_64 {
                 dst: Some(dst),
                 clobbers: const { RegSet::of(&[RAX, RDX]) },
             }
-        } else if op.is_shift() && rhs_in_register {
+        } else if op.takes_count() && rhs_in_register {
             Fixed { rhs: Some(RCX), clobbers: const { RegSet::of(&[RCX]) }, ..Fixed::default() }
         } else {
             Fixed::default()

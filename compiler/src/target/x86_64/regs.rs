@@ -47,5 +47,6 @@ pub(super) static MACHINE: Machine = Machine {
     },
     sign_extends_words: false,
     missing_operations: &[UnaryOp::Popcount],
+    rotates: true,
     function_align: 16,
 };

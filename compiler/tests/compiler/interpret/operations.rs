@@ -14,6 +14,9 @@ fn operators_give_known_answers() {
         ("add i8 127, 1", "i8", "-128"),
         ("sub i16 0, 1", "i16", "65535"),
         ("mul i32 65536, 65537", "i32", "65536"),
+        ("smulh i64 -2, 3", "i64", "-1"),
+        ("umulh i64 -2, 3", "i64", "2"),
+        ("rotr i32 0x12345678, 36", "i32", "0x81234567"),
         ("sdiv i32 -7, 2", "i32", "-3"),
         ("srem i32 -7, 2", "i32", "-1"),
         ("udiv i8 -2, 2", "i8", "127"),
@@ -115,7 +118,8 @@ fn combinations<'a>(names: &'a str, types: &'a [&str]) -> impl Iterator<Item = (
 fn binary_operators_agree_with_the_folder() {
     let integer =
         combinations("add sub mul sdiv udiv srem urem and or xor shl lshr ashr", &INTEGERS);
-    for (op, ty) in integer.chain(combinations("fadd fsub fmul fdiv", &FLOATS)) {
+    let wide = combinations("smulh umulh rotr", &["i64"]).chain([("rotr", "i32")]);
+    for (op, ty) in integer.chain(wide).chain(combinations("fadd fsub fmul fdiv", &FLOATS)) {
         on_all_pairs(&format!("%r = {op} {ty} %a, B"), ty, ty);
     }
 }

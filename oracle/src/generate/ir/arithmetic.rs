@@ -116,6 +116,10 @@ impl Writer<'_, '_> {
         }
         let operation = match ty {
             Type::Float(_) => self.choices.pick(&["fadd", "fsub", "fmul", "fdiv"]),
+            _ if ty.width() == 64 && self.choices.percent(8) => {
+                self.choices.pick(&["smulh", "umulh"])
+            }
+            _ if ty.width() >= 32 && self.choices.percent(6) => "rotr",
             _ => self.choices.pick(&TOTAL_OPERATIONS),
         };
         let mut right = self.operand_or_constant(ty);

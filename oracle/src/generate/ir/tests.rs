@@ -60,7 +60,8 @@ fn programs_use_every_feature_and_instruction() {
         fmul fdiv neg not bswap clz ctz popcount fneg copy checked cmp select eq ne slt sle sgt sge
         ult ule ugt uge feq flt fle fgt fge fne fnlt fnle fngt fnge sext zext trunc stof utof ftos
         ftou ftof bitcast load store volatile memcpy memset alloca stacksave stackrestore expire
-        call into vastart vaarg jump branch switch return trap phi undefined union bitfield u8 u16";
+        call into vastart vaarg jump branch switch return trap phi undefined union bitfield u8 u16
+        smulh umulh rotr";
     let programs: Vec<_> =
         (0..500).map(|seed| GENERATOR.generate(seed, &Settings::default())).collect();
     let texts = || programs.iter().map(|program| &program.files[0].text);
