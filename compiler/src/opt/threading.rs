@@ -35,7 +35,9 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
         }
         for &from in edges {
             let Some(target) = outcome(body, block, from) else { continue };
-            if cfg.predecessors(target).len() <= MAX_EDGES {
+            // A copy that this run has made is not in the graph, and waits for the next round.
+            let is_known = (target.0 as usize) < cfg.block_count();
+            if is_known && cfg.predecessors(target).len() <= MAX_EDGES {
                 thread(body, from, block, target);
                 places.push(Block(from.0 + 1));
             }
