@@ -14,6 +14,7 @@ pub(crate) mod loops;
 pub(crate) mod memory;
 pub(crate) mod numbering;
 pub(crate) mod promote;
+pub(crate) mod recursion;
 pub(crate) mod selects;
 pub(crate) mod simplify;
 pub(crate) mod ssa;

@@ -10,21 +10,29 @@ pub(super) const CLEAN_UP: Phase =
     Phase { passes: &[INLINE, PROMOTE, JUMPS, SIMPLIFY, DEAD], rounds: 1 };
 
 /// The rest of O2.
-pub(super) const INTO_SSA: Phase = Phase { passes: &[ROTATE, ENTER_SSA], rounds: 1 };
+pub(super) const INTO_SSA: Phase = Phase { passes: &[RECURSION, ROTATE, ENTER_SSA], rounds: 1 };
 pub(super) const SSA_ROUNDS: Phase = Phase {
     passes: &[
         COPIES, CONSTANTS, ALGEBRA, NUMBERING, DCE, MEM2REG, LOADS, STORES, CFG, THREADING,
-        SELECTS, INVARIANTS, UNROLL,
+        SELECTS, PREHEADERS, INVARIANTS, UNROLL,
     ],
     rounds: MAX_ROUNDS,
 };
-pub(super) const OUT_OF_SSA: Phase =
-    Phase { passes: &[DIVISIONS, ALGEBRA, NUMBERING, DCE, LEAVE_SSA, JUMPS], rounds: 1 };
+pub(super) const OUT_OF_SSA: Phase = Phase {
+    passes: &[WIDEN, DIVISIONS, ALGEBRA, DCE, STRENGTH, NUMBERING, DCE, LEAVE_SSA, JUMPS],
+    rounds: 1,
+};
 
 pub(super) const CONSTANT_ARGUMENTS: UnitPass = UnitPass {
     name: "constant-arguments",
     summary: "Gives local functions the constants that all their callers pass",
     run: opt::unit::arguments::run,
+};
+
+pub(super) const CONSTANT_DATA: UnitPass = UnitPass {
+    name: "constant-data",
+    summary: "Makes read-only the local data that is only loaded from",
+    run: opt::unit::read_only::run,
 };
 
 pub(super) const DEAD_STATICS: UnitPass = UnitPass {
@@ -71,6 +79,14 @@ const DEAD: Pass = Pass {
     optional: true,
     leaves: Form::Flat,
     run: |work, _| opt::dead::run(&mut work.flat),
+};
+
+const RECURSION: Pass = Pass {
+    name: "tail-recursion",
+    summary: "Turns a function's last calls to itself into a loop",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, context| opt::recursion::run(&mut work.flat, context),
 };
 
 const ROTATE: Pass = Pass {
@@ -183,6 +199,14 @@ const SELECTS: Pass = Pass {
     run: |work, _| opt::selects::run(&mut work.ssa, &mut work.analyses),
 };
 
+const PREHEADERS: Pass = Pass {
+    name: "preheaders",
+    summary: "Gives each loop a block that runs just before it",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::preheaders::run(&mut work.ssa, &mut work.analyses),
+};
+
 const INVARIANTS: Pass = Pass {
     name: "licm",
     summary: "Moves invariant arithmetic and loads out of loops",
@@ -197,6 +221,22 @@ const UNROLL: Pass = Pass {
     optional: true,
     leaves: Form::Ssa,
     run: |work, _| opt::loops::unroll::run(&mut work.ssa, &mut work.analyses),
+};
+
+const WIDEN: Pass = Pass {
+    name: "widen",
+    summary: "Counts in 64 bits where a 32-bit counter is extended and cannot wrap",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::widen::run(&mut work.ssa, &mut work.analyses),
+};
+
+const STRENGTH: Pass = Pass {
+    name: "strength",
+    summary: "Replaces products of loop counters by counters of their own",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::strength::run(&mut work.ssa, &mut work.analyses),
 };
 
 const DIVISIONS: Pass = Pass {

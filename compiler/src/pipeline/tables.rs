@@ -1,7 +1,7 @@
 //! Which passes each level runs, and in which order.
 
 use super::independent::{
-    CLEAN_UP, CONSTANT_ARGUMENTS, DEAD_STATICS, INTO_SSA, OUT_OF_SSA, SSA_ROUNDS,
+    CLEAN_UP, CONSTANT_ARGUMENTS, CONSTANT_DATA, DEAD_STATICS, INTO_SSA, OUT_OF_SSA, SSA_ROUNDS,
 };
 use super::machine::BACK_END;
 use super::{Context, Work};
@@ -67,7 +67,7 @@ pub(super) fn plan(level: Level) -> Plan {
             machine: &[BACK_END],
         },
         Level::O2 => Plan {
-            first: &[CONSTANT_ARGUMENTS],
+            first: &[CONSTANT_ARGUMENTS, CONSTANT_DATA],
             independent: &[CLEAN_UP, INTO_SSA, SSA_ROUNDS, OUT_OF_SSA],
             last: &[DEAD_STATICS],
             machine: &[BACK_END],

@@ -3,9 +3,10 @@
 //! Nothing that can trap is run early. A load moves if the loop cannot write its bytes, and either its
 //! address is known to be good or the loop starts by loading from it anyway.
 
+use super::preheaders;
 use crate::analysis::{Analyses, Loop};
 use crate::entity::Table;
-use crate::ir::{Block, Body, Inst, Terminator, Value};
+use crate::ir::{Block, Body, Inst, Value};
 use crate::opt::fold;
 use crate::opt::memory::alias::{Aliases, Location, Root};
 use crate::pipeline::Context;
@@ -27,16 +28,16 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
             let (inst, mut block) = (body.insts[index], original);
             at_start &= !aliases.effect(body, &inst).1;
             let can_leave = |this: Loop, block: Block| {
-                let (header, mut invariant) = (loops.all[this].header, true);
+                let header = loops.all[this].header;
+                // Any other dominator may have a store between itself and the loop.
+                let mut invariant = preheaders::of(body, analyses, this).is_some();
                 inst.visit_operands(&body.pools, |operand| {
                     invariant &=
                         operand.reg().is_none_or(|value| !loops.contains(this, homes[value]));
                 });
                 let Inst::Load { ty, address, offset, .. } = inst else { return invariant };
                 let location = aliases.access(address, offset, ty);
-                let entered =
-                    body.blocks[dominators.parent(header)].terminator == Terminator::Jump(header);
-                let runs_anyway = block == original && block == header && at_start && entered;
+                let runs_anyway = block == original && block == header && at_start;
                 invariant
                     && !aliases.may_change(&writes[this], location)
                     && (runs_anyway || is_valid(body, context, location))

@@ -1,6 +1,7 @@
 //! The passes over a whole unit, and what passes over one function may know about the rest.
 
 pub(crate) mod arguments;
+pub(crate) mod read_only;
 pub(crate) mod unused;
 
 use super::inline::Candidate;
@@ -84,7 +85,8 @@ impl Unit {
     /// Offers a function that has been through its passes for inlining.
     pub(crate) fn finish(&mut self, function: &Function, declarations: &Declarations) {
         let signature = &declarations.signatures[function.signature];
-        self.symbols[function.symbol].candidate = Candidate::of(&function.body, signature);
+        self.symbols[function.symbol].candidate = Candidate::of(&function.body, signature)
+            .filter(|_| !is_reentered(&function.body, declarations));
     }
 }
 
