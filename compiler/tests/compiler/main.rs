@@ -5,4 +5,5 @@ mod c;
 mod driver;
 mod images;
 mod interpret;
+mod passes;
 mod targets;

@@ -1,0 +1,37 @@
+pir 1
+; with: copy-prop
+
+function i32 @absolute(i32 %x) {
+  branch slt i32 %x, 0, negate, done
+negate:
+  %x = neg i32 %x
+done:
+  return %x
+}
+
+function i64 @diamond(i64 %a, i64 %b) {
+  branch ult i64 %a, %b, less, more
+less:
+  %r = sub i64 %b, %a
+  jump done
+more:
+  %r = sub i64 %a, %b
+done:
+  return %r
+}
+
+function i32 @keep_guarded_division(i32 %a, i32 %b) {
+  branch eq i32 %b, 0, done, divide
+divide:
+  %a = udiv i32 %a, %b
+done:
+  return %a
+}
+
+function i32 @keep_guarded_load(ptr %p, i32 %x) {
+  branch eq ptr %p, 0, done, read
+read:
+  %x = load i32 [%p]
+done:
+  return %x
+}
