@@ -61,7 +61,7 @@ fn instructions(target: Target, function: &str) -> Vec<String> {
 
 /// An x86-64 instruction has several encodings, so addresses are replaced by what they point at.
 fn without_sizes(text: &str, numbers: &HashMap<&str, usize>) -> String {
-    if ["shl ", "shr ", "sar "].iter().any(|shift| text.starts_with(shift)) {
+    if ["shl ", "shr ", "sar ", "ror "].iter().any(|shift| text.starts_with(shift)) {
         // A count of one has an encoding without an immediate.
         return text.replace("$0x1,", "").replace("$1,", "");
     }
