@@ -36,7 +36,7 @@ pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses) -> bool {
         places.extend(latches().max().map(|last| Block(last.0 + 1)));
         let preheader = body.add_block([], Terminator::Jump(inside));
         body.redirect(header, inside, preheader);
-        places.push(Block(header.0 + 1));
+        places.push(inside);
     }
     body.place_new_blocks(&places);
     !places.is_empty()
