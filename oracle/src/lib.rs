@@ -14,6 +14,7 @@
 //! ```
 
 mod case;
+mod corpus;
 mod emulate;
 mod error;
 mod examine;
@@ -30,9 +31,11 @@ mod plant;
 mod reduce;
 mod session;
 mod statistics;
+mod store;
 mod verdict;
 
 pub use case::{Case, CaseFile};
+pub use corpus::{Corpus, Entry, Replay, Replayed, Standing, Submission, Suite};
 pub use error::Error;
 pub use examine::Examiner;
 pub use ladder::{Ladder, Rung};

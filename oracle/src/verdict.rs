@@ -9,7 +9,7 @@ use crate::ladder::{Ladder, Rung};
 use crate::outcome::Outcome;
 
 /// How much of each rung's output a report keeps.
-const MAX_REPORTED_OUTPUT: usize = 64 << 10;
+pub(crate) const MAX_REPORTED_OUTPUT: usize = 64 << 10;
 
 /// The sorts of finding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -26,6 +26,7 @@ use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::ladder::Ladder;
 use crate::verdict::Signature;
+pub(crate) use c::expand_file;
 use document::Document;
 use search::{Search, Workers};
 

@@ -84,7 +84,7 @@ impl Subject {
         Ok(found)
     }
 
-    pub(super) fn origin(&self) -> Origin {
+    pub(crate) fn origin(&self) -> Origin {
         match self {
             &Subject::Generated(generator, seed, _) => {
                 Origin::Generated { generator: generator.name().to_owned(), seed }

@@ -3,6 +3,7 @@
 mod abi_generator;
 mod c_generator;
 mod command_line;
+mod corpus;
 mod faults;
 mod ladder;
 mod outside;

@@ -24,18 +24,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let mut files = Vec::new();
-    for path in &arguments.paths {
-        files.extend(Subject::find_files(path)?);
-    }
-    if files.is_empty() {
-        return Err("there are no .c or .pir files to check".into());
-    }
-    let session = arguments.session.session()?;
     let case = arguments.program.case();
-    let files_per_program = if arguments.link || case.pair { files.len() } else { 1 };
-    let subjects =
-        files.chunks(files_per_program).map(|paths| Subject::Files(paths.to_vec(), case.clone()));
+    let programs = programs(&arguments.paths, arguments.link || case.pair)?;
+    let session = arguments.session.session()?;
+    let subjects = programs.into_iter().map(|paths| Subject::Files(paths, case.clone()));
     let summary = with_progress(&session, subjects, |origin, verdict, _| match verdict {
         Verdict::Skipped(skip) => {
             Some(format!("{origin}: skipped as {}: {}", skip.reason, skip.detail))
@@ -47,4 +39,16 @@ pub fn run(arguments: Arguments) -> Result<Status> {
         _ => None,
     })?;
     arguments.session.conclude(&summary)
+}
+
+/// The files of each program at or below `paths`. They make one program if they are `linked`.
+pub fn programs(paths: &[PathBuf], linked: bool) -> Result<Vec<Vec<PathBuf>>> {
+    let mut files = Vec::new();
+    for path in paths {
+        files.extend(Subject::find_files(path)?);
+    }
+    if files.is_empty() {
+        return Err("there are no .c or .pir files to check".into());
+    }
+    Ok(files.chunks(if linked { files.len() } else { 1 }).map(<[_]>::to_vec).collect())
 }

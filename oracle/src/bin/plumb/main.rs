@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod corpus;
 mod faults;
 mod generate;
 mod hunt;
@@ -45,6 +46,8 @@ enum Command {
     Check(check::Arguments),
     /// Shrink a failing program while it fails in the same way
     Reduce(reduce::Arguments),
+    /// Keep and replay programs that once failed
+    Corpus(corpus::Arguments),
     /// List the faults that --plant knows
     Faults,
 }
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Command::Gen(arguments) => generate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
+        Command::Corpus(arguments) => corpus::run(arguments),
         Command::Faults => faults::run(),
     };
     let status = result.unwrap_or_else(|error| {

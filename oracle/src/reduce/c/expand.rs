@@ -25,7 +25,7 @@ pub(super) fn expand(case: &Case, target: Target) -> Option<String> {
     files.map(|file| expand_file(file, case, target)).collect::<Option<_>>().map(document::join)
 }
 
-fn expand_file(file: &CaseFile, case: &Case, target: Target) -> Option<String> {
+pub(crate) fn expand_file(file: &CaseFile, case: &Case, target: Target) -> Option<String> {
     let (source, bytewise) = document::decode(&decode_text(&file.text));
     let mut options = Options::new(target, Level::O0);
     options.c.standard_folders = false;

@@ -27,6 +27,7 @@ use super::search::Search;
 use super::text;
 use crate::case::Case;
 use crate::error::Error;
+pub(crate) use expand::expand_file;
 use names::Unit;
 
 const UNUSED: Pass<Unit> = Pass::new("unused", Groups, declarations::unused);
