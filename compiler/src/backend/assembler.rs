@@ -4,6 +4,7 @@
 //! room. When the function is complete, every such reference starts in its shortest form and grows
 //! until all reach. The draft is then copied to the unit's text with the references written in.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
 use super::mir::CodeLabel;
@@ -59,6 +60,7 @@ pub(crate) struct Labels {
     offsets: Table<CodeLabel, u32>,
     /// The label of a jump table beside each of its entries.
     entries: Vec<(CodeLabel, CodeLabel)>,
+    tables: BTreeSet<CodeLabel>,
 }
 
 impl Labels {
@@ -70,6 +72,7 @@ impl Labels {
     pub(crate) fn clear(&mut self) {
         self.events.clear();
         self.entries.clear();
+        self.tables.clear();
         self.made = 0;
     }
 
@@ -251,9 +254,11 @@ impl<'a> Assembler<'a> {
         self.labels.events.push(Event { at: mark(self.text), label, reference: None });
     }
 
-    /// Puts a jump table, labelled `table`, after the function's code.
+    /// Puts a jump table, labelled `table`, after the function's code, unless it is there already.
     pub(super) fn add_table(&mut self, table: CodeLabel, targets: &[CodeLabel]) {
-        self.labels.entries.extend(targets.iter().map(|&target| (table, target)));
+        if self.labels.tables.insert(table) {
+            self.labels.entries.extend(targets.iter().map(|&target| (table, target)));
+        }
     }
 
     #[inline]

@@ -10,6 +10,8 @@ use crate::entity::{Entity, Table};
 const MAX_COPIED_TEST: usize = 6;
 /// A longer chain of jumps, or a cycle of them, is only shortened.
 const MAX_THREADED_JUMPS: usize = 8;
+/// The most instructions, up to a jump through a table, that are copied to the jumps that lead there.
+const MAX_COPIED_DISPATCH: usize = 12;
 
 /// The memory of the pass.
 #[derive(Default)]
@@ -33,7 +35,30 @@ impl Layout {
         let mut changed = self.thread(insts, tables);
         changed |= self.prune(insts, tables);
         self.locate(insts);
-        changed | self.straighten(insts, labels)
+        changed |= self.straighten(insts, labels);
+        changed | self.copy_dispatches(insts, tables)
+    }
+
+    /// Gives each case of an interpreter its own copy of the jump to the next one. That saves a
+    /// jump, and lets the processor predict each copy on its own.
+    fn copy_dispatches(&mut self, insts: &mut Vec<MInst<PReg>>, tables: &[CodeLabel]) -> bool {
+        if tables.is_empty() {
+            return false;
+        }
+        self.locate(insts);
+        self.output.clear();
+        for inst in insts.iter() {
+            let dispatch = match *inst {
+                MInst::Jump(target) => dispatch_at(&insts[self.places[target] as usize..]),
+                _ => None,
+            };
+            match dispatch {
+                Some(code) => self.output.extend(code.iter().filter(|inst| !is_label(inst))),
+                None => self.output.push(*inst),
+            }
+        }
+        std::mem::swap(insts, &mut self.output);
+        *insts != self.output
     }
 
     /// Deletes the labels that nothing refers to, and the code that then cannot be reached.
@@ -154,7 +179,7 @@ impl Layout {
     ) -> bool {
         let start = self.places[top] as usize;
         let head = insts.get(start..index).unwrap_or_default().iter().take(MAX_COPIED_TEST);
-        let plain = head.take_while(|inst| !inst.ends_block() && !matches!(inst, MInst::Label(_)));
+        let plain = head.take_while(|inst| !inst.ends_block() && !is_label(inst));
         let end = start + plain.count();
         match insts[end] {
             MInst::Branch { test, target }
@@ -168,4 +193,14 @@ impl Layout {
             _ => false,
         }
     }
+}
+
+fn is_label(inst: &MInst<PReg>) -> bool {
+    matches!(inst, MInst::Label(_))
+}
+
+/// The start of `code`, if it soon comes to a jump through a table.
+fn dispatch_at(code: &[MInst<PReg>]) -> Option<&[MInst<PReg>]> {
+    let end = code.iter().take(MAX_COPIED_DISPATCH).position(|inst| !inst.falls_through())?;
+    matches!(code[end], MInst::JumpTable { .. }).then(|| &code[..=end])
 }

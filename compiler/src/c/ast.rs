@@ -269,6 +269,11 @@ pub(crate) enum Statement {
         target: LabelId,
         cleanup: Option<CleanupId>,
     },
+    /// `goto *address`, from within `cleanup`. As in gcc, it runs no cleanup.
+    ComputedJump {
+        address: ExpressionId,
+        cleanup: Option<CleanupId>,
+    },
     /// Jumps if the truth of the condition equals `when`. It crosses no cleanup.
     Branch {
         condition: ExpressionId,
@@ -305,6 +310,9 @@ pub(crate) struct Body {
     pub(crate) locals: Table<LocalId, Local>,
     /// The innermost cleanup in force where each label stands.
     pub(crate) labels: Table<LabelId, Option<CleanupId>>,
+    /// The labels whose address is taken. That address is no place in memory, but the label's
+    /// position here, counted from 1.
+    pub(crate) taken_labels: Vec<LabelId>,
     pub(crate) cleanups: Table<CleanupId, Cleanup>,
     pub(crate) arguments: Vec<ExpressionId>,
     pub(crate) initializers: Vec<Initializer>,
@@ -324,6 +332,7 @@ impl Body {
         self.floats.clear();
         self.locals.clear();
         self.labels.clear();
+        self.taken_labels.clear();
         self.cleanups.clear();
         self.arguments.clear();
         self.initializers.clear();

@@ -9,6 +9,7 @@ use super::names::Name;
 use super::token::Position;
 use super::types::Type;
 use crate::entity::entity;
+use crate::ir::Inlining;
 
 entity! {
     /// A function or an object of static storage duration.
@@ -39,7 +40,7 @@ pub(crate) enum Definition {
     Emitted,
 }
 
-/// What the declarations of a function with external linkage say about `inline`.
+/// What the declarations of a function say about `inline`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Inline {
     /// Whether some declaration has `inline`.
@@ -50,8 +51,20 @@ pub(crate) struct Inline {
     /// `extern inline`.
     pub(crate) is_gnu: bool,
     pub(crate) is_always: bool,
+    pub(crate) is_never: bool,
     /// Whether the definition is `extern inline` in GNU's sense: another one may replace it.
     pub(crate) is_replaceable: bool,
+}
+
+impl Inline {
+    pub(crate) fn request(self) -> Inlining {
+        match self {
+            Inline { is_never: true, .. } => Inlining::Never,
+            Inline { is_always: true, .. } => Inlining::Always,
+            Inline { is_declared: true, .. } => Inlining::Hinted,
+            _ => Inlining::Unstated,
+        }
+    }
 }
 
 pub(crate) struct Global {

@@ -5,20 +5,30 @@
 use super::ast::{Body, ExpressionKind, Intrinsic, LabelId, Statement};
 use crate::entity::Table;
 
-fn add_targets(statement: &Statement, body: &Body, targets: &mut Vec<LabelId>) {
+/// `taken` has the labels whose address is taken, until a computed jump has been seen.
+fn add_targets(
+    statement: &Statement,
+    body: &Body,
+    taken: &mut Vec<LabelId>,
+    targets: &mut Vec<LabelId>,
+) {
     match *statement {
         Statement::Jump { target, .. } | Statement::Branch { target, .. } => targets.push(target),
         Statement::Switch { cases, default, .. } => {
             targets
                 .extend(body.cases[cases.range()].iter().map(|case| case.target).chain([default]));
         }
+        Statement::ComputedJump { .. } => targets.append(taken),
         _ => {}
     }
 }
 
 fn falls_through(statement: &Statement, body: &Body) -> bool {
     match *statement {
-        Statement::Jump { .. } | Statement::Switch { .. } | Statement::Return { .. } => false,
+        Statement::Jump { .. }
+        | Statement::ComputedJump { .. }
+        | Statement::Switch { .. }
+        | Statement::Return { .. } => false,
         Statement::Evaluate(id) => {
             !matches!(body.expressions[id].kind, ExpressionKind::Intrinsic(Intrinsic::Trap, _))
         }
@@ -36,9 +46,9 @@ pub(super) fn remove_unreachable(code: &mut Vec<Statement>, body: &Body) -> bool
             places[label] = Some(index);
         }
     }
-    let mut targets = Vec::new();
+    let (mut targets, mut taken) = (Vec::new(), body.taken_labels.clone());
     for statement in &body.statements {
-        add_targets(statement, body, &mut targets);
+        add_targets(statement, body, &mut taken, &mut targets);
     }
     let mut reached = vec![false; code.len() + 1];
     let mut next = Some(0);
@@ -47,7 +57,7 @@ pub(super) fn remove_unreachable(code: &mut Vec<Statement>, body: &Body) -> bool
     {
         let is_new = !std::mem::replace(&mut reached[index], true);
         next = code.get(index).filter(|_| is_new).and_then(|statement| {
-            add_targets(statement, body, &mut targets);
+            add_targets(statement, body, &mut taken, &mut targets);
             falls_through(statement, body).then_some(index + 1)
         });
     }

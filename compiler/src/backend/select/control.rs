@@ -10,6 +10,8 @@ use crate::ir::{BinaryOp, Block, Case, Condition, Conversion, Operand, Terminato
 const MIN_TABLE_CASES: usize = 4;
 /// A jump table has at most this many entries for each case.
 const MAX_TABLE_SPREAD: u64 = 8;
+/// A table starts at zero, which saves a subtraction, if that takes no more entries than this.
+const MAX_LEADING_ENTRIES: i64 = 4;
 
 /// What every part of one switch has in common.
 #[derive(Clone, Copy)]
@@ -82,7 +84,10 @@ impl Selector<'_> {
     }
 
     fn jump_table(&mut self, switch: Dispatch, cases: &[Case], span: i64) {
-        let lowest = cases[0].value;
+        let (lowest, span) = match cases[0].value {
+            first @ 1..=MAX_LEADING_ENTRIES => (0, span + first),
+            first => (first, span),
+        };
         let value = match lowest {
             0 => switch.value,
             _ => self.operate_with(BinaryOp::Sub, switch.ty, switch.value, lowest),

@@ -37,6 +37,7 @@ pub(crate) struct Attributes {
     pub(crate) returns_twice: bool,
     pub(crate) gnu_inline: bool,
     pub(crate) always_inline: bool,
+    pub(crate) no_inline: bool,
     /// As [`Global::unsupported`].
     pub(crate) unsupported: Option<&'static str>,
 }
@@ -215,6 +216,7 @@ impl Checker<'_> {
         inline.is_declared |= declaration.is_inline;
         inline.is_gnu |= attributes.gnu_inline;
         inline.is_always |= attributes.always_inline;
+        inline.is_never |= attributes.no_inline;
         inline.has_plain_declaration |= at_file_scope
             && (!declaration.is_inline || declaration.storage == Some(Storage::Extern));
     }

@@ -9,6 +9,7 @@
 mod abi;
 mod arithmetic;
 mod bit_field;
+mod computed_jump;
 mod condition;
 mod initialize;
 mod place;
@@ -40,6 +41,7 @@ pub(crate) struct Output {
     // These belong to the current function, and are here to keep their memory.
     slots: Table<LocalId, Option<Slot>>,
     labels: Table<LabelId, Option<Label>>,
+    dispatches: Vec<computed_jump::Dispatch>,
     /// The operators whose first operand is being described.
     spine: Vec<ExpressionId>,
     abi_types: Vec<AbiType>,

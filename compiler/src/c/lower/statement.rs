@@ -24,6 +24,8 @@ impl Lowering<'_, '_, '_> {
             self.signature(body.parameters.iter().map(|it| it.passed_as), named, result, at)?;
         self.output.slots.reset(body.locals.len(), None);
         self.output.labels.reset(body.labels.len(), None);
+        self.output.dispatches.clear();
+        self.builder.set_inlining(symbol, self.unit.globals[id].inline.request());
         self.builder.begin_function(symbol, signature);
         for (index, &parameter) in body.parameters.iter().enumerate() {
             self.receive(index, parameter)?;
@@ -48,7 +50,7 @@ impl Lowering<'_, '_, '_> {
         Ok(())
     }
 
-    fn label(&mut self, id: LabelId) -> Label {
+    pub(super) fn label(&mut self, id: LabelId) -> Label {
         *self.output.labels[id].get_or_insert_with(|| self.builder.label())
     }
 
@@ -75,6 +77,7 @@ impl Lowering<'_, '_, '_> {
                 let target = self.label(target);
                 self.builder.jump(target);
             }
+            Statement::ComputedJump { address, cleanup } => self.computed_jump(address, cleanup)?,
             Statement::Branch { condition, when, target } => {
                 let target = self.label(target);
                 self.branch(condition, when, target)?;

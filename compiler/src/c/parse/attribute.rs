@@ -36,6 +36,7 @@ fn meaning(name: &str) -> Option<Meaning> {
         "unused" | "maybe_unused" => Meaning::Flag(|it| it.maybe_unused = true),
         "gnu_inline" => Meaning::Flag(|it| it.gnu_inline = true),
         "always_inline" => Meaning::Flag(|it| it.always_inline = true),
+        "noinline" | "noipa" => Meaning::Flag(|it| it.no_inline = true),
         "noreturn" | "_Noreturn" => Meaning::Flag(|it| it.no_return = true),
         "returns_twice" => Meaning::Flag(|it| it.returns_twice = true),
         "nothrow"
@@ -71,8 +72,6 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "no_sanitize_undefined"
         | "noclone"
         | "nodiscard"
-        | "noinline"
-        | "noipa"
         | "nonstring"
         | "noplt"
         | "optimize"

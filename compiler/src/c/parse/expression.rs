@@ -113,9 +113,7 @@ impl Parser<'_> {
             Ampersand | Star | Plus | Minus | Tilde | Bang | PlusPlus | MinusMinus | Real
             | Imag | Extension => this.prefix(),
             Sizeof | Alignof => this.size_or_alignment(),
-            AmpersandAmpersand => {
-                this.check.unit.unsupported(this.token.position, "the address of a label")
-            }
+            AmpersandAmpersand => this.label_address(),
             LeftParen if this.opens_type_name() => this.cast(),
             _ => {
                 let operand = this.primary()?;

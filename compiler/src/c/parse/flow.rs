@@ -7,6 +7,7 @@ use crate::c::diagnostics::Warning;
 use crate::c::names::Name;
 use crate::c::scope::{Namespace, Ordinary};
 use crate::c::token::Position;
+use crate::c::types::Type;
 use crate::c::unit::Checked;
 
 /// What depends on the statements around the current one.
@@ -24,6 +25,8 @@ struct NamedLabel {
     position: Position,
     is_defined: bool,
     is_used: bool,
+    /// The value of `&&name`, once that has been asked for.
+    address: Option<usize>,
 }
 
 #[derive(Default)]
@@ -121,6 +124,7 @@ impl Parser<'_> {
             position,
             is_defined: false,
             is_used: false,
+            address: None,
         });
         self.flow.labels.len() - 1
     }
@@ -162,6 +166,36 @@ impl Parser<'_> {
         let target = named.label;
         self.flow.gotos.push((self.flow.context.cleanup, target, at));
         self.jump(target);
+    }
+
+    /// `&& name`
+    #[inline(never)]
+    pub(super) fn label_address(&mut self) -> Checked<ExpressionId> {
+        let (at, (name, name_at)) = (self.advance().position, self.identifier()?);
+        if self.check.function_type().is_none() {
+            return self.fail(at, "the address of a label can be taken only inside a function");
+        }
+        let next = self.check.body.taken_labels.len() + 1;
+        let named = self.named_label(name, name_at);
+        named.is_used = true;
+        let (label, address) = (named.label, *named.address.get_or_insert(next));
+        self.check.body.taken_labels.extend((address == next).then_some(label));
+        Ok(self.check.integer(address as i128, Type::VOID_POINTER, at))
+    }
+
+    /// The `* expression` of a computed `goto`.
+    pub(super) fn computed_jump(&mut self) -> Checked<()> {
+        let at = self.advance().position;
+        let address = self.expression()?;
+        let address = self.check.value(address)?;
+        let ty = self.check.ty(address);
+        if !self.types().is_pointer(ty) {
+            return self.check.unit.fail_on_type(at, "'goto *' needs a pointer, not '{}'", ty);
+        }
+        let address = self.check.convert(address, Type::SIZE);
+        let cleanup = self.flow.context.cleanup;
+        self.statements.push(Statement::ComputedJump { address, cleanup });
+        Ok(())
     }
 
     pub(super) fn check_jump(&mut self, from: Option<CleanupId>, target: LabelId, at: Position) {

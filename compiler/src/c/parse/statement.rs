@@ -97,10 +97,11 @@ impl Parser<'_> {
             TokenKind::Goto => {
                 self.advance();
                 if self.at(TokenKind::Star) {
-                    return self.check.unit.unsupported(at, "a computed 'goto'");
+                    self.computed_jump()?;
+                } else {
+                    let (name, at) = self.identifier()?;
+                    self.go_to(name, at);
                 }
-                let (name, at) = self.identifier()?;
-                self.go_to(name, at);
             }
             _ => {
                 let value = self.expression_value()?;

@@ -60,7 +60,9 @@ int f(void) { return 1 } => expected ';'
 int f(void) { => expected '}'
 long double f(long double x) { return x; } => 'long double' is not supported
 int f(long x) { return (__int128)x * x >> 64; } => '__int128' is not supported
-void f(void *p) { goto *p; } => not supported
+void f(int n) { goto *n; } => needs a pointer
+void *p = &&nowhere; => only inside a function
+void *f(void) { return &&nowhere; } => 'nowhere' is not defined
 void f(void) { asm("nop"); } => not supported
 _Thread_local int x; => not supported
 _Atomic int x; int f(void) { return x; } => not supported
