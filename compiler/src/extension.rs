@@ -6,6 +6,10 @@ use crate::target::Target;
 /// A caller's own steps in the compiler: an extra transformation, instrumentation, or a deliberate
 /// fault that a test harness should catch. Every method does nothing by default.
 pub trait Extension: Send + Sync {
+    /// Is told that a stage is about to run on a function: `input`, a pass, or `encode`. It is not
+    /// called at O0, nor for a pass that is disabled or beyond the limit.
+    fn enters(&self, _stage: &str, _function: &str) {}
+
     /// Whether [`edit_ir`](Self::edit_ir) wants to run as the last part of the pass with this name.
     fn follows(&self, _pass: &str) -> bool {
         false

@@ -1,29 +1,36 @@
 //! The ways in which a program is executed, and which of them to use.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use plumb_compiler::{Extension, Level, Target};
+use serde::{Deserialize, Serialize};
 
+use crate::isolate;
 use crate::outside::OutsideCompiler;
 use crate::plant::{Fault, Planted};
+use crate::verdict::Signature;
+
+/// A compiler that is known to hang is given only this fraction of its time.
+const IMPATIENCE: u32 = 40;
 
 /// One way to execute a program. They are ordered from the least of the compiler to the most, so
 /// the first one that goes wrong names the layer at fault.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Rung {
     /// The checked interpreter, on IR as the front end described it for a target.
-    Raw(Target),
+    Raw(#[serde(with = "by_name")] Target),
     /// The interpreter tap, after the target-independent passes of O1 or O2.
-    Tap(Level, Target),
+    Tap(#[serde(with = "by_name")] Level, #[serde(with = "by_name")] Target),
     /// Machine code in the emulator. In a pair, this is the level of the first file.
-    Native(Level, Target),
+    Native(#[serde(with = "by_name")] Level, #[serde(with = "by_name")] Target),
     /// The outside compiler with this index in [`Ladder::outside`].
     Outside(usize),
     /// A pair whose first file is built by an outside compiler, and the rest by Plumb.
-    OutsideCalls(usize, Level),
+    OutsideCalls(usize, #[serde(with = "by_name")] Level),
     /// A pair whose first file is built by Plumb, and the rest by an outside compiler.
-    CallsOutside(usize, Level),
+    CallsOutside(usize, #[serde(with = "by_name")] Level),
 }
 
 impl Rung {
@@ -55,7 +62,51 @@ pub struct Ladder {
     pub extension: Option<Arc<dyn Extension>>,
     /// If there are any, these are tested instead of Plumb's own compiler.
     pub outside: Vec<OutsideCompiler>,
+    /// The processor time that one phase of Plumb's compiler may take on a program. Like the next
+    /// limit, it holds only after [`isolate`](crate::isolate()).
+    pub time_limit: Duration,
+    /// The most bytes of memory that a worker process may use.
+    pub memory_limit: u64,
     only: Option<Rung>,
+    planted: Option<Arc<Planted>>,
+    /// For each file, how many runs of optional passes it gets. Empty if there is no limit.
+    pass_limits: Vec<u64>,
+}
+
+/// A [`Ladder`] as a worker process is told of it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct PortableLadder {
+    targets: Vec<String>,
+    levels: Vec<String>,
+    fuel: u64,
+    faults: Vec<String>,
+    outside: Vec<OutsideCompiler>,
+    time_limit: Duration,
+    memory_limit: u64,
+    only: Option<Rung>,
+    pass_limits: Vec<u64>,
+}
+
+impl From<PortableLadder> for Ladder {
+    fn from(portable: PortableLadder) -> Ladder {
+        let PortableLadder { fuel, outside, time_limit, memory_limit, only, pass_limits, .. } =
+            portable;
+        let mut ladder = Ladder {
+            targets: portable.targets.iter().filter_map(|name| by_name::find(name)).collect(),
+            levels: portable.levels.iter().filter_map(|name| by_name::find(name)).collect(),
+            fuel,
+            extension: None,
+            outside,
+            time_limit,
+            memory_limit,
+            only,
+            planted: None,
+            pass_limits,
+        };
+        let faults = portable.faults.iter().filter_map(|name| Fault::from_name(name));
+        ladder.plant(&faults.collect::<Vec<_>>());
+        ladder
+    }
 }
 
 impl Default for Ladder {
@@ -66,7 +117,11 @@ impl Default for Ladder {
             fuel: Ladder::DEFAULT_FUEL,
             extension: None,
             outside: Vec::new(),
+            time_limit: Duration::from_secs(10),
+            memory_limit: 2 << 30,
             only: None,
+            planted: None,
+            pass_limits: Vec::new(),
         }
     }
 }
@@ -77,7 +132,53 @@ impl Ladder {
 
     /// Gives the compiler these faults, in place of any other [`extension`](Self::extension).
     pub fn plant(&mut self, faults: &[Fault]) {
-        self.extension = (!faults.is_empty()).then(|| Arc::new(Planted(faults.to_vec())) as _);
+        self.planted = (!faults.is_empty()).then(|| Arc::new(Planted(faults.to_vec())));
+        self.extension = self.planted.clone().map(|planted| planted as _);
+    }
+
+    /// There is none if it has an extension other than planted faults.
+    pub(crate) fn portable(&self) -> Option<PortableLadder> {
+        let faults = match (&self.extension, &self.planted) {
+            (None, _) => &[][..],
+            (Some(own), Some(planted)) if std::ptr::addr_eq(&**own, &**planted) => &planted.0,
+            (Some(_), _) => return None,
+        };
+        Some(PortableLadder {
+            targets: self.targets.iter().map(|target| target.name().to_owned()).collect(),
+            levels: self.levels.iter().map(|level| level.name().to_owned()).collect(),
+            fuel: self.fuel,
+            faults: faults.iter().map(|fault| fault.name().to_owned()).collect(),
+            outside: self.outside.clone(),
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+            only: self.only,
+            pass_limits: self.pass_limits.clone(),
+        })
+    }
+
+    /// The ladder on which to repeat a failure many times: it waits less for a compiler that hangs.
+    pub(crate) fn for_repeating(&self, signature: &Signature) -> Ladder {
+        let share = if isolate::has_timed_out(signature) { IMPATIENCE } else { 1 };
+        let least = self.time_limit.min(Ladder::default().time_limit / IMPATIENCE);
+        Ladder { time_limit: least.max(self.time_limit / share), ..self.clone() }
+    }
+
+    pub(crate) fn with_pass_limits(&self, pass_limits: Vec<u64>) -> Ladder {
+        Ladder { pass_limits, ..self.clone() }
+    }
+
+    pub(crate) fn pass_limit(&self, file: usize) -> Option<u64> {
+        self.pass_limits.get(file).copied()
+    }
+
+    /// The target whose data model a program has on one of this ladder's rungs.
+    pub(crate) fn target_of(&self, rung: Rung) -> Target {
+        match rung {
+            Rung::Raw(target) | Rung::Tap(_, target) | Rung::Native(_, target) => target,
+            Rung::Outside(index) | Rung::OutsideCalls(index, _) | Rung::CallsOutside(index, _) => {
+                self.outside[index].target()
+            }
+        }
     }
 
     /// The same configurations, of which only `rung` and its reference run. That is the cheap way
@@ -141,5 +242,40 @@ impl Ladder {
     pub(crate) fn partner(&self, level: Level) -> Level {
         let later = self.levels.iter().skip_while(|&&other| other != level).nth(1);
         later.or(self.levels.first()).copied().unwrap_or(level)
+    }
+}
+
+/// Serializes a target or a level as its name.
+pub(crate) mod by_name {
+    use plumb_compiler::{Level, Target};
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(crate) trait Named: Copy + 'static {
+        const ALL: &[Self];
+        const NAME: fn(Self) -> &'static str;
+    }
+
+    impl Named for Target {
+        const ALL: &[Target] = Target::ALL;
+        const NAME: fn(Target) -> &'static str = Target::name;
+    }
+
+    impl Named for Level {
+        const ALL: &[Level] = Level::ALL;
+        const NAME: fn(Level) -> &'static str = Level::name;
+    }
+
+    pub(crate) fn find<T: Named>(name: &str) -> Option<T> {
+        T::ALL.iter().copied().find(|&value| T::NAME(value) == name)
+    }
+
+    pub(crate) fn serialize<T: Named, S: Serializer>(value: &T, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(T::NAME(*value))
+    }
+
+    pub(crate) fn deserialize<'a, T: Named, D: Deserializer<'a>>(from: D) -> Result<T, D::Error> {
+        let name = String::deserialize(from)?;
+        find(&name).ok_or_else(|| D::Error::custom(format!("unknown name `{name}`")))
     }
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), plumb_oracle::Error>(())
 //! ```
 
+mod blame;
 mod case;
 mod corpus;
 mod emulate;
@@ -24,6 +25,7 @@ pub mod generate;
 mod guard;
 mod guest;
 mod hash;
+mod isolate;
 mod ladder;
 mod outcome;
 mod outside;
@@ -34,13 +36,15 @@ mod statistics;
 mod store;
 mod verdict;
 
+pub use blame::{Blame, PassRun};
 pub use case::{Case, CaseFile};
 pub use corpus::{Corpus, Entry, Replay, Replayed, Standing, Submission, Suite};
 pub use error::Error;
 pub use examine::Examiner;
+pub use isolate::isolate;
 pub use ladder::{Ladder, Rung};
 pub use outside::{OutsideCompiler, Timeouts};
 pub use plant::Fault;
 pub use reduce::{Progress, Reducer, Reduction};
-pub use session::{Finding, Group, Origin, Plan, Session, Subject, Summary};
+pub use session::{Finding, FindingFiles, Group, Origin, Plan, Session, Subject, Summary};
 pub use verdict::{Examination, Failure, Kind, RungReport, Signature, Skip, Verdict};

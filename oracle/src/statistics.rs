@@ -4,9 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, Instant};
 
 use plumb_compiler::{Operation, Report};
+use serde::{Deserialize, Serialize};
+
+use crate::isolate::log::{self, Note};
 
 /// The parts of the work that are timed.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Phase {
     Generate,
     FrontEnd,
@@ -18,6 +21,8 @@ pub(crate) enum Phase {
     Tap,
     Emulator,
     Outside,
+    Blame,
+    Reduce,
 }
 
 impl Phase {
@@ -33,17 +38,24 @@ impl Phase {
             Phase::Tap => "interp-tap",
             Phase::Emulator => "emulate",
             Phase::Outside => "outside",
+            Phase::Blame => "blame",
+            Phase::Reduce => "reduce",
         }
+    }
+
+    pub(crate) fn is_compiling(self) -> bool {
+        use Phase::{BackEnd, DirectEmitter, FrontEnd, Link, Passes};
+        matches!(self, FrontEnd | Passes | BackEnd | DirectEmitter | Link)
     }
 }
 
-#[derive(Clone, Copy, Default, serde::Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct PassCounts {
     pub(crate) runs: u64,
     pub(crate) changes: u64,
 }
 
-#[derive(Clone, Copy, Default, serde::Serialize)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct EmulatorCounts {
     pub(crate) runs: u64,
     /// Runs that were not needed, because another level had made the same bytes.
@@ -52,32 +64,43 @@ pub(crate) struct EmulatorCounts {
     pub(crate) unconfirmed: u64,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Statistics {
     pub(crate) time: BTreeMap<Phase, Duration>,
-    /// The number of programs that use each feature, by generator and feature.
-    pub(crate) features: BTreeMap<(&'static str, &'static str), u64>,
+    /// The number of programs that use each feature, by `generator/feature`.
+    pub(crate) features: BTreeMap<String, u64>,
     /// The number of instructions in the programs as recorded.
-    pub(crate) operations: HashMap<Operation, u64>,
-    pub(crate) passes: BTreeMap<&'static str, PassCounts>,
+    pub(crate) operations: BTreeMap<String, u64>,
+    pub(crate) passes: BTreeMap<String, PassCounts>,
     pub(crate) emulator: EmulatorCounts,
 }
 
 impl Statistics {
     pub(crate) fn timed<T>(&mut self, phase: Phase, work: impl FnOnce() -> T) -> T {
         let started = Instant::now();
+        log::note(Note::Phase(Some(phase)));
         let result = work();
+        log::note(Note::Phase(None));
         *self.time.entry(phase).or_default() += started.elapsed();
         result
     }
 
-    pub(crate) fn count_passes(&mut self, report: &Report) {
-        for stage in &report.stages {
-            self.count_pass(stage.name, PassCounts { runs: stage.runs, changes: stage.changes });
+    pub(crate) fn count_operations(&mut self, operations: impl Iterator<Item = Operation>) {
+        let mut counts = HashMap::new();
+        operations.for_each(|operation| *counts.entry(operation).or_insert(0) += 1);
+        for (operation, count) in counts {
+            *self.operations.entry(operation.to_string()).or_default() += count;
         }
     }
 
-    fn count_pass(&mut self, name: &'static str, more: PassCounts) {
+    pub(crate) fn count_passes(&mut self, report: &Report) {
+        for stage in &report.stages {
+            let counts = PassCounts { runs: stage.runs, changes: stage.changes };
+            self.count_pass(stage.name.to_owned(), counts);
+        }
+    }
+
+    fn count_pass(&mut self, name: String, more: PassCounts) {
         let counts = self.passes.entry(name).or_default();
         counts.runs += more.runs;
         counts.changes += more.changes;

@@ -1,12 +1,14 @@
 //! What the examination of one program concludes.
 
 use std::fmt;
+use std::sync::Mutex;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::guard::Panic;
 use crate::ladder::{Ladder, Rung};
 use crate::outcome::Outcome;
+use crate::session::lock;
 
 /// How much of each rung's output a report keeps.
 pub(crate) const MAX_REPORTED_OUTPUT: usize = 64 << 10;
@@ -37,7 +39,7 @@ impl fmt::Display for Kind {
 }
 
 /// How a program fails, without what is particular to that program.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Signature {
     /// The sort of failure.
@@ -49,7 +51,7 @@ pub struct Signature {
 }
 
 /// A program on which a compiler is wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Failure {
     /// What to compare with another failure.
@@ -61,17 +63,32 @@ pub struct Failure {
 }
 
 /// Why a program says nothing about a compiler.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Skip {
     /// A key of the summary's `skipped`, such as `out-of-fuel` or `signed-overflow`.
-    pub reason: &'static str,
+    #[serde(deserialize_with = "interned")]
+    pub reason: Reason,
     /// The particulars, for a person.
     pub detail: String,
 }
 
+/// Under its own name, serde would take it for a borrow from the input.
+type Reason = &'static str;
+
+/// There are only a few reasons, so each is kept for good.
+fn interned<'a, D: Deserializer<'a>>(from: D) -> Result<Reason, D::Error> {
+    static REASONS: Mutex<Vec<Reason>> = Mutex::new(Vec::new());
+    let (reason, mut reasons) = (String::deserialize(from)?, lock(&REASONS));
+    Ok(reasons.iter().copied().find(|known| *known == reason).unwrap_or_else(|| {
+        let new = reason.leak();
+        reasons.push(new);
+        new
+    }))
+}
+
 /// The conclusion about one program.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Verdict {
     /// Every rung that ran did the same as its reference.
@@ -98,8 +115,15 @@ pub struct RungReport {
     pub problem: Option<String>,
 }
 
+impl RungReport {
+    /// What a report keeps of an output.
+    pub(crate) fn excerpt(output: &[u8]) -> String {
+        String::from_utf8_lossy(&output[..output.len().min(MAX_REPORTED_OUTPUT)]).into()
+    }
+}
+
 /// The result of [`Examiner::examine`](crate::Examiner::examine).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Examination {
     /// The conclusion.
@@ -203,8 +227,7 @@ impl<'a> Evidence<'a> {
             rung: self.ladder.name(rung),
             target: target.name().to_owned(),
             ending: outcome.as_ref().map(|outcome| outcome.ending.to_string()),
-            output: String::from_utf8_lossy(&output[..output.len().min(MAX_REPORTED_OUTPUT)])
-                .into(),
+            output: RungReport::excerpt(output),
             problem: problem.as_ref().map(|problem| problem.detail.clone()),
         });
         self.problems.extend(problem.map(|problem| (rung, problem)));

@@ -97,6 +97,7 @@ pub(crate) fn generate(
         };
         work.flat = body;
         Runner::new(context, work, &mut gate).run(tables::plan(options.level).machine)?;
+        gate.announce("encode", context.name());
         let started = gate.report.start(options);
         work.machine.emit(&work.flat, &context, &mut emitter)?;
         gate.report.count("encode", true, started);

@@ -36,6 +36,12 @@ impl Gate<'_> {
         true
     }
 
+    pub(super) fn announce(&self, stage: &str, subject: &str) {
+        if let Some(extension) = &self.options.extension {
+            extension.enters(stage, subject);
+        }
+    }
+
     fn dump(&mut self, stage: &str, text: impl FnOnce() -> String) {
         if self.options.dumps.iter().any(|wanted| wanted == stage || wanted == EVERY_STAGE) {
             self.report.dumps += &format!("; after {stage}\n{}\n", text());
@@ -51,6 +57,7 @@ impl Gate<'_> {
             if !self.admit(pass.name, WHOLE_UNIT) {
                 continue;
             }
+            self.announce(pass.name, WHOLE_UNIT);
             let started = self.report.start(self.options);
             let changed = (pass.run)(module);
             self.report.count(pass.name, changed, started);
@@ -100,6 +107,7 @@ impl<'a, 'g> Runner<'a, 'g> {
 
     /// Verifies and dumps the function as it was recorded.
     pub(super) fn inspect_input(&mut self) -> Result<(), Error> {
+        self.gate.announce(INPUT, self.context.name());
         self.inspect(INPUT, Form::Flat, true)
     }
 
@@ -109,6 +117,7 @@ impl<'a, 'g> Runner<'a, 'g> {
         {
             return Ok(false);
         }
+        self.gate.announce(pass.name, self.context.name());
         let started = self.gate.report.start(self.context.options);
         let changed = (pass.run)(self.work, &self.context) | self.extend(pass)?;
         self.gate.report.count(pass.name, changed, started);

@@ -19,6 +19,18 @@ pub(super) struct Job<'a> {
     pub(super) target: Target,
 }
 
+impl Job<'_> {
+    pub(super) fn options(self, level: Level) -> Options {
+        let Job { case, ladder, target } = self;
+        let mut options = guest::options(target, level);
+        options.verify = true;
+        options.extension = ladder.extension.clone();
+        options.c.include_folders = case.include_folders.clone();
+        options.c.macros = case.macros.iter().cloned().map(MacroOption::Define).collect();
+        options
+    }
+}
+
 /// One thing for each file of a program, or why there is none.
 pub(super) type Built<T> = Result<Rc<[T]>, Problem>;
 
@@ -40,7 +52,7 @@ pub(super) struct Build<'a> {
 impl Build<'_> {
     /// The IR as the front end describes it, or as it is written.
     pub(super) fn raw(&mut self, stages: &mut Stages) -> Built<Module> {
-        let mut options = self.options(Level::O0);
+        let mut options = self.job.options(Level::O0);
         options.fold = false;
         self.each_file(Phase::FrontEnd, |compiler, index, file| {
             match stages.source(index, file)? {
@@ -55,7 +67,7 @@ impl Build<'_> {
         if let Some(known) = stages.optimized.get(&level) {
             return known.clone();
         }
-        let options = self.options(level);
+        let (mut options, ladder) = (self.job.options(level), self.job.ladder);
         let folded = stages.folded.take().unwrap_or_else(|| {
             self.each_file(Phase::FrontEnd, |compiler, index, file| {
                 compiler.record(stages.source(index, file)?, &options)
@@ -64,6 +76,7 @@ impl Build<'_> {
         let optimized = stages.folded.insert(folded).clone().and_then(|folded| {
             self.each_file(Phase::Passes, |compiler, index, _| {
                 let mut module = folded[index].clone();
+                options.pass_limit = ladder.pass_limit(index);
                 compiler.optimize(&mut module, &options).map(|()| module)
             })
         });
@@ -71,7 +84,7 @@ impl Build<'_> {
     }
 
     pub(super) fn objects(&mut self, level: Level, stages: &mut Stages) -> Built<Object> {
-        let options = self.options(level);
+        let (mut options, ladder) = (self.job.options(level), self.job.ladder);
         if level == Level::O0 {
             return self.each_file(Phase::DirectEmitter, |compiler, index, file| {
                 compiler.compile(stages.source(index, file)?, &options)
@@ -79,18 +92,9 @@ impl Build<'_> {
         }
         let modules = self.optimized(level, stages)?;
         self.each_file(Phase::BackEnd, |compiler, index, _| {
+            options.pass_limit = ladder.pass_limit(index);
             compiler.emit(&modules[index], &options)
         })
-    }
-
-    fn options(&self, level: Level) -> Options {
-        let Job { case, ladder, target } = self.job;
-        let mut options = guest::options(target, level);
-        options.verify = true;
-        options.extension = ladder.extension.clone();
-        options.c.include_folders = case.include_folders.clone();
-        options.c.macros = case.macros.iter().cloned().map(MacroOption::Define).collect();
-        options
     }
 
     fn each_file<T>(
@@ -111,7 +115,7 @@ impl Build<'_> {
 }
 
 impl Stages {
-    fn source<'a>(
+    pub(super) fn source<'a>(
         &'a mut self,
         index: usize,
         file: &'a CaseFile,

@@ -10,6 +10,8 @@ use super::build::{Job, Stages};
 use super::{Examiner, compare};
 use crate::case::CaseFile;
 use crate::error::Error;
+use crate::isolate::log::{self, Note};
+use crate::ladder::Rung;
 use crate::outcome::{Ending, MAX_OUTPUT, Outcome};
 use crate::statistics::Phase;
 use crate::verdict::{Judged, Kind, Problem, Skip};
@@ -52,6 +54,7 @@ impl Examiner {
         job: Job,
         known: &'a mut Vec<Reference>,
     ) -> Result<Result<&'a mut Reference, NoReference>, Error> {
+        log::note(Note::Rung(Rung::Raw(job.target)));
         if !known.is_empty() && job.case.files.iter().all(CaseFile::is_ir) {
             return Ok(Ok(&mut known[0]));
         }
@@ -70,9 +73,7 @@ impl Examiner {
             outcome.map_err(|problem| NoReference::because(problem, job, "does-not-link"));
         Ok(outcome.and_then(defined).map(|outcome| {
             if known.is_empty() {
-                for operation in raw.iter().flat_map(Module::operations) {
-                    *self.statistics.operations.entry(operation).or_default() += 1;
-                }
+                self.statistics.count_operations(raw.iter().flat_map(Module::operations));
             }
             self.reference_fuel = outcome.fuel_used;
             let index = known.len();

@@ -10,6 +10,7 @@ mod compare;
 mod interpreted;
 mod native;
 mod outside;
+mod probe;
 
 use std::collections::HashMap;
 
@@ -18,6 +19,9 @@ use plumb_compiler::{Compiler, Target};
 use crate::case::Case;
 use crate::emulate::Emulator;
 use crate::error::Error;
+use crate::isolate::log::{self, Note};
+use crate::isolate::wire::Answer;
+use crate::isolate::{self, Death, Worker};
 use crate::ladder::{Ladder, Rung};
 use crate::outcome::Outcome;
 use crate::statistics::Statistics;
@@ -25,6 +29,7 @@ use crate::verdict::{Evidence, Examination, Judged};
 use build::{Build, Job};
 use interpreted::{NoReference, Reference};
 use native::NativeRuns;
+pub(crate) use probe::{Depth, Probe, Probed, Step, Wanted};
 
 /// Examines programs, one at a time. It keeps a compiler and an emulator for each target, so using
 /// one for many programs is much faster than making new ones. No result depends on earlier ones.
@@ -32,6 +37,7 @@ use native::NativeRuns;
 pub struct Examiner {
     compiler: Compiler,
     emulators: HashMap<Target, Emulator>,
+    worker: Worker,
     pub(crate) statistics: Statistics,
     /// What the last defined run of the checked interpreter used.
     pub(crate) reference_fuel: u64,
@@ -44,12 +50,57 @@ impl Examiner {
     }
 
     /// Runs `case` on the rungs of `ladder`. A panic in the compiler is a failure like any other.
+    /// After [`isolate`](crate::isolate()), so is anything else that the compiler or emulator does.
     ///
     /// # Errors
     ///
     /// The environment is broken: the C library does not compile, or an outside compiler cannot be
     /// started.
     pub fn examine(&mut self, case: &Case, ladder: &Ladder) -> Result<Examination, Error> {
+        match self.delegate(case, ladder, None)? {
+            None => self.examine_here(case, ladder),
+            Some(Ok(Answer::Examined(examination))) => Ok(examination),
+            Some(Ok(Answer::Probed(_))) => unreachable!("there was no probe"),
+            Some(Err(death)) => death.examination(ladder),
+        }
+    }
+
+    pub(crate) fn probe(
+        &mut self,
+        case: &Case,
+        ladder: &Ladder,
+        probe: &Probe,
+    ) -> Result<Probed, Error> {
+        Ok(match self.delegate(case, ladder, Some(probe))? {
+            None => self.probe_here(case, ladder, probe),
+            Some(Ok(Answer::Probed(probed))) => probed,
+            Some(Ok(Answer::Examined(_))) => unreachable!("there was a probe"),
+            Some(Err(death)) => {
+                Probed { has_failed: true, steps: death.steps, ..Probed::default() }
+            }
+        })
+    }
+
+    /// Has the worker process do it, if there can be one.
+    fn delegate(
+        &mut self,
+        case: &Case,
+        ladder: &Ladder,
+        probe: Option<&Probe>,
+    ) -> Result<Option<Result<Answer, Death>>, Error> {
+        let Some(ladder) = isolate::is_enabled().then(|| ladder.portable()).flatten() else {
+            return Ok(None);
+        };
+        let reply = match self.worker.ask(case, ladder, probe)? {
+            Ok(reply) => reply,
+            Err(death) => return Ok(Some(Err(death))),
+        };
+        self.statistics.add(reply.statistics);
+        self.reference_fuel = reply.reference_fuel;
+        reply.answer.map(|answer| Some(Ok(answer))).map_err(Error::new)
+    }
+
+    fn examine_here(&mut self, case: &Case, ladder: &Ladder) -> Result<Examination, Error> {
         let mut evidence = Evidence::new(ladder);
         if ladder.outside.is_empty() {
             self.examine_own(case, ladder, &mut evidence)?;
@@ -99,6 +150,7 @@ impl Examiner {
 
         let mut runs = NativeRuns::default();
         for rung in ladder.own_rungs(target) {
+            log::note(Note::Rung(rung));
             let judged = match rung {
                 Rung::Tap(level, _) => self.tap(job, level, reference)?,
                 Rung::Native(level, _) => self.native(job, level, reference, &mut runs)?,

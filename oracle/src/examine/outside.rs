@@ -9,6 +9,7 @@ use super::build::{Built, Job, Stages};
 use super::interpreted::NoReference;
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
+use crate::isolate::log::{self, Note};
 use crate::ladder::{Ladder, Rung};
 use crate::outcome::Outcome;
 use crate::outside::Input;
@@ -46,6 +47,7 @@ impl Examiner {
             let Some(reference) = self.outside_reference(job, evidence)? else { continue };
             let mut own = OwnSide::default();
             for rung in rungs {
+                log::note(Note::Rung(rung));
                 evidence.add(rung, target, self.outside(job, rung, &reference, &mut own)?);
             }
         }

@@ -43,6 +43,16 @@ impl Settings {
         Ok(())
     }
 
+    /// The flags of `plumb` that give these settings, with their values.
+    pub(crate) fn flags(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let flags = [
+            ("--size", self.size.to_string(), self.size != Self::DEFAULT_SIZE),
+            ("--variant", self.variant.to_string(), self.variant != 0),
+            ("--disable", self.disabled.join(","), !self.disabled.is_empty()),
+        ];
+        flags.into_iter().filter_map(|(flag, value, is_set)| is_set.then_some((flag, value)))
+    }
+
     pub(crate) fn is_disabled(&self, name: &str) -> bool {
         self.disabled.contains(&name)
     }

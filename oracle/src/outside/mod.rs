@@ -8,10 +8,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use plumb_compiler::Target;
+use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
+use crate::ladder::by_name;
 use crate::outcome::{Ending, MAX_OUTPUT, Outcome};
 use crate::verdict::{Kind, Problem};
 use process::{Finished, Limits};
@@ -31,7 +33,7 @@ const TRIVIAL_PROGRAM: &str =
     "int puts(const char *);\nint main(void) { puts(\"ok\"); return 0; }\n";
 
 /// How long child processes may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Timeouts {
     /// For one call of the compiler. A minute by default.
@@ -47,12 +49,13 @@ impl Default for Timeouts {
 }
 
 /// A command that is known to build a trivial program when called as `COMMAND FILE… -o EXE`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OutsideCompiler {
     command: String,
     words: Vec<OsString>,
     runner: Vec<OsString>,
     timeouts: Timeouts,
+    #[serde(with = "by_name")]
     target: Target,
 }
 
@@ -111,6 +114,16 @@ impl OutsideCompiler {
         Err(Error::new(format!(
             "a trivial program built by `{command}` does not run: {failure}{hint}"
         )))
+    }
+
+    /// The gcc for `target`, whose programs run on this machine or under qemu-user.
+    pub(crate) fn gcc(target: Target, timeouts: Timeouts) -> Result<OutsideCompiler, Error> {
+        let name = target.name();
+        if name == std::env::consts::ARCH {
+            return OutsideCompiler::probe("gcc -w", None, timeouts);
+        }
+        let command = format!("{name}-linux-gnu-gcc -w -static");
+        OutsideCompiler::probe(&command, Some(&format!("qemu-{name}")), timeouts)
     }
 
     /// The command as it was given.

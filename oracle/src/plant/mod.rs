@@ -5,6 +5,7 @@
 
 mod aarch64;
 mod allocation;
+mod fatal;
 mod function;
 mod mid_end;
 mod riscv64;
@@ -45,7 +46,7 @@ impl Fault {
 
     /// The fault that `--plant` calls `name`.
     pub fn from_name(name: &str) -> Option<Fault> {
-        Fault::all().find(|fault| fault.name == name)
+        Fault::all().chain(fatal::FAULTS.iter().copied()).find(|fault| fault.name == name)
     }
 
     /// The name that `--plant` takes.

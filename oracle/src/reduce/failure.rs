@@ -13,6 +13,7 @@ use super::search::hash;
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::examine::Examiner;
+use crate::isolate;
 use crate::ladder::{Ladder, Rung};
 use crate::outside::{Input, OutsideCompiler, Timeouts};
 use crate::verdict::{Examination, Signature, Verdict};
@@ -27,7 +28,7 @@ thread_local! {
 }
 
 pub(super) struct SameFailure<'a> {
-    pub(super) target: Target,
+    target: Target,
     /// Without files or an expected output.
     case: Case,
     signature: &'a Signature,
@@ -38,8 +39,8 @@ pub(super) struct SameFailure<'a> {
     /// Each audit with what it says of the original. A candidate may add nothing to that.
     audits: Vec<(Audit, Complaints)>,
     has_clang: bool,
-    /// What the front end says of the original, likewise.
-    warnings: Complaints,
+    /// What the front end says of the original, likewise. It is not asked if it is what dies.
+    warnings: Option<Complaints>,
     fuel: AtomicU64,
     /// What each interesting candidate used, by its hash.
     fuel_used: Mutex<HashMap<u64, u64>>,
@@ -62,11 +63,12 @@ impl<'a> SameFailure<'a> {
             target,
             case: Case { files: Vec::new(), expected: Vec::new(), ..case.clone() },
             signature,
-            ladder: ladder.clone(),
+            ladder: ladder.for_repeating(signature),
             witness: None,
             audits: Vec::new(),
             has_clang: true,
-            warnings: own_warnings(case, &case.files, target),
+            warnings: (!(signature.rung == Rung::Raw(target) && isolate::is_death(signature)))
+                .then(|| own_warnings(case, &case.files, target)),
             fuel: ladder.fuel.into(),
             fuel_used: Mutex::default(),
         };
@@ -83,6 +85,11 @@ impl<'a> SameFailure<'a> {
             judge.witness = Some(witness(target)?);
         }
         Ok(judge)
+    }
+
+    /// The target for which C may be expanded. There is none if the front end could end the process.
+    pub(super) fn expansion_target(&self) -> Option<Target> {
+        self.warnings.as_ref().map(|_| self.target)
     }
 
     pub(super) fn caveats(&self, result: &[CaseFile]) -> Result<Vec<String>, Error> {
@@ -128,7 +135,10 @@ impl Judge for SameFailure<'_> {
     fn is_interesting(&self, files: &[CaseFile]) -> Result<bool, Error> {
         EXAMINER.with_borrow_mut(|examiner| examiner.reference_fuel = 0);
         let fails = self.fails_alike(files, self.ladder.narrowed(self.signature.rung))?
-            && own_warnings(&self.case, files, self.target).is_subset(&self.warnings);
+            && self
+                .warnings
+                .as_ref()
+                .is_none_or(|known| own_warnings(&self.case, files, self.target).is_subset(known));
         if fails {
             let used = EXAMINER.with_borrow(|examiner| examiner.reference_fuel);
             self.fuel_used().insert(key(files), used);
@@ -164,15 +174,7 @@ fn key(files: &[CaseFile]) -> u64 {
 
 /// The target's gcc.
 fn witness(target: Target) -> Result<OutsideCompiler, Error> {
-    let name = target.name();
-    let probed = if name == std::env::consts::ARCH {
-        OutsideCompiler::probe("gcc -w", None, Timeouts::default())
-    } else {
-        let (command, runner) =
-            (format!("{name}-linux-gnu-gcc -w -static"), format!("qemu-{name}"));
-        OutsideCompiler::probe(&command, Some(&runner), Timeouts::default())
-    };
-    probed.map_err(|error| {
+    OutsideCompiler::gcc(target, Timeouts::default()).map_err(|error| {
         Error::new(format!("a fault in the front end is reduced by comparing with gcc: {error}"))
     })
 }

@@ -126,7 +126,7 @@ impl Reducer<'_> {
         case: &Case,
         is_interesting: impl Fn(&[CaseFile]) -> bool + Sync,
     ) -> Result<Reduction, Error> {
-        self.run(case, Target::X86_64, &is_interesting)
+        self.run(case, Some(Target::X86_64), &is_interesting)
     }
 
     /// Shrinks `case` while it fails on `ladder` with `signature`, and stays a defined program.
@@ -141,7 +141,7 @@ impl Reducer<'_> {
         signature: &Signature,
     ) -> Result<Reduction, Error> {
         let judge = failure::SameFailure::new(case, ladder, signature)?;
-        let reduction = self.run(case, judge.target, &judge)?;
+        let reduction = self.run(case, judge.expansion_target(), &judge)?;
         Ok(Reduction { caveats: judge.caveats(&reduction.case.files)?, ..reduction })
     }
 
@@ -157,11 +157,16 @@ impl Reducer<'_> {
         script: &Path,
         timeout: Duration,
     ) -> Result<Reduction, Error> {
-        self.run(case, Target::X86_64, &script::Script::new(script, timeout, &case.files)?)
+        self.run(case, Some(Target::X86_64), &script::Script::new(script, timeout, &case.files)?)
     }
 
-    /// `target` is the one whose macros C is expanded with.
-    fn run(&self, case: &Case, target: Target, judge: &dyn Judge) -> Result<Reduction, Error> {
+    /// `target` is the one whose macros C is expanded with, if it is to be.
+    fn run(
+        &self,
+        case: &Case,
+        target: Option<Target>,
+        judge: &dyn Judge,
+    ) -> Result<Reduction, Error> {
         let workers = Workers::start(self.jobs, judge, self.watcher)?;
         if !workers.is_interesting(&case.files)? {
             return Err(Error::new("the program does not pass the test before it is reduced"));

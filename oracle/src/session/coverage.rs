@@ -36,13 +36,12 @@ fn unreached<K: ToString, V>(counts: &BTreeMap<K, V>, count: impl Fn(&V) -> u64)
 impl Coverage {
     /// `levels` are those at which Plumb's compiler was under test.
     pub(super) fn new(statistics: &Statistics, levels: &[Level]) -> Coverage {
-        let features = statistics.features.iter();
-        let features = features
-            .map(|((generator, name), &count)| (format!("{generator}/{name}"), count))
-            .collect();
+        let features = statistics.features.clone();
         let operations =
             Operation::all().into_iter().filter(|_| !levels.is_empty()).map(|operation| {
-                (operation.to_string(), statistics.operations.get(&operation).copied().unwrap_or(0))
+                let name = operation.to_string();
+                let count = statistics.operations.get(&name).copied().unwrap_or(0);
+                (name, count)
             });
         let operations = operations.collect();
         let passes = levels

@@ -1,20 +1,18 @@
-//! A finding on disk: a folder with the program and `finding.json`.
-//!
-//! The folder is written under a hidden name, flushed and then renamed, so it is either complete or
-//! absent. A saved program is never overwritten.
+//! A finding on disk: a folder with the program, what was learnt about it, and `finding.json`.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use plumb_compiler::Target;
 use serde::{Deserialize, Serialize};
 
-use super::Origin;
+use super::{Origin, Subject};
+use crate::blame::{Blame, Cause, PassRun};
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::hash;
+use crate::store::{self, Files};
 use crate::verdict::{Failure, Kind, RungReport};
 
 /// It goes up when an older reader would misread the file.
@@ -26,7 +24,7 @@ const DESCRIPTION: &str = "finding.json";
 #[non_exhaustive]
 pub struct Finding {
     version: u32,
-    /// A hash of the kind, the symptom and the name of the first rung that went wrong.
+    /// A hash of the cause, which is the same in every run.
     pub id: String,
     /// The sort of failure.
     pub kind: Kind,
@@ -36,8 +34,15 @@ pub struct Finding {
     pub detail: String,
     /// The names of the rungs that went wrong, in order.
     pub configs: Vec<String>,
-    /// The pass or layer at fault.
+    /// As [`Blame::name`] gives it.
     pub blame: Option<String>,
+    /// The run of the blamed pass, in the reduced program if there is one.
+    pub pass_run: Option<PassRun>,
+    /// Whether machine code also fails on this machine or under qemu-user, if that could be tried.
+    pub confirmed: Option<bool>,
+    /// Whether one of [`Session::known`](super::Session::known) has the same cause.
+    #[serde(default)]
+    pub known: bool,
     /// How many programs of the session failed in this way.
     pub count: u64,
     /// Where the saved one came from.
@@ -46,9 +51,45 @@ pub struct Finding {
     pub reproduce: String,
     /// The flags in that command.
     pub flags: Vec<String>,
+    /// What the folder holds besides the original program.
+    #[serde(default)]
+    pub files: FindingFiles,
     program: SavedCase,
-    /// What happened on every rung.
+    #[serde(default)]
+    pub(super) cause: Cause,
+    #[serde(default)]
+    pub(super) stage: Stage,
+    /// The name of the group's first sample, which tells its folder from that of another session.
+    #[serde(default)]
+    pub(super) founder: String,
+    /// What happened on every rung, with the original program.
     pub rungs: Vec<RungReport>,
+}
+
+/// The names of files in a finding's folder.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FindingFiles {
+    /// One for each file of the program, or none if it was not reduced.
+    pub reduced: Vec<String>,
+    /// The IR before the blamed pass run.
+    pub before: Option<String>,
+    /// The IR after it.
+    pub after: Option<String>,
+    /// The code of the first machine-code rung that fails.
+    pub assembly: Option<String>,
+}
+
+/// How much work has been done on a failing program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Stage {
+    #[default]
+    Found,
+    /// It has its IR and assembly, and perhaps the result of a reduction that was cut short.
+    Described,
+    /// The reducer has done what it can.
+    Reduced,
 }
 
 /// A [`Case`] without the text of its files.
@@ -64,14 +105,10 @@ struct SavedCase {
 
 impl SavedCase {
     fn of(case: &Case) -> SavedCase {
-        let name = |(index, file): (usize, &CaseFile)| {
-            let number = if index == 0 { String::new() } else { format!("-{}", index + 1) };
-            format!("original{number}.{}", if file.is_ir() { "pir" } else { "c" })
-        };
         let expected =
             case.expected.iter().map(|(target, text)| (target.name().to_owned(), text.clone()));
         SavedCase {
-            files: case.files.iter().enumerate().map(name).collect(),
+            files: file_names("original", case),
             expected: expected.collect(),
             valid: case.valid,
             pair: case.pair,
@@ -85,35 +122,52 @@ impl SavedCase {
     }
 }
 
-/// The id of the group that `failure` belongs to.
-pub(super) fn id_of(failure: &Failure) -> String {
-    let rung = failure.configs.first().map_or("", String::as_str);
-    let key = format!("{} {rung} {}", failure.signature.kind, failure.signature.symptom);
-    format!("{:08x}", hash::of_text(&key) as u32)
+fn file_names(stem: &str, case: &Case) -> Vec<String> {
+    let name = |(index, file): (usize, &CaseFile)| {
+        let number = if index == 0 { String::new() } else { format!("-{}", index + 1) };
+        format!("{stem}{number}.{}", if file.is_ir() { "pir" } else { "c" })
+    };
+    case.files.iter().enumerate().map(name).collect()
+}
+
+fn with_texts(names: &[String], case: &Case) -> Files {
+    names.iter().cloned().zip(case.files.iter().map(|file| file.text.clone())).collect()
+}
+
+/// Eight hexadecimal digits.
+pub(super) fn id_of(text: &str) -> String {
+    format!("{:08x}", hash::of_text(text) as u32)
 }
 
 impl Finding {
     pub(super) fn new(
-        failure: &Failure,
-        rungs: &[RungReport],
+        (failure, blame): (Failure, &Blame),
+        rungs: Vec<RungReport>,
         case: &Case,
         origin: Origin,
         flags: &[String],
     ) -> Finding {
         Finding {
             version: VERSION,
-            id: id_of(failure),
+            id: id_of(&blame.cause.place),
             kind: failure.signature.kind,
-            symptom: failure.signature.symptom.clone(),
-            detail: failure.detail.clone(),
-            configs: failure.configs.clone(),
-            blame: failure.signature.rung.layer().map(str::to_owned),
+            symptom: failure.signature.symptom,
+            detail: failure.detail,
+            configs: failure.configs,
+            blame: blame.name(),
+            pass_run: blame.run.clone(),
+            confirmed: None,
+            known: false,
             count: 1,
             origin,
             reproduce: String::new(),
             flags: flags.to_vec(),
+            files: FindingFiles::default(),
             program: SavedCase::of(case),
-            rungs: rungs.to_vec(),
+            cause: blame.cause.without_traits(),
+            stage: Stage::Found,
+            founder: String::new(),
+            rungs,
         }
     }
 
@@ -121,107 +175,137 @@ impl Finding {
     ///
     /// # Errors
     ///
-    /// The file is missing, damaged or of a newer version.
+    /// The file is missing, damaged or of a newer version, or a file that it names is missing.
     pub fn load(folder: &Path) -> Result<Finding, Error> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            version: u32,
-        }
         let path = folder.join(DESCRIPTION);
-        let text = fs::read(&path).map_err(Error::file("read", &path))?;
-        let Versioned { version } =
-            serde_json::from_slice(&text).map_err(Error::file("read", &path))?;
-        if version != VERSION {
-            let cause =
-                format!("it has version {version}, and this program reads version {VERSION}");
-            return Err(Error::file("read", &path)(cause));
+        let finding: Finding = store::read_versioned(&path, VERSION)?;
+        let is_beside = |name: &&String| !name.contains('/') && folder.join(name).is_file();
+        if let Some(name) = finding.file_names().find(|name| !is_beside(name)) {
+            return Err(Error::file("read", &path)(format!("its folder has no file {name}")));
         }
-        serde_json::from_slice(&text).map_err(Error::file("read", &path))
+        if finding.program.files.is_empty() || finding.configs.is_empty() {
+            return Err(Error::file("read", &path)("it names no program, or no rung"));
+        }
+        Ok(finding)
+    }
+
+    /// Every finding at or below `path` with its folder, in order of name. One that is damaged is
+    /// an error in the list.
+    ///
+    /// # Errors
+    ///
+    /// A folder cannot be listed.
+    pub fn load_all(path: &Path) -> Result<Vec<(PathBuf, Result<Finding, Error>)>, Error> {
+        let files = Subject::find_files(path)?;
+        let folders = files.iter().filter_map(|file| Finding::folder_of(file));
+        Ok(folders.map(|folder| (folder.to_owned(), Finding::load(folder))).collect())
     }
 
     /// Reads the program that is saved with it in `folder`.
     pub fn case(&self, folder: &Path) -> Result<Case, Error> {
-        let SavedCase { files, expected, valid, pair, include_folders, macros } =
-            self.program.clone();
-        let files = files.iter().map(|name| CaseFile::read(&folder.join(name)));
+        let expected = self.program.expected.iter();
         let expected =
-            expected.into_iter().filter_map(|(name, text)| Some((Target::from_name(&name)?, text)));
+            expected.filter_map(|(name, text)| Some((Target::from_name(name)?, text.clone())));
+        Ok(Case { expected: expected.collect(), ..self.read_case(folder, &self.program.files)? })
+    }
+
+    /// Reads the reduced program, if there is one. Nothing predicts its output.
+    pub fn reduced_case(&self, folder: &Path) -> Result<Option<Case>, Error> {
+        let names = Some(&self.files.reduced).filter(|names| !names.is_empty());
+        names.map(|names| self.read_case(folder, names)).transpose()
+    }
+
+    fn read_case(&self, folder: &Path, names: &[String]) -> Result<Case, Error> {
+        let SavedCase { valid, pair, include_folders, macros, .. } = &self.program;
+        let files = names.iter().map(|name| CaseFile::read(&folder.join(name)));
         Ok(Case {
             files: files.collect::<Result<_, _>>()?,
-            expected: expected.collect(),
-            valid,
-            pair,
-            include_folders: include_folders.into_iter().map(PathBuf::from).collect(),
-            macros,
+            expected: Vec::new(),
+            valid: *valid,
+            pair: *pair,
+            include_folders: include_folders.iter().map(PathBuf::from).collect(),
+            macros: macros.clone(),
         })
     }
 
-    /// The first file of the program, if `folder` is that of a finding.
+    /// The first file of the program, if `folder` is that of a finding. It may be missing.
     pub(super) fn first_file(folder: &Path) -> Option<PathBuf> {
-        let mut names = ["original.c", "original.pir"].into_iter().map(|name| folder.join(name));
-        folder.join(DESCRIPTION).exists().then(|| names.find(|path| path.exists()))?
+        let ir = Some(folder.join("original.pir")).filter(|path| path.exists());
+        folder.join(DESCRIPTION).exists().then(|| ir.unwrap_or_else(|| folder.join("original.c")))
     }
 
-    /// Saves it with `case` in a folder of `out`, and returns the path of the first file. The folder
-    /// is named after the id, with a number added if that holds another program.
-    pub(super) fn save(&mut self, case: &Case, out: &Path) -> Result<PathBuf, Error> {
-        let mut folder = out.join(&self.id);
-        for number in 2.. {
-            if !folder.exists() || self.is_saved_in(&folder, case) {
-                break;
-            }
-            folder = out.join(format!("{}-{number}", self.id));
-        }
-        let original = folder.join(&self.program.files[0]);
-        let path = original.to_string_lossy();
+    /// The folder of the finding whose first file this is.
+    pub(super) fn folder_of(file: &Path) -> Option<&Path> {
+        file.parent().filter(|folder| Finding::first_file(folder).as_deref() == Some(file))
+    }
+
+    pub(super) fn original(&self, folder: &Path) -> PathBuf {
+        folder.join(&self.program.files[0])
+    }
+
+    fn file_names(&self) -> impl Iterator<Item = &String> {
+        let FindingFiles { reduced, before, after, assembly } = &self.files;
+        self.program.files.iter().chain(reduced).chain(before).chain(after).chain(assembly)
+    }
+
+    /// The files of the original program, which is `case`.
+    pub(super) fn original_files(&self, case: &Case) -> Files {
+        with_texts(&self.program.files, case)
+    }
+
+    /// Gives names to what has been learnt about the program, and returns it as files.
+    pub(super) fn attach(
+        &mut self,
+        reduced: Option<&Case>,
+        blame: &Blame,
+        assembly: Option<String>,
+    ) -> Files {
+        let names = reduced.map(|case| file_names("reduced", case)).unwrap_or_default();
+        let mut files = reduced.map(|case| with_texts(&names, case)).unwrap_or_default();
+        let mut add = |name: &str, text: Option<String>| {
+            files.push((name.to_owned(), text?.into_bytes()));
+            Some(name.to_owned())
+        };
+        self.files = FindingFiles {
+            reduced: names,
+            before: add("before.txt", blame.before.clone()),
+            after: add("after.txt", blame.after.clone()),
+            assembly: add("assembly.s", assembly),
+        };
+        files
+    }
+
+    /// Everything in `folder` but `finding.json`.
+    pub(super) fn read_files(&self, folder: &Path) -> Result<Files, Error> {
+        let read = |name: &String| {
+            let path = folder.join(name);
+            Ok((name.clone(), fs::read(&path).map_err(Error::file("read", &path))?))
+        };
+        self.file_names().map(read).collect()
+    }
+
+    /// Makes the command that reproduces it fit `folder`.
+    pub(super) fn move_to(&mut self, folder: &Path) {
+        let path = self.original(folder).to_string_lossy().into_owned();
         let words =
             ["plumb", "check", &path].into_iter().chain(self.flags.iter().map(String::as_str));
-        self.reproduce = shlex::Quoter::new()
-            .allow_nul(true)
-            .join(words)
-            .map_err(Error::file("name", &original))?;
-        if folder.exists() {
-            self.update(&folder)?;
-        } else {
-            self.create(case, out, &folder).map_err(Error::file("save a finding in", &folder))?;
-        }
-        Ok(original)
+        self.reproduce = super::command_line(words);
     }
 
-    fn is_saved_in(&self, folder: &Path, case: &Case) -> bool {
-        let has = |(name, file): (&String, &CaseFile)| {
-            fs::read(folder.join(name)).is_ok_and(|text| text == file.text)
-        };
-        Finding::load(folder).is_ok_and(|saved| saved.flags == self.flags)
-            && self.program.files.iter().zip(&case.files).all(has)
+    /// Replaces `folder` by one with `files` and `finding.json`.
+    pub(super) fn save(&mut self, folder: &Path, mut files: Files) -> Result<(), Error> {
+        self.move_to(folder);
+        files.push((DESCRIPTION.to_owned(), self.json(folder)?));
+        store::replace_folder(folder, &files)
     }
 
-    fn create(&self, case: &Case, out: &Path, folder: &Path) -> io::Result<()> {
-        fs::create_dir_all(out)?;
-        let staging = tempfile::Builder::new().prefix(".saving-").tempdir_in(out)?;
-        for (name, file) in self.program.files.iter().zip(&case.files) {
-            write_flushed(&staging.path().join(name), &file.text)?;
-        }
-        write_flushed(&staging.path().join(DESCRIPTION), &self.json()?)?;
-        fs::rename(staging.path(), folder)?;
-        File::open(out)?.sync_all()
-    }
-
-    /// Replaces `finding.json` in the folder that it was saved in.
+    /// Replaces only `finding.json`.
     pub(super) fn update(&self, folder: &Path) -> Result<(), Error> {
-        let staging = folder.join(format!(".saving-{}", std::process::id()));
-        let path = folder.join(DESCRIPTION);
-        let written = self.json().and_then(|json| write_flushed(&staging, &json));
-        written.and_then(|()| fs::rename(&staging, &path)).map_err(Error::file("write", &path))
+        store::replace(&folder.join(DESCRIPTION), &self.json(folder)?)
     }
 
-    fn json(&self) -> io::Result<Vec<u8>> {
-        Ok((serde_json::to_string_pretty(self)? + "\n").into_bytes())
+    fn json(&self, folder: &Path) -> Result<Vec<u8>, Error> {
+        let text = serde_json::to_string_pretty(self).map_err(Error::file("describe", folder))?;
+        Ok((text + "\n").into_bytes())
     }
-}
-
-fn write_flushed(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = File::create(path)?;
-    file.write_all(bytes)?;
-    file.sync_all()
 }

@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Finding;
+use super::ledger::SAMPLES;
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::generate::{Generator, Settings};
 use crate::hash;
 use crate::statistics::Statistics;
+use crate::store::STAGING;
 
 /// Seeds stay below this, so that they survive tools that read JSON numbers as doubles.
 const SEED_LIMIT: u64 = 1 << 53;
@@ -74,7 +76,7 @@ impl Subject {
             for entry in folder.read_dir().map_err(Error::file("read", &folder))? {
                 let path = entry.map_err(Error::file("read", &folder))?.path();
                 if path.is_dir() {
-                    pending.extend(Some(path).filter(|path| !path.is_symlink()));
+                    pending.extend(Some(path).filter(|path| !path.is_symlink() && !is_own(path)));
                 } else if is_source(&path) {
                     found.push(path);
                 }
@@ -106,15 +108,17 @@ impl Subject {
             Subject::Generated(generator, seed, settings) => {
                 let program = generator.generate(seed, &settings);
                 for feature in generator.features() {
-                    let count = statistics.features.entry((generator.name(), feature)).or_default();
+                    let count = statistics
+                        .features
+                        .entry(format!("{}/{feature}", generator.name()))
+                        .or_default();
                     *count += u64::from(program.features.contains(feature));
                 }
                 Ok(program.into())
             }
             Subject::Files(paths, mut case) => {
                 if let [path] = &paths[..]
-                    && let Some(folder) = path.parent()
-                    && Finding::first_file(folder).as_ref() == Some(path)
+                    && let Some(folder) = Finding::folder_of(path)
                 {
                     let mut saved = Finding::load(folder)?.case(folder)?;
                     saved.include_folders.append(&mut case.include_folders);
@@ -128,6 +132,12 @@ impl Subject {
             }
         }
     }
+}
+
+/// Whether a folder holds a session's samples, or something half-written.
+fn is_own(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    name == SAMPLES || name.starts_with(STAGING)
 }
 
 fn is_source(path: &Path) -> bool {
@@ -159,15 +169,33 @@ impl Plan {
 
     /// The programs of this shard, in order.
     pub fn subjects(&self) -> impl Iterator<Item = Subject> + Send {
+        self.placed_subjects(0).map(|(_, subject)| subject)
+    }
+
+    /// Those after the first `done`, each with its position among the programs of all shards.
+    pub(super) fn placed_subjects(&self, done: u64) -> impl Iterator<Item = (u64, Subject)> + Send {
         // Shards take whole rounds, so that each gets every generator.
-        let (shard, shards) = self.shard;
-        let width = self.generators.len() as u64;
-        let rounds = if width == 0 { 0 } else { self.count.div_ceil(width) };
-        let rounds = (shard.saturating_sub(1)..rounds).step_by(shards.max(1) as usize);
-        let turns = rounds.flat_map(move |round| (round * width..self.count).zip(&self.generators));
-        turns.map(|(position, &generator)| {
+        let ((shard, shards), width) = (self.shard, self.generators.len() as u64);
+        (done..).map_while(move |index| {
+            let round = index.checked_div(width)?.checked_mul(shards.max(1))?;
+            let round = round.checked_add(shard.saturating_sub(1))?;
+            let position = round.checked_mul(width)?.checked_add(index % width)?;
             let seed = hash::mix(hash::mix(self.seed) ^ position) % SEED_LIMIT;
-            Subject::Generated(generator, seed, self.settings.clone())
+            let generator = self.generators[(index % width) as usize];
+            let subject = Subject::Generated(generator, seed, self.settings.clone());
+            (position < self.count).then_some((position, subject))
         })
+    }
+
+    /// The flags of `plumb hunt` that give these programs, however many.
+    pub(super) fn words(&self) -> Vec<String> {
+        let generators: Vec<_> = self.generators.iter().map(|generator| generator.name()).collect();
+        let flags = [
+            ("--generator", generators.join(",")),
+            ("--seed", self.seed.to_string()),
+            ("--shard", format!("{}/{}", self.shard.0, self.shard.1)),
+        ];
+        let flags = flags.into_iter().chain(self.settings.flags());
+        flags.flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
     }
 }

@@ -1,142 +1,139 @@
 //! The totals of a session, as JSON and as text.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
 
 use plumb_compiler::Level;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::coverage::Coverage;
-use super::finding::{Finding, id_of};
-use super::{Done, Origin, Session};
+use super::ledger::Ledger;
+use super::state::Hunt;
+use super::tally::Done;
+use super::{Group, Origin};
 use crate::error::Error;
-use crate::ladder::Ladder;
+use crate::ladder::{Ladder, by_name};
 use crate::statistics::Statistics;
 use crate::verdict::Verdict;
 
 /// It goes up when a field goes away or changes its meaning.
-const VERSION: u32 = 1;
-/// How many lines of a finding's detail the text shows.
-const MAX_DETAIL_LINES: usize = 6;
-
-/// The programs that failed in one way, of which the first is saved.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Group {
-    /// What is saved.
-    pub finding: Finding,
-    /// The first file of the saved program.
-    pub original: PathBuf,
-}
-
-impl Group {
-    pub(super) fn save_count(&self) -> Result<(), Error> {
-        let folder = self.original.parent().filter(|_| self.finding.count > 1);
-        folder.map_or(Ok(()), |folder| self.finding.update(folder))
-    }
-
-    fn json(&self) -> Value {
-        let Finding { id, kind, symptom, detail, configs, blame, count, origin, reproduce, .. } =
-            &self.finding;
-        json!({
-            "id": id, "kind": kind, "symptom": symptom, "detail": detail, "configs": configs,
-            "blame": blame, "count": count, "origin": origin, "reproduce": reproduce,
-            "original": self.original.to_string_lossy(), "reduced": null,
-        })
-    }
-}
-
-impl fmt::Display for Group {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Finding { id, kind, configs, blame, count, origin, detail, reproduce, .. } =
-            &self.finding;
-        writeln!(formatter, "{id}  {kind} on {}", configs.join(", "))?;
-        for line in detail.lines().take(MAX_DETAIL_LINES) {
-            writeln!(formatter, "    {line}")?;
-        }
-        if let Some(blame) = blame {
-            writeln!(formatter, "    blame:     {blame}")?;
-        }
-        writeln!(formatter, "    programs:  {count}, first {origin}")?;
-        writeln!(formatter, "    reproduce: {reproduce}")
-    }
-}
+pub(super) const VERSION: u32 = 1;
 
 /// The totals of a session. It displays as the text that `plumb` prints.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The seed of a hunt's [`Plan`](super::Plan), which the caller fills in.
+    /// The seed of a hunt's [`Plan`](super::Plan).
     pub seed: Option<u64>,
     /// How many programs there were.
     pub programs: u64,
     /// How many of them were not skipped.
     pub compared: u64,
     /// How many were skipped, by reason.
-    pub skipped: BTreeMap<&'static str, u64>,
+    pub skipped: BTreeMap<String, u64>,
     /// The source lines of the compared programs.
     pub lines: u64,
-    /// The time on the clock.
+    /// The time on the clock, added up over hunts that were resumed or merged.
     pub seconds: f64,
     /// How many programs each rung ran, by its name.
     pub runs: BTreeMap<String, u64>,
     /// In order of discovery.
+    #[serde(skip)]
     pub groups: Vec<Group>,
+    /// Why some findings of an earlier hunt could not be read.
+    #[serde(skip)]
+    pub damaged: Vec<Error>,
+    #[serde(skip)]
+    pub(super) ledger: Ledger,
+    pub(super) hunt: Option<Hunt>,
     pub(super) statistics: Statistics,
-    /// The first program that was skipped for each reason, with the particulars.
-    first_skipped: BTreeMap<&'static str, (Origin, String)>,
-    /// The levels at which Plumb's own compiler is under test.
-    levels: Vec<Level>,
+    /// By reason.
+    first_skipped: BTreeMap<String, Skipped>,
+    /// The names of the levels at which Plumb's own compiler is under test.
+    pub(super) levels: Vec<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Skipped {
+    position: u64,
+    origin: Origin,
+    detail: String,
+}
+
+fn add_counts<K: Ord>(sum: &mut BTreeMap<K, u64>, more: impl IntoIterator<Item = (K, u64)>) {
+    more.into_iter().for_each(|(key, count)| *sum.entry(key).or_default() += count);
 }
 
 impl Summary {
     pub(super) fn new(ladder: &Ladder) -> Summary {
-        let levels = if ladder.outside.is_empty() { ladder.levels.clone() } else { Vec::new() };
-        Summary { levels, ..Summary::default() }
+        let levels = ladder.levels.iter().filter(|_| ladder.outside.is_empty());
+        Summary { levels: levels.map(|level| level.name().into()).collect(), ..Summary::default() }
     }
 
-    pub(super) fn count(&mut self, done: &Done, session: &Session) -> Result<(), Error> {
-        let Done { origin, case, examination, .. } = done;
+    /// Counts all but its failure.
+    pub(super) fn count(&mut self, done: &mut Done) {
         self.programs += 1;
-        if let Verdict::Skipped(skip) = &examination.verdict {
-            *self.skipped.entry(skip.reason).or_default() += 1;
-            self.first_skipped
-                .entry(skip.reason)
-                .or_insert_with(|| (origin.clone(), skip.detail.clone()));
-            return Ok(());
-        }
-        self.compared += 1;
-        self.lines += case.lines();
-        let ran = examination.rungs.iter().filter(|report| report.ending.is_some());
-        for name in ran.map(|report| &report.rung).collect::<BTreeSet<_>>() {
-            *self.runs.entry(name.clone()).or_default() += 1;
-        }
-        let Verdict::Failed(failure) = &examination.verdict else { return Ok(()) };
-        let id = id_of(failure);
-        if let Some(group) = self.groups.iter_mut().find(|group| group.finding.id == id) {
-            group.finding.count += 1;
+        self.statistics.add(std::mem::take(&mut done.statistics));
+        if let Verdict::Skipped(skip) = &done.verdict {
+            let (origin, detail) = (done.origin.clone(), skip.detail.clone());
+            *self.skipped.entry(skip.reason.to_owned()).or_default() += 1;
+            self.keep_if_first(skip.reason, Skipped { position: done.position, origin, detail });
         } else {
-            let mut finding =
-                Finding::new(failure, &examination.rungs, case, origin.clone(), &session.flags);
-            let original = finding.save(case, &session.out)?;
-            self.groups.push(Group { finding, original });
+            self.compared += 1;
+            self.lines += done.lines;
+            add_counts(&mut self.runs, done.ran.iter().map(|name| (name.clone(), 1)));
         }
-        Ok(())
+    }
+
+    /// Adds all but its samples and groups.
+    pub(super) fn add(&mut self, other: Summary) {
+        self.seed = self.seed.filter(|_| self.seed == other.seed);
+        self.programs += other.programs;
+        self.compared += other.compared;
+        self.lines += other.lines;
+        self.seconds += other.seconds;
+        add_counts(&mut self.skipped, other.skipped);
+        add_counts(&mut self.runs, other.runs);
+        add_counts(&mut self.ledger.counts, other.ledger.counts);
+        self.statistics.add(other.statistics);
+        self.damaged.extend(other.damaged);
+        self.levels.extend(other.levels);
+        self.levels.sort();
+        self.levels.dedup();
+        for (reason, skipped) in other.first_skipped {
+            self.keep_if_first(&reason, skipped);
+        }
+    }
+
+    fn keep_if_first(&mut self, reason: &str, skipped: Skipped) {
+        if self.first_skipped.get(reason).is_none_or(|first| skipped.position < first.position) {
+            self.first_skipped.insert(reason.to_owned(), skipped);
+        }
+    }
+
+    fn coverage(&self) -> Coverage {
+        let levels = self.levels.iter().filter_map(|name| by_name::find(name));
+        Coverage::new(&self.statistics, &levels.collect::<Vec<Level>>())
     }
 
     /// The one-line object that `--json` prints.
     pub fn json(&self) -> String {
+        self.object().to_string()
+    }
+
+    pub(super) fn object(&self) -> Value {
         let rounded = |seconds: f64| (seconds * 1000.0).round() / 1000.0;
         let time = self
             .statistics
             .time
             .iter()
             .map(|(phase, time)| (phase.name(), rounded(time.as_secs_f64())));
-        let first_skipped = self.first_skipped.iter().map(|(&reason, (origin, detail))| {
-            (reason, json!({"origin": origin, "detail": detail}))
-        });
-        let summary = json!({
+        let first_skipped =
+            self.first_skipped.iter().map(|(reason, Skipped { origin, detail, .. })| {
+                (reason, json!({"origin": origin, "detail": detail}))
+            });
+        json!({
             "version": VERSION,
             "seed": self.seed,
             "programs": self.programs,
@@ -148,10 +145,9 @@ impl Summary {
             "time": time.collect::<BTreeMap<_, _>>(),
             "runs": self.runs,
             "emulator": self.statistics.emulator,
-            "exercised": Coverage::new(&self.statistics, &self.levels),
+            "exercised": self.coverage(),
             "findings": self.groups.iter().map(Group::json).collect::<Vec<_>>(),
-        });
-        summary.to_string()
+        })
     }
 
     /// The phases, the costliest first, with their shares of the time that was measured.
@@ -183,8 +179,9 @@ impl fmt::Display for Summary {
             formatter,
             "compared    {compared} of {programs} programs, {lines} lines, in {seconds:.1} s"
         )?;
-        for (reason, (origin, _)) in &self.first_skipped {
-            writeln!(formatter, "skipped     {} {reason}, first {origin}", self.skipped[reason])?;
+        for (reason, Skipped { origin, .. }) in &self.first_skipped {
+            let count = self.skipped.get(reason).unwrap_or(&0);
+            writeln!(formatter, "skipped     {count} {reason}, first {origin}")?;
         }
         if compared > 0 {
             let [programs, lines] = [compared, lines].map(|count| count as f64 / seconds);
@@ -195,7 +192,7 @@ impl fmt::Display for Summary {
             writeln!(formatter, "time        {}", self.shares_of_time())?;
             let rungs: Vec<_> = self.runs.keys().map(String::as_str).collect();
             writeln!(formatter, "rungs       {}", rungs.join(", "))?;
-            write!(formatter, "{}", Coverage::new(&self.statistics, &self.levels))?;
+            write!(formatter, "{}", self.coverage())?;
         }
         let failures: u64 = self.groups.iter().map(|group| group.finding.count).sum();
         match self.groups.len() {

@@ -18,7 +18,8 @@ fn a_hunt_runs_every_rung() {
     let runs = whole["runs"].as_object().unwrap();
     assert!(runs.len() == 12 && runs.values().all(|count| count == 3), "{runs:?}");
     assert!(whole["exercised"]["operations"]["add i32"].as_u64().unwrap() > 0);
-    assert!(!workspace.path("plumb-findings").exists());
+    let saved = plumb_oracle::Summary::load(&workspace.path("plumb-findings")).unwrap();
+    assert_eq!(serde_json::from_str::<Value>(&saved.json()).unwrap(), whole);
 }
 
 #[test]

@@ -22,6 +22,12 @@ pub struct LadderArguments {
     /// Skip a program that needs more IR instructions than this [default: 200000000]
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
+    /// The processor time after which one phase of Plumb's compiler counts as hung [default: 10s]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    time_limit: Option<Duration>,
+    /// The memory beyond which it counts as a runaway, in MiB [default: 2048]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(100..))]
+    memory_limit: Option<u32>,
     /// Put known faults into the compiler; `plumb faults` lists them
     #[arg(long, value_name = "FAULT", value_delimiter = ',', value_parser = parse_fault)]
     #[arg(conflicts_with = "cc")]
@@ -47,6 +53,9 @@ impl LadderArguments {
         ladder.targets.retain(|target| self.targets.is_empty() || self.targets.contains(target));
         ladder.levels.retain(|level| self.levels.is_empty() || self.levels.contains(level));
         ladder.fuel = self.fuel.unwrap_or(ladder.fuel);
+        ladder.time_limit = self.time_limit.unwrap_or(ladder.time_limit);
+        ladder.memory_limit =
+            self.memory_limit.map_or(ladder.memory_limit, |mib| u64::from(mib) << 20);
         ladder.plant(&self.plant);
         let mut timeouts = Timeouts::default();
         timeouts.compile = self.cc_timeout.unwrap_or(timeouts.compile);
@@ -73,6 +82,8 @@ impl LadderArguments {
             ("--targets", list(self.targets.iter().map(|target| target.name()).collect())),
             ("--levels", list(self.levels.iter().map(|level| level.name()).collect())),
             ("--fuel", self.fuel.map(|fuel| fuel.to_string())),
+            ("--time-limit", self.time_limit.map(time)),
+            ("--memory-limit", self.memory_limit.map(|mib| mib.to_string())),
             ("--plant", list(self.plant.iter().map(|fault| fault.name()).collect())),
             ("--runner", self.runner.clone()),
             ("--cc-timeout", self.cc_timeout.map(time)),

@@ -28,16 +28,19 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let programs = programs(&arguments.paths, arguments.link || case.pair)?;
     let session = arguments.session.session()?;
     let subjects = programs.into_iter().map(|paths| Subject::Files(paths, case.clone()));
-    let summary = with_progress(&session, subjects, |origin, verdict, _| match verdict {
-        Verdict::Skipped(skip) => {
-            Some(format!("{origin}: skipped as {}: {}", skip.reason, skip.detail))
-        }
-        Verdict::Failed(failure) => {
-            let (kind, configs) = (failure.signature.kind, failure.configs.join(", "));
-            Some(format!("{origin}: {kind} on {configs}: {}", failure.detail))
-        }
-        _ => None,
-    })?;
+    let summary = with_progress(
+        |observer| session.run(subjects, observer),
+        |origin, verdict, _| match verdict {
+            Verdict::Skipped(skip) => {
+                Some(format!("{origin}: skipped as {}: {}", skip.reason, skip.detail))
+            }
+            Verdict::Failed(failure) => {
+                let (kind, configs) = (failure.signature.kind, failure.configs.join(", "));
+                Some(format!("{origin}: {kind} on {configs}: {}", failure.detail))
+            }
+            _ => None,
+        },
+    )?;
     arguments.session.conclude(&summary)
 }
 

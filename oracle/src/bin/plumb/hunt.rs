@@ -1,14 +1,15 @@
 //! `plumb hunt`.
 
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::Args;
 use plumb_oracle::generate::{Generator, Settings};
-use plumb_oracle::{Case, CaseFile, Plan};
+use plumb_oracle::{Case, CaseFile, Group, Plan, Session, Summary};
 
 use crate::arguments::{GeneratorArguments, parse_duration, parse_generator};
-use crate::run::{SessionArguments, with_progress};
+use crate::run::{Observer, SessionArguments, with_progress};
 use crate::{Result, Status, note};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(60);
@@ -30,6 +31,12 @@ pub struct Arguments {
     /// Take only the Ith of N shares of the programs, counted from 1
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<(u64, u64)>,
+    /// Go on with the hunt in --out, which had the same flags
+    #[arg(long)]
+    resume: bool,
+    /// Keep findings as they were generated
+    #[arg(long)]
+    no_reduce: bool,
     #[command(flatten)]
     session: SessionArguments,
     #[command(flatten)]
@@ -37,31 +44,46 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let settings = arguments.programs.settings()?;
-    let session = arguments.session.session()?;
-    let generators = generators(&arguments.generator, !session.ladder.outside.is_empty())?;
-    let seed = arguments.seed.unwrap_or_else(|| (RandomState::new().hash_one(()) as u32).into());
-    let mut plan = Plan::new(generators, seed);
-    plan.settings = settings;
-    plan.count = arguments.count.unwrap_or(plan.count);
-    plan.shard = arguments.shard.unwrap_or(plan.shard);
-    let time = arguments.time.or(arguments.count.is_none().then_some(DEFAULT_TIME));
+    let mut session = arguments.session.session()?;
+    // A hunt that was killed before it saved anything is resumed from its start.
+    let is_resumed = arguments.resume && Summary::is_saved_in(&session.out);
+    let resumed = is_resumed.then(|| Summary::load(&session.out)).transpose()?;
+    let plan = plan(&arguments, &session, resumed.as_ref())?;
+    session.time = arguments.time.or((plan.count == u64::MAX).then_some(DEFAULT_TIME));
+    session.reduce = !arguments.no_reduce;
 
-    note(&format!("hunting with --seed {seed}"));
-    let started = Instant::now();
-    let subjects = plan.subjects().take_while(|_| time.is_none_or(|time| started.elapsed() < time));
-    let mut announced = 0;
-    let mut summary = with_progress(&session, subjects, |_, _, summary| {
-        let group = summary.groups.get(announced)?;
-        announced += 1;
-        let (finding, path) = (&group.finding, group.original.display());
+    note(&format!("hunting with --seed {}", plan.seed));
+    if let Some(Summary { programs, damaged, .. }) = &resumed {
+        note(&format!("resuming after {programs} programs"));
+        damaged.iter().for_each(|error| note(&format!("plumb: warning: {error}")));
+    }
+    let mut announced = BTreeSet::new();
+    let hunt = |observer: Observer| session.hunt(&plan, resumed, observer);
+    let summary = with_progress(hunt, |_, _, summary| {
+        let mut groups = summary.groups.iter();
+        let Group { finding, folder, .. } =
+            groups.find(|it| announced.insert(it.finding.id.clone()))?;
+        let blame = finding.blame.as_ref().map(|blame| format!(", in {blame}")).unwrap_or_default();
         Some(format!(
-            "found {} ({}) on {}: {path}",
-            finding.kind, finding.symptom, finding.configs[0]
+            "found {} on {}{blame}: {}",
+            finding.kind,
+            finding.configs[0],
+            folder.display()
         ))
     })?;
-    summary.seed = Some(seed);
     arguments.session.conclude(&summary)
+}
+
+/// A resumed hunt keeps its seed and its count, unless told otherwise.
+fn plan(arguments: &Arguments, session: &Session, resumed: Option<&Summary>) -> Result<Plan> {
+    let generators = generators(&arguments.generator, !session.ladder.outside.is_empty())?;
+    let seed = arguments.seed.or(resumed.and_then(|summary| summary.seed));
+    let random = || (RandomState::new().hash_one(()) as u32).into();
+    let mut plan = Plan::new(generators, seed.unwrap_or_else(random));
+    plan.settings = arguments.programs.settings()?;
+    plan.count = arguments.count.or(resumed.and_then(Summary::planned)).unwrap_or(plan.count);
+    plan.shard = arguments.shard.unwrap_or(plan.shard);
+    Ok(plan)
 }
 
 /// The generators with these names. For outside compilers, `all` means all that write C.

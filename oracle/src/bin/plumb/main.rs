@@ -1,6 +1,7 @@
 //! `plumb`: the command line of the harness.
 
 mod arguments;
+mod bisect;
 mod check;
 mod corpus;
 mod faults;
@@ -48,17 +49,21 @@ enum Command {
     Reduce(reduce::Arguments),
     /// Keep and replay programs that once failed
     Corpus(corpus::Arguments),
+    /// Name the first pass run that changes the outcome, and show the IR before and after it
+    Bisect(bisect::Arguments),
     /// List the faults that --plant knows
     Faults,
 }
 
 fn main() -> ExitCode {
+    plumb_oracle::isolate();
     let result = match Arguments::parse().command {
         Command::Hunt(arguments) => hunt::run(arguments),
         Command::Gen(arguments) => generate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Reduce(arguments) => reduce::run(arguments),
         Command::Corpus(arguments) => corpus::run(arguments),
+        Command::Bisect(arguments) => bisect::run(arguments),
         Command::Faults => faults::run(),
     };
     let status = result.unwrap_or_else(|error| {

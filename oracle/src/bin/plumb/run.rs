@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use plumb_oracle::{Origin, Session, Subject, Summary, Verdict};
+use plumb_oracle::{Origin, Session, Summary, Verdict};
 
 use crate::arguments::{LadderArguments, parse_jobs};
 use crate::{Result, Status, interrupt, note, print};
@@ -36,13 +36,15 @@ impl SessionArguments {
         let mut session = Session::new(self.ladder.ladder()?, &self.out);
         session.flags = self.ladder.words();
         session.jobs = self.jobs.unwrap_or(session.jobs);
+        session.should_stop = interrupt::requested;
         Ok(session)
     }
 
     /// Prints the summary, and says how to exit.
     pub fn conclude(&self, summary: &Summary) -> Result<Status> {
         print(&if self.json { summary.json() + "\n" } else { summary.to_string() })?;
-        match (summary.compared, summary.groups.len()) {
+        let new = summary.groups.iter().filter(|group| !group.finding.known).count();
+        match (summary.compared, new) {
             (0, _) => Err("not one program was compared".into()),
             (_, 0) => Ok(Status::Clean),
             _ => Ok(Status::Findings),
@@ -50,11 +52,13 @@ impl SessionArguments {
     }
 }
 
-/// Runs a session until its subjects run out or the user interrupts it. `remark` may have a line to
-/// say about each program.
+/// What a session tells of each program.
+pub type Observer<'a> = &'a mut (dyn FnMut(&Origin, &Verdict, &Summary) + Send);
+
+/// Calls `run`, which starts a session, and shows its progress. `remark` may have a line to say about
+/// each program.
 pub fn with_progress(
-    session: &Session,
-    subjects: impl Iterator<Item = Subject> + Send,
+    run: impl FnOnce(Observer) -> std::result::Result<Summary, plumb_oracle::Error>,
     mut remark: impl FnMut(&Origin, &Verdict, &Summary) -> Option<String> + Send,
 ) -> Result<Summary> {
     interrupt::listen();
@@ -62,8 +66,7 @@ pub fn with_progress(
     let line = if is_terminal { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
     line.enable_steady_tick(REDRAW_INTERVAL);
     let mut next_log = LOG_SECONDS;
-    let subjects = subjects.take_while(|_| !interrupt::requested());
-    let summary = session.run(subjects, |origin, verdict, summary| {
+    let summary = run(&mut |origin, verdict, summary| {
         if let Some(remark) = remark(origin, verdict, summary) {
             line.suspend(|| note(&remark));
         }

@@ -89,8 +89,12 @@ fn unparsed(unit: &Unit, propose: fn(&str) -> Vec<Change>) -> Vec<Change> {
     if unit.tree.has_errors { propose(unit.text()) } else { Vec::new() }
 }
 
-pub(super) fn reduce(search: &mut Search, case: &Case, target: Target) -> Result<(), Error> {
-    if let Some(expanded) = expand::expand(case, target) {
+pub(super) fn reduce(
+    search: &mut Search,
+    case: &Case,
+    target: Option<Target>,
+) -> Result<(), Error> {
+    if let Some(expanded) = target.and_then(|target| expand::expand(case, target)) {
         search.attempt("expand", expanded)?;
     }
     let mut schedule = Schedule::new(search, &UNUSED);

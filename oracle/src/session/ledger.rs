@@ -1,0 +1,142 @@
+//! Counts failing programs, keeps a few of them as samples, and sorts the samples into groups.
+//!
+//! Which programs are samples depends only on the failures that came before, in the order of the
+//! plan, and never on the result of a reduction. Any sample of a whole hunt is also one of its shard.
+//! So offering the samples of all shards to one ledger, in that order, gives the ledger of the whole.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::finding::{Finding, id_of};
+use crate::blame::{BACK_END, Cause, Traits};
+use crate::case::Case;
+use crate::error::Error;
+
+/// The folder, in that of a session, with a folder for each sample.
+pub(super) const SAMPLES: &str = ".samples";
+
+/// The samples for each place and generator, where nothing else hints at a second bug there.
+const BLIND_SAMPLES: usize = 2;
+
+/// The failures in one place that come from one generator, or from files.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Lane {
+    pub(super) place: String,
+    pub(super) source: String,
+}
+
+/// What is known of a failing program before it is reduced.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Ticket {
+    /// That of its folder, which is a hash of the program.
+    pub(super) name: String,
+    /// Its place in the plan, among the programs of all shards.
+    pub(super) position: u64,
+    pub(super) lane: Lane,
+    /// All that the blamed pass rewrote, rightly or wrongly.
+    pub(super) rewritten: Traits,
+}
+
+#[derive(Clone)]
+pub(super) struct Sample {
+    pub(super) ticket: Ticket,
+    pub(super) finding: Finding,
+    /// The size of the reduced program.
+    pub(super) lines: Option<u64>,
+}
+
+/// The samples that one bug can explain.
+pub(super) struct Cluster<'a> {
+    pub(super) id: String,
+    pub(super) cause: Cause,
+    pub(super) count: u64,
+    /// In the order in which they were found.
+    pub(super) samples: Vec<&'a Sample>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Ledger {
+    /// All failing programs, samples or not.
+    pub(super) counts: BTreeMap<Lane, u64>,
+    pub(super) samples: Vec<Sample>,
+}
+
+impl Ticket {
+    pub(super) fn folder(&self, out: &Path) -> PathBuf {
+        out.join(SAMPLES).join(&self.name)
+    }
+}
+
+impl Sample {
+    /// Reads the one that `ticket` names in the folder of a session.
+    pub(super) fn load(ticket: Ticket, out: &Path) -> Result<Sample, Error> {
+        let folder = ticket.folder(out);
+        let finding = Finding::load(&folder)?;
+        let lines = finding.reduced_case(&folder)?.as_ref().map(Case::lines);
+        Ok(Sample { ticket, finding, lines })
+    }
+}
+
+impl Ledger {
+    /// The first of each lane is wanted. So is the first in which the pass left alone a kind of
+    /// instruction that it rewrote in all before: that is how a rare bug shows beside a common one.
+    pub(super) fn wants(&self, new: &Ticket) -> bool {
+        let tickets = || self.samples.iter().map(|sample| &sample.ticket);
+        if tickets().any(|old| old.name == new.name) {
+            return false;
+        }
+        let in_lane = tickets().filter(|old| old.lane == new.lane).count();
+        if new.rewritten.is_empty() {
+            let is_blind = |old: &&Ticket| old.lane == new.lane && old.rewritten.is_empty();
+            return tickets().filter(is_blind).count() < BLIND_SAMPLES;
+        }
+        let earlier = tickets().filter(|old| old.lane.place == new.lane.place);
+        let earlier = earlier.map(|old| old.rewritten.clone()).filter(|traits| !traits.is_empty());
+        let common = earlier.reduce(|common, traits| &common & &traits);
+        in_lane == 0 || common.is_none_or(|common| !common.is_subset(&new.rewritten))
+    }
+
+    /// In order of discovery. A program that is no sample counts with the first sample of its lane.
+    pub(super) fn clusters(&self) -> Vec<Cluster<'_>> {
+        let mut others = self.counts.clone();
+        for sample in &self.samples {
+            others.entry(sample.ticket.lane.clone()).and_modify(|it| *it = it.saturating_sub(1));
+        }
+        let mut clusters: Vec<Cluster> = Vec::new();
+        for sample in &self.samples {
+            let cause = &sample.finding.cause;
+            let index = clusters.iter().position(|it| it.cause.fits(cause)).unwrap_or_else(|| {
+                clusters.push(Cluster::new(cause, &clusters));
+                clusters.len() - 1
+            });
+            let cluster = &mut clusters[index];
+            cluster.cause.traits.extend(cause.traits.iter().cloned());
+            cluster.count += 1 + others.remove(&sample.ticket.lane).unwrap_or(0);
+            cluster.samples.push(sample);
+        }
+        clusters
+    }
+}
+
+impl<'a> Cluster<'a> {
+    /// The first bug of a place is named after that alone, so its id needs no reduction.
+    fn new(cause: &Cause, earlier: &[Cluster]) -> Cluster<'a> {
+        let mut key = cause.place.clone();
+        if earlier.iter().any(|cluster| cluster.cause.place == cause.place) {
+            cause.traits.iter().for_each(|name| key += &format!(" {name}"));
+        }
+        Cluster { id: id_of(&key), cause: cause.clone(), count: 0, samples: Vec::new() }
+    }
+
+    /// The smallest. A target that is wrong even without its optional passes is not shown by a
+    /// program that would seem to blame one of them.
+    pub(super) fn best(&self) -> &'a Sample {
+        let rank = |sample: &&Sample| {
+            let is_broad = sample.finding.blame.as_ref().is_some_and(|it| it.starts_with(BACK_END));
+            (sample.lines.is_none(), !is_broad, sample.lines)
+        };
+        self.samples.iter().copied().min_by_key(rank).expect("a cluster starts with a sample")
+    }
+}

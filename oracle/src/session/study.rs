@@ -1,0 +1,185 @@
+//! Turns a sample into a report: reduces it, blames the result, and gathers its IR and assembly.
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use plumb_compiler::{Level, Target};
+
+use super::Session;
+use super::finding::Stage;
+use super::ledger::Sample;
+use crate::blame::{Blame, Cause};
+use crate::case::Case;
+use crate::error::Error;
+use crate::examine::{Depth, Examiner, Probe, Probed, Wanted};
+use crate::ladder::Rung;
+use crate::outside::{Input, OutsideCompiler, Timeouts};
+use crate::reduce::{Progress, Reducer};
+use crate::store::Files;
+use crate::verdict::{Failure, RungReport, Verdict};
+
+/// A program that the interpreter finished needs far less on a real processor.
+const CONFIRMATION_TIME: Duration = Duration::from_secs(3);
+
+/// A failing program, examined and blamed.
+pub(super) struct Diagnosis {
+    case: Case,
+    failure: Failure,
+    rungs: Vec<RungReport>,
+    blame: Blame,
+}
+
+impl Session {
+    /// Brings `sample` up to date, and returns the files for its folder. A reduction ends early once
+    /// `is_late` holds.
+    pub(super) fn study(
+        &self,
+        sample: &mut Sample,
+        examiner: &mut Examiner,
+        is_late: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Files, Error> {
+        let folder = sample.ticket.folder(&self.out);
+        let finding = &mut sample.finding;
+        let case = finding.case(&folder)?;
+        let Some(original) = self.diagnose(case.clone(), examiner)? else {
+            // It was found with other flags or an older compiler, and stays as it was saved.
+            finding.stage = Stage::Reduced;
+            return finding.read_files(&folder);
+        };
+        let (reduced, stage) = match self.reduce && !is_late() {
+            true => self.shrink(&original, examiner, is_late)?,
+            false => (None, Stage::Described),
+        };
+        let shown = reduced.as_ref().unwrap_or(&original);
+        if reduced.is_some() && stage == Stage::Reduced {
+            finding.cause = self.cause(shown, examiner)?;
+        }
+        (finding.stage, finding.blame) = (stage, shown.blame.name());
+        finding.pass_run = shown.blame.run.clone();
+        finding.confirmed = self.confirm(shown, examiner)?;
+        let reduced = reduced.as_ref().map(|reduced| &reduced.case);
+        sample.lines = reduced.map(Case::lines);
+        let mut files = finding.original_files(&case);
+        files.extend(finding.attach(reduced, &shown.blame, self.assembly(shown, examiner)?));
+        Ok(files)
+    }
+
+    /// The causes of those known bugs that still fail.
+    pub(super) fn known_causes(&self, examiner: &mut Examiner) -> Result<Vec<Cause>, Error> {
+        let mut causes = Vec::new();
+        for case in &self.known {
+            if let Some(diagnosis) = self.diagnose(case.clone(), examiner)? {
+                causes.push(self.cause(&diagnosis, examiner)?);
+            }
+        }
+        Ok(causes)
+    }
+
+    fn diagnose(&self, case: Case, examiner: &mut Examiner) -> Result<Option<Diagnosis>, Error> {
+        let examination = examiner.examine(&case, &self.ladder)?;
+        let Verdict::Failed(failure) = examination.verdict else { return Ok(None) };
+        let blame = examiner.blame(&case, &self.ladder, &failure)?;
+        Ok(Some(Diagnosis { case, failure, rungs: examination.rungs, blame }))
+    }
+
+    fn cause(&self, reduced: &Diagnosis, examiner: &mut Examiner) -> Result<Cause, Error> {
+        let Diagnosis { case, failure, blame, .. } = reduced;
+        examiner.cause_when_reduced(case, &self.ladder, &failure.signature, blame)
+    }
+
+    /// A result is dropped if it has strayed to a bug in another place, which would hide this one.
+    fn shrink(
+        &self,
+        original: &Diagnosis,
+        examiner: &mut Examiner,
+        is_late: &(dyn Fn() -> bool + Sync),
+    ) -> Result<(Option<Diagnosis>, Stage), Error> {
+        let watcher = |_: Progress| {
+            if is_late() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let reducer = Reducer { jobs: NonZeroUsize::MIN, watcher: Some(&watcher) };
+        // A program that cannot be reduced, say for want of gcc, is a finding all the same.
+        let Ok(reduction) =
+            reducer.reduce_failure(&original.case, &self.ladder, &original.failure.signature)
+        else {
+            return Ok((None, Stage::Reduced));
+        };
+        let stage = if reduction.finished { Stage::Reduced } else { Stage::Described };
+        let Some(reduced) = self.diagnose(reduction.case.clone(), examiner)? else {
+            // Without its prediction, a fault of the front end does not show on the ladder.
+            let Diagnosis { failure, blame, .. } = original;
+            let (case, failure, blame) = (reduction.case, failure.clone(), blame.clone());
+            let is_witnessed = matches!(failure.signature.rung, Rung::Raw(_));
+            let kept = Diagnosis { case, failure, rungs: Vec::new(), blame };
+            return Ok((is_witnessed.then_some(kept), stage));
+        };
+        let (old, new) = (&original.blame.cause, &reduced.blame.cause);
+        let stays = old.place == new.place || old.is_in_machine_code() && new.is_in_machine_code();
+        Ok((stays.then_some(reduced), stage))
+    }
+
+    /// The first rung of machine code that fails.
+    fn machine_rung(&self, failure: &Failure) -> Option<(Level, Target)> {
+        let (levels, targets) = (&self.ladder.levels, &self.ladder.targets);
+        let mut rungs = levels.iter().flat_map(|&level| targets.iter().map(move |&it| (level, it)));
+        rungs.find(|&(level, target)| {
+            failure.configs.contains(&self.ladder.name(Rung::Native(level, target)))
+        })
+    }
+
+    /// Compiles each file as the first failing rung of machine code does.
+    fn compile(
+        &self,
+        Diagnosis { case, failure, .. }: &Diagnosis,
+        wanted: Wanted,
+        examiner: &mut Examiner,
+    ) -> Result<Vec<Probed>, Error> {
+        let Some((level, target)) = self.machine_rung(failure) else { return Ok(Vec::new()) };
+        let ladder = self.ladder.for_repeating(&failure.signature);
+        let probe = |file| {
+            let level = if case.pair && file > 0 { ladder.partner(level) } else { level };
+            let probe =
+                Probe { file, target, level, depth: Depth::Emitted, wanted: wanted.clone() };
+            examiner.probe(case, &ladder, &probe)
+        };
+        (0..case.files.len()).map(probe).collect()
+    }
+
+    fn assembly(
+        &self,
+        shown: &Diagnosis,
+        examiner: &mut Examiner,
+    ) -> Result<Option<String>, Error> {
+        let files = self.compile(shown, Wanted::Text, examiner)?;
+        let texts: Option<Vec<_>> = files.into_iter().map(|probed| probed.text).collect();
+        Ok(texts.filter(|texts| !texts.is_empty()).map(|texts| texts.join("\n")))
+    }
+
+    /// Runs machine code that only the emulator says is wrong, outside the emulator. Nothing can be
+    /// said if the target's gcc or qemu-user is missing, or if only the emulator could see the fault.
+    fn confirm(&self, shown: &Diagnosis, examiner: &mut Examiner) -> Result<Option<bool>, Error> {
+        let rung @ Rung::Native(_, target) = shown.failure.signature.rung else { return Ok(None) };
+        let seen = |rung| {
+            let name = self.ladder.name(rung);
+            let report =
+                shown.rungs.iter().find(|it| it.rung == name && it.target == target.name())?;
+            Some((report.ending.clone()?, report.output.clone()))
+        };
+        let Some((right, emulated)) = seen(Rung::Raw(target)).zip(seen(rung)) else {
+            return Ok(None);
+        };
+        let files = self.compile(shown, Wanted::Object, examiner)?;
+        let objects = files.into_iter().map(|probed| probed.object.map(Input::Object));
+        let timeouts = Timeouts { run: CONFIRMATION_TIME, ..Timeouts::default() };
+        let real = objects.collect::<Option<Vec<_>>>().and_then(|objects| {
+            let gcc = OutsideCompiler::gcc(target, timeouts).ok()?;
+            gcc.execute(&shown.case, &objects).ok()?.ok()
+        });
+        let Some(real) = real else { return Ok(None) };
+        let is_right = (real.ending.to_string(), RungReport::excerpt(&real.output)) == right;
+        // Junk in registers and on the stack differs, so only a plain wrong answer must come again.
+        let is_plain = emulated != right && emulated.0.starts_with("exit");
+        Ok((!is_right || is_plain).then_some(!is_right))
+    }
+}
