@@ -26,12 +26,12 @@ type Files = &'static [(&'static str, &'static str)];
 const HEADERS: Files = embedded!("include":
     "alloca.h", "assert.h", "ctype.h", "errno.h", "inttypes.h", "math.h", "stdio.h", "stdlib.h",
     "string.h", "sys/types.h");
-const PRIVATE_HEADERS: Files = embedded!("src": "format.h", "host.h");
+const PRIVATE_HEADERS: Files = embedded!("src": "float_bits.h", "format.h", "host.h");
 const SOURCES: Files = embedded!("src":
     "stdio.c", "format.c", "format_float.c", "ctype.c", "exit.c", "integer.c", "malloc.c", "math.c",
-    "sort.c", "string.c");
+    "sort.c", "string.c", "complex.c");
 /// The interpreters have their own, which keep track of what they know about each byte.
-const NATIVE_SOURCES: Files = embedded!("src": "memory.c");
+const NATIVE_SOURCES: Files = embedded!("src": "memory.c", "wide.c");
 
 /// What the library prints before it aborts, when asked for something that it lacks.
 const LACKS: &str = "\n__plumb_lacks: ";

@@ -5,7 +5,7 @@ use super::frame::STACK_ALIGN;
 use super::{PReg, RegClass};
 use crate::ir::Type;
 
-/// Where up to eight bytes are at the moment of a call.
+/// Where a part is at the moment of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     Reg(PReg),
@@ -18,7 +18,7 @@ pub(crate) enum Place {
 pub(crate) struct Part {
     /// Where the bytes are in the aggregate.
     pub(crate) offset: u32,
-    /// From 1 to 8; exactly 4 or 8 in a floating-point register.
+    /// From 1 to 8; exactly 4, 8 or 16 in a floating-point register.
     pub(crate) size: u32,
     /// A float may go in an integer register, and two `f32`s in one floating-point register.
     pub(crate) place: Place,
@@ -29,6 +29,7 @@ impl Part {
     pub(crate) fn carrier(self) -> Type {
         match (self.place, self.size) {
             (Place::Reg(reg), 4) if reg.class() == RegClass::Float => Type::F32,
+            (Place::Reg(reg), 16) if reg.class() == RegClass::Float => Type::F128,
             (Place::Reg(reg), _) if reg.class() == RegClass::Float => Type::F64,
             _ => Type::I64,
         }
@@ -44,6 +45,8 @@ pub(crate) enum Passing {
     Stack(u32),
     /// The address of a copy that the caller makes, or of where the result goes.
     Reference(Place),
+    /// Only for a result: this many `f80`s on the x87's stack, the first on top.
+    X87(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,7 +104,7 @@ pub(crate) enum VaList {
         /// start of the first bank.
         from_end: bool,
         /// Whether an argument that misses the registers uses them up all the same, and one that is
-        /// aligned to 16 starts at an even register.
+        /// naturally aligned to 16 starts at an even register.
         aapcs_rules: bool,
     },
 }

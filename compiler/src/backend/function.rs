@@ -10,10 +10,10 @@ use super::frame::Frame;
 use super::layout::Layout;
 use super::mir::{Base, FramePlace, MInst};
 use super::select::{Selection, Selector};
-use super::{RegSet, SPILL_SLOT, print};
+use super::{RegSet, print};
 use crate::entity::Entity;
 use crate::error::Error;
-use crate::ir::{Block, Body, Slot, VReg};
+use crate::ir::{Block, Body, Slot, SlotData, VReg};
 use crate::pipeline::Context;
 
 /// A function's machine code, and the memory of the passes over it. The registers and slots that the
@@ -28,7 +28,7 @@ pub(crate) struct MachineFunction {
     allocator: Allocator,
     dead_code: DeadCode,
     layout: Layout,
-    slots: Vec<Slot>,
+    slots: Vec<(SlotData, Slot)>,
 }
 
 impl MachineFunction {
@@ -135,18 +135,22 @@ impl MachineFunction {
 
     /// Small slots go nearest to the register that addresses them, where offsets are short.
     fn place_slots(&mut self, body: &Body<VReg>, emitter: &mut Emitter) {
-        let data = |slot: Slot| body.slots.get(slot).copied().unwrap_or(SPILL_SLOT);
+        let accessed = |inst: &MInst<_>| {
+            let Base::Frame(FramePlace::Slot(slot)) = inst.address()?.base else { return None };
+            match (body.slots.get(slot), *inst) {
+                (Some(&data), _) => Some((data, slot)),
+                (None, MInst::Load { ty, .. } | MInst::Store { ty, .. }) => {
+                    Some((ty.spill_slot(), slot))
+                }
+                (None, _) => None,
+            }
+        };
         self.slots.clear();
-        self.slots.extend(self.allocation.insts.iter().filter_map(
-            |inst| match inst.address()?.base {
-                Base::Frame(FramePlace::Slot(slot)) => Some(slot),
-                _ => None,
-            },
-        ));
-        self.slots.sort_unstable_by_key(|&slot| (data(slot).size, slot));
+        self.slots.extend(self.allocation.insts.iter().filter_map(accessed));
+        self.slots.sort_unstable_by_key(|&(data, slot)| (data.size, slot));
         if !self.selection.function.dynamic_stack {
             self.slots.reverse();
         }
-        self.slots.iter().for_each(|&slot| emitter.layout.place(slot, data(slot)));
+        self.slots.iter().for_each(|&(data, slot)| emitter.layout.place(slot, data));
     }
 }

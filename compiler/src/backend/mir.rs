@@ -6,7 +6,8 @@
 //! instruction to the next, so a target may use its flags and scratch registers freely inside one.
 //!
 //! Operations have the types `i32`, `i64`, `f32` and `f64`; `i8` and `i16` appear only in loads,
-//! stores and as the source of an extension, and `ptr` never. The bits of a register above an `i8` or
+//! stores and as the source of an extension, and `ptr` never. An `f128` is
+//! a whole 16-byte register, which is only moved, loaded and stored. The bits of a register above an `i8` or
 //! `i16` are unspecified. So are those above an `i32`, except where [`Machine::sign_extends_words`].
 
 use super::{PReg, RegSet};
@@ -104,9 +105,22 @@ pub(crate) enum Callee {
     Reg(PReg),
 }
 
+/// An operation on the stack of the x87, which nothing else touches but a call's result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum X87<R> {
+    /// Loads a float or an `i64`.
+    Push(Type, Address<R>),
+    /// Stores the nearest float, or an `i64` rounded toward zero. That destroys the next 8 bytes too.
+    Pop(Type, Address<R>),
+    /// Replaces two operands, the second on top, by their result.
+    Apply(BinaryOp),
+    /// Pops two operands, and gives the `i32` of [`crate::ir::Libcall::Order`].
+    Order(R),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum MInst<R> {
-    /// Between registers of one class.
+    /// Between registers of one class. A floating-point register is copied whole, whatever the type.
     Move {
         ty: Type,
         dst: R,
@@ -176,6 +190,7 @@ pub(crate) enum MInst<R> {
         src: Source<R>,
         address: Address<R>,
     },
+    X87(X87<R>),
     /// The lists here and below are of [`Code::ties`].
     Call {
         callee: Callee,
@@ -289,6 +304,7 @@ impl<R: Copy> MInst<R> {
                 src: src.map(|r| input!(r)),
                 address: address.map(|r| input!(r)),
             },
+            X87(inst) => X87(inst.map(|reg, role| rename(reg, role, None))),
             Call { callee, inputs, outputs } => Call { callee, inputs, outputs },
             Jump(target) => Jump(target),
             Branch { test, target } => Branch { test: test.map(|r| input!(r)), target },
@@ -352,7 +368,8 @@ impl<R: Copy> MInst<R> {
         match self {
             MInst::Lea { address, .. }
             | MInst::Load { address, .. }
-            | MInst::Store { address, .. } => Some(address),
+            | MInst::Store { address, .. }
+            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address)) => Some(address),
             _ => None,
         }
     }
@@ -362,7 +379,8 @@ impl<R: Copy> MInst<R> {
         match self {
             MInst::Lea { address, .. }
             | MInst::Load { address, .. }
-            | MInst::Store { address, .. } => Some(address),
+            | MInst::Store { address, .. }
+            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address)) => Some(address),
             _ => None,
         }
     }
@@ -431,6 +449,18 @@ impl<R> Address<R> {
             Base::Frame(place) => Base::Frame(place),
         };
         Address { base, index: self.index.map(rename), shift: self.shift, offset: self.offset }
+    }
+}
+
+impl<R> X87<R> {
+    #[inline(always)]
+    fn map<S>(self, mut rename: impl FnMut(R, Role) -> S) -> X87<S> {
+        match self {
+            X87::Push(ty, address) => X87::Push(ty, address.map(|reg| rename(reg, Role::Use))),
+            X87::Pop(ty, address) => X87::Pop(ty, address.map(|reg| rename(reg, Role::Use))),
+            X87::Apply(op) => X87::Apply(op),
+            X87::Order(dst) => X87::Order(rename(dst, Role::Def)),
+        }
     }
 }
 

@@ -24,4 +24,3 @@ pub(crate) use direct::Direct;
 pub(crate) use emit::Emitter;
 pub(crate) use function::MachineFunction;
 pub(crate) use regs::{PReg, RegClass, RegSet};
-use spill::SPILL_SLOT;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::mir::{Address, Base, Callee, Code, Extend, FramePlace, MInst, Source, Test};
+use super::mir::{Address, Base, Callee, Code, Extend, FramePlace, MInst, Source, Test, X87};
 use super::{PReg, RegClass};
 use crate::entity::List;
 use crate::ir::VReg;
@@ -55,6 +55,17 @@ impl<R: Display> Display for Test<R> {
     }
 }
 
+impl<R: Display> Display for X87<R> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            X87::Push(ty, address) => write!(f, "x87 push {} {address}", ty.name()),
+            X87::Pop(ty, address) => write!(f, "x87 pop {} {address}", ty.name()),
+            X87::Apply(op) => write!(f, "x87 {}", op.name()),
+            X87::Order(dst) => write!(f, "{dst} = x87 order"),
+        }
+    }
+}
+
 /// An instruction with the lists that it refers to.
 pub(super) struct Shown<'a, R>(pub(super) &'a MInst<R>, pub(super) &'a Code);
 
@@ -100,6 +111,7 @@ impl<R: Display> Display for Shown<'_, R> {
             Store { ty, volatile, src, address } => {
                 write!(f, "store{} {} {address}, {src}", access(volatile), ty.name())
             }
+            X87(inst) => inst.fmt(f),
             Call { callee: Callee::Symbol(symbol), inputs, outputs } => {
                 write!(f, "({}) = call @{}({})", ties(outputs), symbol.0, ties(inputs))
             }

@@ -18,7 +18,7 @@ impl RegClass {
         if ty.is_float() { RegClass::Float } else { RegClass::Integer }
     }
 
-    /// The type that moves, spills and reloads a whole register.
+    /// The type of the 8 bytes that hold any narrow value, and that a callee preserves.
     pub(crate) const fn whole(self) -> Type {
         match self {
             RegClass::Integer => Type::I64,

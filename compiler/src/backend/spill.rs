@@ -1,22 +1,30 @@
 //! The instructions that both register allocators add to the code.
 
-use super::PReg;
 use super::mir::{Address, Extend, MInst, Source};
-use crate::ir::{Slot, SlotData};
+use super::{PReg, RegClass};
+use crate::ir::{Slot, SlotData, Type};
 use crate::parallel_move::Step;
 use crate::target::Target;
 
-/// Room for a whole register of either class.
-pub(crate) const SPILL_SLOT: SlotData = SlotData { size: 8, align: 8 };
+impl Type {
+    /// The type that spills and reloads a register with a value of this type.
+    pub(crate) const fn spilled(self) -> Type {
+        if self.is_wide() { self } else { RegClass::of(self).whole() }
+    }
+
+    pub(super) const fn spill_slot(self) -> SlotData {
+        SlotData { size: self.spilled().size(), align: self.spilled().size() }
+    }
+}
 
 impl MInst<PReg> {
-    pub(crate) fn spill(src: PReg, slot: Slot) -> MInst<PReg> {
-        let (ty, address) = (src.class().whole(), Address::slot(slot));
+    pub(crate) fn spill(ty: Type, src: PReg, slot: Slot) -> MInst<PReg> {
+        let (ty, address) = (ty.spilled(), Address::slot(slot));
         MInst::Store { ty, volatile: false, src: Source::Reg(src), address }
     }
 
-    pub(crate) fn reload(dst: PReg, slot: Slot) -> MInst<PReg> {
-        let (ty, address) = (dst.class().whole(), Address::slot(slot));
+    pub(crate) fn reload(ty: Type, dst: PReg, slot: Slot) -> MInst<PReg> {
+        let (ty, address) = (ty.spilled(), Address::slot(slot));
         MInst::Load { ty, extend: Extend::Any, volatile: false, dst, address }
     }
 

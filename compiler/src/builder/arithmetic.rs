@@ -25,6 +25,9 @@ impl Builder<'_> {
         let held = self.take();
         let ty = held.ty;
         self.check_operator(op.accepts(ty), op.name(), ty);
+        if ty.is_wide() {
+            return self.wide_unary(op, held);
+        }
         match self.settle(held) {
             Operand::Imm(value) if self.fold => self.constant(ty, eval::unary(op, ty, value)),
             src => self.push_computed(ty, |dst| Inst::Unary { op, ty, dst, src }),
@@ -37,6 +40,9 @@ impl Builder<'_> {
         let mut lhs = self.take_typed(rhs.ty);
         let ty = lhs.ty;
         self.check_operator(condition.accepts(ty), condition.name(), ty);
+        if ty.is_wide() {
+            return self.wide_compare(condition, lhs, rhs);
+        }
         if self.fold && lhs.constant().is_some() {
             (lhs, rhs, condition) = (rhs, lhs, condition.swapped());
         }
@@ -71,6 +77,9 @@ impl Builder<'_> {
         if !op.accepts(from, to) {
             self.fail(&format!("{} cannot convert {} to {}", op.name(), from.name(), to.name()));
         }
+        if from.is_wide() || to.is_wide() {
+            return self.wide_convert(op, held, to);
+        }
         if let Delayed::Convert { op: first, from, src } = held.value {
             match identity::conversions(from, first, op, to) {
                 Some(Composed::Unchanged) => return self.push_operand(to, Operand::Reg(src)),
@@ -103,6 +112,9 @@ impl Builder<'_> {
             self.discard(dropped);
             return self.push(kept);
         }
+        if ty.is_wide() {
+            return self.wide_select(test, then, otherwise);
+        }
         // The test comes last, so that a comparison stands right before the select that uses it.
         let (then, otherwise, test) =
             (self.settle(then), self.settle(otherwise), self.settle(test));
@@ -115,6 +127,9 @@ impl Builder<'_> {
         let ty = lhs.ty;
         self.check_type(rhs, op.right_type(ty));
         self.check_operator(op.accepts(ty), op.name(), ty);
+        if ty.is_wide() || rhs.ty.is_wide() {
+            return self.wide_binary(op, checked, lhs, rhs);
+        }
         if self.fold && op.commutes() && lhs.constant().is_some() {
             (lhs, rhs) = (rhs, lhs);
         }

@@ -69,6 +69,9 @@ impl Builder<'_> {
         let held = self.take();
         let ty = held.ty;
         self.require(ty.is_integer(), "a switch needs an integer");
+        if !self.require(!ty.is_wide(), "a switch needs an integer of at most 64 bits") {
+            return;
+        }
         let start = self.body.pools.cases.len();
         for &(value, label) in cases {
             let target = self.target(label);
@@ -102,7 +105,12 @@ impl Builder<'_> {
         let Some(base) = self.position(count) else { return };
         let given = self.stack[base + 1..].iter().map(|held| held.ty);
         let matching = given.eq(self.declarations.signatures[signature].operand_types());
-        self.require(matching, "the arguments of a call do not match its signature");
+        if !self.require(matching, "the arguments of a call do not match its signature") {
+            return;
+        }
+        if self.declarations.signatures[signature].has_wide_scalar() {
+            return self.wide_call(signature, base);
+        }
         for index in base + 1..self.stack.len() {
             let held = self.stack[index];
             self.stack[index] = Held::operand(held.ty, self.settle(held));
@@ -126,6 +134,13 @@ impl Builder<'_> {
     pub fn return_value(&mut self) {
         let result = self.function.and_then(|(_, id)| self.declarations.signatures[id].result);
         let Some(result) = result else { return self.fail("the function has no result") };
+        if let Some(ty) = self.stack.last().map(|held| held.ty).filter(|ty| ty.is_wide())
+            && self.declarations.carried(result) == Some(ty)
+        {
+            let value = self.take();
+            let address = self.park(value, 0);
+            self.push(address);
+        }
         let value = self.take_operand(result.operand_type());
         self.terminate(Terminator::Return(Some(value)));
     }
@@ -143,12 +158,17 @@ impl Builder<'_> {
     fn branch(&mut self, sense: bool, label: Label) {
         let then = self.target(label);
         let held = self.take();
+        let differs = if held.ty.is_float() { Condition::FNe } else { Condition::Ne };
         let (condition, ty, lhs, rhs) = match held.value {
-            Delayed::Compare { condition, ty, lhs, rhs } => (condition, ty, lhs, rhs),
-            _ => {
-                let differs = if held.ty.is_float() { Condition::FNe } else { Condition::Ne };
-                (differs, held.ty, self.settle(held), Operand::Imm(0))
+            Delayed::Pair(_) if self.error.is_some() => return,
+            Delayed::Pair(_) => {
+                self.push(held);
+                self.constant(held.ty, 0);
+                self.compare(differs);
+                return self.branch(sense, label);
             }
+            Delayed::Compare { condition, ty, lhs, rhs } => (condition, ty, lhs, rhs),
+            _ => (differs, held.ty, self.settle(held), Operand::Imm(0)),
         };
         let condition = if sense { condition } else { condition.negated() };
         let known = identity::compare(condition, ty, lhs, rhs).filter(|_| self.fold);

@@ -4,7 +4,7 @@ use super::Builder;
 use super::control::LabelState;
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Data, Field, Inlining, Linkage, Operand, Parameter,
-    Signature, Slot, Symbol, SymbolKind, verify,
+    Signature, Slot, Symbol, SymbolKind, Type, verify,
 };
 
 impl Builder<'_> {
@@ -58,7 +58,28 @@ impl Builder<'_> {
         has_union: bool,
         fields: &[Field],
     ) -> Aggregate {
-        let aggregate = AggregateData::new(size, align, has_union, fields);
+        self.intern_aggregate(AggregateData::new(size, align, has_union, fields))
+    }
+
+    /// Describes a complex number with two parts of the floating-point type `part`.
+    pub fn complex(&mut self, part: Type) -> Aggregate {
+        self.require(part.is_float(), "a complex number needs a floating-point type");
+        let (size, fields) = (part.size(), [0, part.size()].map(|at| Field::scalar(at, part)));
+        let pair = AggregateData::new(2 * size, size, false, &fields);
+        self.intern_aggregate(AggregateData { is_complex: true, ..pair })
+    }
+
+    /// The same as `aggregate`, with a greater alignment that none of its members asks for. Some
+    /// conventions pass it as they would without.
+    pub fn over_aligned(&mut self, aggregate: Aggregate, align: u32) -> Aggregate {
+        if !self.check_abi_type(AbiType::Aggregate(aggregate)) {
+            return aggregate;
+        }
+        let natural = self.declarations.aggregates[aggregate].clone();
+        self.intern_aggregate(AggregateData { align, ..natural })
+    }
+
+    pub(crate) fn intern_aggregate(&mut self, aggregate: AggregateData) -> Aggregate {
         self.check(verify::aggregate(&aggregate));
         self.declarations.intern_aggregate(aggregate)
     }
@@ -86,6 +107,7 @@ impl Builder<'_> {
         if !(self.check_signature(signature) && self.define(symbol, SymbolKind::Function)) {
             return;
         }
+        let signature = self.carrying(signature);
         self.function = Some((symbol, signature));
         self.reset_function();
         let data = &self.declarations.signatures[signature];
@@ -134,6 +156,7 @@ impl Builder<'_> {
     fn reset_function(&mut self) {
         self.body.clear();
         self.parameters.clear();
+        self.parking.clear();
         self.stack.clear();
         self.settled = 0;
         self.references.clear();

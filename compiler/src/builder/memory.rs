@@ -108,13 +108,17 @@ impl Builder<'_> {
     /// `[list] -> [ptr]`: steps over the next unnamed argument and gives the address to load it from.
     pub fn va_arg(&mut self, ty: AbiType) {
         self.check_abi_type(ty);
+        let ty = self.carrier(ty);
         let list = self.take_operand(Type::Ptr);
         self.shadow.clear();
         self.push_computed(Type::Ptr, |dst| Inst::VaArg { ty, dst, list });
     }
 
-    fn read(&mut self, ty: Type, volatile: bool) {
+    pub(super) fn read(&mut self, ty: Type, volatile: bool) {
         let held = self.take_typed(Type::Ptr);
+        if ty.is_wide() {
+            return self.wide_read(ty, volatile, held);
+        }
         let (address, offset) = self.address(held);
         match self.shadow.lookup(address, ty) {
             Some(value) if !volatile => self.push_operand(ty, value),
@@ -122,8 +126,12 @@ impl Builder<'_> {
         }
     }
 
-    fn write(&mut self, volatile: bool) {
+    pub(super) fn write(&mut self, volatile: bool) {
         let held = self.take();
+        if held.ty.is_wide() {
+            let address = self.take_typed(Type::Ptr);
+            return self.wide_write(volatile, address, held);
+        }
         let (ty, value) = (held.ty, self.settle(held));
         let held = self.take_typed(Type::Ptr);
         let (address, offset) = self.address(held);

@@ -15,6 +15,7 @@ mod memory;
 mod shadow;
 mod sink;
 mod stack;
+mod wide;
 
 pub use control::Label;
 pub(crate) use sink::Sink;
@@ -53,6 +54,10 @@ pub struct Builder<'a> {
     reachable: bool,
     shadow: shadow::Shadow,
     signature_key: SignatureData,
+    /// The values of the operations on wide types that are being expanded.
+    borrowed: Vec<Held>,
+    /// The slots in which wide values wait to be passed or returned.
+    parking: Vec<Slot>,
 }
 
 impl<'a> Builder<'a> {
@@ -73,6 +78,8 @@ impl<'a> Builder<'a> {
             reachable: false,
             shadow: shadow::Shadow::default(),
             signature_key: SignatureData::default(),
+            borrowed: Vec::new(),
+            parking: Vec::new(),
         }
     }
 

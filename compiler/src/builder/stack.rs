@@ -1,6 +1,6 @@
 //! The value stack: what an entry can be, and how it becomes an operand.
 
-use super::Builder;
+use super::{Builder, wide};
 use crate::entity::Table;
 use crate::ir::{BinaryOp, Condition, Conversion, Inst, Operand, Type, VReg, eval};
 
@@ -25,6 +25,8 @@ pub(super) enum Delayed {
         from: Type,
         src: VReg,
     },
+    /// The low and the high half of a wide value, which is never anything else.
+    Pair([Operand<VReg>; 2]),
 }
 
 impl Delayed {
@@ -32,7 +34,7 @@ impl Delayed {
         match self {
             Delayed::Operand(operand) => operand.reg().into_iter().for_each(visit),
             Delayed::Arithmetic { lhs: reg, .. } | Delayed::Convert { src: reg, .. } => visit(reg),
-            Delayed::Compare { lhs, rhs, .. } => {
+            Delayed::Compare { lhs, rhs, .. } | Delayed::Pair([lhs, rhs]) => {
                 lhs.reg().into_iter().chain(rhs.reg()).for_each(visit)
             }
         }
@@ -61,13 +63,24 @@ impl Held {
 
 impl Builder<'_> {
     /// `[] -> [value]`: the low bits of `bits` as a value of any type; a float is its bit pattern.
+    /// For a wide type, the sign of `bits` is extended.
     pub fn constant(&mut self, ty: Type, bits: i64) {
-        self.push_operand(ty, Operand::Imm(ty.normalize(bits)));
+        self.wide_constant(ty, bits as u128);
+    }
+
+    /// Like [`constant`](Self::constant), with enough bits for every type.
+    #[inline]
+    pub fn wide_constant(&mut self, ty: Type, bits: u128) {
+        self.push(wide::constant(ty, bits));
     }
 
     /// `[] -> [value]`: the float of type `ty` that is nearest to `value`.
     pub fn float(&mut self, ty: Type, value: f64) {
         self.require(ty.is_float(), "a float constant needs a floating-point type");
+        if ty.is_wide() {
+            self.float(Type::F64, value);
+            return self.convert(Conversion::FloatToFloat, ty);
+        }
         self.constant(ty, eval::float_bits(ty, value));
     }
 
@@ -166,7 +179,8 @@ impl Builder<'_> {
     pub(super) fn settle(&mut self, held: Held) -> Operand<VReg> {
         let ty = held.ty;
         match held.value {
-            Delayed::Operand(operand) => operand,
+            // A pair gets here only after a mistake has been reported.
+            Delayed::Operand(operand) | Delayed::Pair([operand, _]) => operand,
             Delayed::Arithmetic { op, lhs, constant } => {
                 let (lhs, rhs) = (Operand::Reg(lhs), Operand::Imm(constant));
                 self.compute(ty, |dst| Inst::Binary { op, ty, checked: false, dst, lhs, rhs })
@@ -195,7 +209,9 @@ impl Builder<'_> {
 
     fn settle_at(&mut self, index: usize) {
         let held = self.stack[index];
-        self.stack[index] = Held::operand(held.ty, self.settle(held));
+        if !held.ty.is_wide() {
+            self.stack[index] = Held::operand(held.ty, self.settle(held));
+        }
     }
 
     pub(super) fn position(&mut self, depth: usize) -> Option<usize> {

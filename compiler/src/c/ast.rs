@@ -221,8 +221,8 @@ pub(crate) struct Cleanup {
 /// The values `low..=high` of a `switch`, extended like an integer constant of its type.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Case {
-    pub(crate) low: u64,
-    pub(crate) high: u64,
+    pub(crate) low: u128,
+    pub(crate) high: u128,
     pub(crate) target: LabelId,
 }
 

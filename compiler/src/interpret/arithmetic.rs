@@ -2,7 +2,7 @@
 //! way: in Rust's own type of each width, where that evaluator computes wide and cuts down.
 //!
 //! A value is a word that holds an integer with its sign extended, or the bits of a float with
-//! zeros above them. A wider type will take a second word and one more arm in each function.
+//! zeros above them. The wide types are in [`super::wide`].
 
 use super::outcome::{FaultKind, Stop};
 use crate::ir::{BinaryOp, Condition, Conversion, Type, UnaryOp};

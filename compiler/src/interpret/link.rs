@@ -2,13 +2,14 @@
 
 use std::sync::OnceLock;
 
-use super::outcome::Global;
+use super::outcome::{FaultKind, Global, Stop};
 use super::tap::Code;
 use super::{Settings, Unit};
 use crate::entity::Table;
 use crate::error::Error;
 use crate::ir::{
-    AbiType, Data, Declarations, Function, Linkage, SignatureData, Symbol, SymbolData, Type,
+    AbiType, Data, Declarations, Function, Libcall, Linkage, SignatureData, Symbol, SymbolData,
+    Type,
 };
 
 /// No limit on memory counts for more than this, so that an offset always fits 32 bits.
@@ -58,6 +59,8 @@ pub(super) enum Definition {
     /// An index into [`Program::objects`].
     Object(usize),
     Host(HostCall),
+    /// An index into [`Libcall::ALL`]. The interpreters supply these too.
+    Libcall(usize),
     /// Nothing refers to the symbol.
     Absent,
 }
@@ -157,10 +160,9 @@ impl<'a> Program<'a> {
             let found = match (data.linkage, own) {
                 (Linkage::Local, _) => own,
                 (Linkage::Global, Some(_)) => self.find(&units[..index], &data.name).or(own),
-                (Linkage::Global, None) => self.find(units, &data.name).or_else(|| {
-                    let named = |call: &HostCall| call.declaration().0 == &*data.name;
-                    HostCall::ALL.into_iter().find(named).map(Definition::Host)
-                }),
+                (Linkage::Global, None) => {
+                    self.find(units, &data.name).or_else(|| supplied(&data.name))
+                }
             };
             self.definitions[index][symbol] = found.ok_or_else(|| undefined(&data.name))?;
         }
@@ -190,6 +192,20 @@ impl<'a> Program<'a> {
             return Err(Error::input(format!("error: '{name}' does not have the type of a main")));
         }
         Ok(index)
+    }
+}
+
+fn supplied(name: &str) -> Option<Definition> {
+    let host = HostCall::ALL.into_iter().find(|call| call.declaration().0 == name);
+    let libcall = || Libcall::ALL.iter().position(|row| row.0 == name).map(Definition::Libcall);
+    host.map(Definition::Host).or_else(libcall)
+}
+
+/// The routine in row `index` of [`Libcall::ALL`], if a call of this type suits it.
+pub(super) fn libcall(index: usize, (declarations, signature): Typed) -> Result<Libcall, Stop> {
+    match Libcall::ALL[index] {
+        (_, call) if call.suits(declarations, signature) => Ok(call),
+        (name, _) => Err(FaultKind::BadCall.because(format!("'{name}' is called as another type"))),
     }
 }
 

@@ -22,6 +22,7 @@ mod link;
 mod outcome;
 mod tap;
 mod unit;
+mod wide;
 
 pub use outcome::{Ending, Fault, FaultKind, Global, Outcome, VolatileAccess};
 pub use unit::Unit;
@@ -98,6 +99,8 @@ pub fn run(engine: Engine, units: &[&Unit], settings: &Settings) -> Result<Outco
 
 /// What a call costs in stack beyond its slots: a return address and a few saved registers.
 const CALL_OVERHEAD: u64 = 32;
+/// What a routine for a wide type costs in fuel. In compiled code, it may be a long loop.
+const LIBCALL_FUEL: u64 = 32;
 
 /// The fuel that handling `size` bytes at once costs.
 const fn bulk_fuel(size: u64) -> u64 {

@@ -8,8 +8,10 @@ mod body;
 mod census;
 mod edit;
 pub(crate) mod eval;
+pub(crate) mod eval_wide;
 pub(crate) mod identity;
 mod inst;
+mod libcall;
 mod module;
 mod ops;
 mod rename;
@@ -23,6 +25,7 @@ pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
 pub use census::Operation;
 pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
+pub(crate) use libcall::Libcall;
 pub use module::{
     AbiType, Aggregate, Data, Field, Inlining, Linkage, Module, Signature, Symbol, SymbolKind,
 };

@@ -136,7 +136,7 @@ impl Field {
 
     /// The number of bytes that the field touches.
     pub(crate) fn size(self) -> u32 {
-        self.bit_field_bytes.map_or(self.ty.size(), u32::from)
+        self.bit_field_bytes.map_or(self.ty.bits() / 8, u32::from)
     }
 }
 
@@ -144,6 +144,10 @@ impl Field {
 pub(crate) struct AggregateData {
     pub(crate) size: u32,
     pub(crate) align: u32,
+    /// The alignment that its members ask for, which AAPCS64 goes by. At most `align`.
+    pub(crate) natural_align: u32,
+    /// Whether it is a complex number, which the x86-64 psABI tells from a struct of two floats.
+    pub(crate) is_complex: bool,
     /// Whether it is a union or has one inside.
     pub(crate) has_union: bool,
     /// In order of declaration. Empty above [`Aggregate::MAX_DESCRIBED_SIZE`].
@@ -153,7 +157,13 @@ pub(crate) struct AggregateData {
 impl AggregateData {
     pub(crate) fn new(size: u32, align: u32, has_union: bool, fields: &[Field]) -> AggregateData {
         let fields = if size <= Aggregate::MAX_DESCRIBED_SIZE { fields } else { &[] };
-        AggregateData { size, align, has_union, fields: fields.into() }
+        let (natural_align, is_complex) = (align, false);
+        AggregateData { size, align, natural_align, is_complex, has_union, fields: fields.into() }
+    }
+
+    /// A struct of one scalar.
+    pub(crate) fn around(ty: Type) -> AggregateData {
+        AggregateData::new(ty.size(), ty.size(), false, &[Field::scalar(0, ty)])
     }
 }
 
@@ -174,6 +184,11 @@ pub(crate) struct SignatureData {
 impl SignatureData {
     pub(crate) fn returns_aggregate(&self) -> bool {
         matches!(self.result, Some(AbiType::Aggregate(_)))
+    }
+
+    /// No signature in IR has one.
+    pub(crate) fn has_wide_scalar(&self) -> bool {
+        self.params.iter().chain(&self.result).any(|ty| ty.operand_type().is_wide())
     }
 
     /// The type of the register that a call writes.
@@ -305,6 +320,24 @@ impl Declarations {
     pub(crate) fn intern_aggregate(&mut self, aggregate: AggregateData) -> Aggregate {
         let table = &mut self.aggregates;
         *self.aggregate_ids.entry(aggregate).or_insert_with_key(|new| table.push(new.clone()))
+    }
+
+    /// The scalar that travels as `ty`: itself, or a wide one in its aggregate.
+    pub(crate) fn carried(&self, ty: AbiType) -> Option<Type> {
+        let AbiType::Aggregate(id) = ty else { return Some(ty.operand_type()) };
+        let aggregate = &self.aggregates[id];
+        match *aggregate.fields {
+            [Field { ty, .. }] if ty.is_wide() && aggregate.size == ty.size() => Some(ty),
+            _ => None,
+        }
+    }
+
+    /// The alignment of `ty` without what an attribute on an aggregate itself adds.
+    pub(crate) fn natural_align(&self, ty: AbiType) -> u32 {
+        match ty {
+            AbiType::Aggregate(id) => self.aggregates[id].natural_align,
+            _ => self.layout(ty).1,
+        }
     }
 
     /// The size and alignment of a value of type `ty` in memory.

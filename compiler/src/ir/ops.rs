@@ -50,10 +50,10 @@ const LONG: Properties = 1 << 9;
 
 const fn accepts(properties: Properties, ty: Type) -> bool {
     let needed = match ty {
-        Type::I8 | Type::I16 => INTEGER,
+        Type::I8 | Type::I16 | Type::I128 => INTEGER,
         Type::I32 => INTEGER | WORD,
         Type::I64 => INTEGER | LONG,
-        Type::F32 | Type::F64 => FLOAT,
+        Type::F32 | Type::F64 | Type::F80 | Type::F128 => FLOAT,
         Type::Ptr => POINTER,
     };
     properties & needed != 0

@@ -80,8 +80,7 @@ impl Replayer<'_, '_> {
             self.symbols.push(self.builder.declare(&symbol.name, symbol.kind, symbol.linkage));
         }
         for data in self.declarations.aggregates.values() {
-            let id = self.builder.aggregate(data.size, data.align, data.has_union, &data.fields);
-            self.aggregates.push(id);
+            self.aggregates.push(self.builder.intern_aggregate(data.clone()));
         }
         for data in self.declarations.signatures.values() {
             let params: Vec<AbiType> = data.params.iter().map(|&ty| self.abi_type(ty)).collect();

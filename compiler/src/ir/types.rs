@@ -1,6 +1,9 @@
 //! The types of IR values.
 
 /// The type of a value. Signedness belongs to operations, not to types.
+///
+/// The three of 16 bytes are *wide*. The [`Builder`](crate::Builder) takes them like any other and
+/// splits them, so in IR only the field of an aggregate has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Type {
@@ -12,25 +15,34 @@ pub enum Type {
     I32,
     /// A 64-bit integer.
     I64,
+    /// A 128-bit integer.
+    I128,
     /// An IEEE 754 binary32 number.
     F32,
     /// An IEEE 754 binary64 number.
     F64,
+    /// An 80-bit number of the x87, padded to 16 bytes. Only x86-64 can compute with it.
+    F80,
+    /// An IEEE 754 binary128 number.
+    F128,
     /// A 64-bit address.
     Ptr,
 }
 
 impl Type {
+    /// The types that a register can have.
     pub(crate) const ALL: [Type; 7] =
         [Type::I8, Type::I16, Type::I32, Type::I64, Type::F32, Type::F64, Type::Ptr];
+    pub(crate) const WIDE: [Type; 3] = [Type::I128, Type::F80, Type::F128];
 
-    /// The number of bytes that a load or store of this type touches.
+    /// The number of bytes that a value of this type takes in memory.
     pub const fn size(self) -> u32 {
         match self {
             Type::I8 => 1,
             Type::I16 => 2,
             Type::I32 | Type::F32 => 4,
             Type::I64 | Type::F64 | Type::Ptr => 8,
+            Type::I128 | Type::F80 | Type::F128 => 16,
         }
     }
 
@@ -40,23 +52,30 @@ impl Type {
             Type::I16 => "i16",
             Type::I32 => "i32",
             Type::I64 => "i64",
+            Type::I128 => "i128",
             Type::F32 => "f32",
             Type::F64 => "f64",
+            Type::F80 => "f80",
+            Type::F128 => "f128",
             Type::Ptr => "ptr",
         }
     }
 
     pub(crate) const fn bits(self) -> u32 {
-        self.size() * 8
+        if matches!(self, Type::F80) { 80 } else { self.size() * 8 }
+    }
+
+    pub(crate) const fn is_wide(self) -> bool {
+        matches!(self, Type::I128 | Type::F80 | Type::F128)
     }
 
     /// Whether this is an integer type. Pointers are not.
     pub(crate) const fn is_integer(self) -> bool {
-        matches!(self, Type::I8 | Type::I16 | Type::I32 | Type::I64)
+        matches!(self, Type::I8 | Type::I16 | Type::I32 | Type::I64 | Type::I128)
     }
 
     pub(crate) const fn is_float(self) -> bool {
-        matches!(self, Type::F32 | Type::F64)
+        matches!(self, Type::F32 | Type::F64 | Type::F80 | Type::F128)
     }
 
     /// The widest integer type of at most `size` bytes, which must not be zero.

@@ -52,11 +52,15 @@ pub(crate) fn aggregate(aggregate: &AggregateData) -> Checked {
         let inside = field.offset.saturating_add(field.size()) <= aggregate.size;
         require!(inside, "a field lies outside its aggregate");
         if let Some(bytes) = field.bit_field_bytes {
-            let valid = field.ty.is_integer() && (1..=MAX_BIT_FIELD_BYTES).contains(&bytes);
+            let is_integer = field.ty.is_integer() && !field.ty.is_wide();
+            let valid = is_integer && (1..=MAX_BIT_FIELD_BYTES).contains(&bytes);
             require!(valid, "a bit-field must be an integer in 1 to {MAX_BIT_FIELD_BYTES} bytes");
         }
     }
-    layout(aggregate.size.into(), aggregate.align)
+    let AggregateData { size, align, natural_align, .. } = *aggregate;
+    layout(size.into(), align)?;
+    require!(natural_align <= align, "an aggregate is aligned less than its members");
+    layout(size.into(), natural_align)
 }
 
 /// Checks a function. The message names the place as the text form shows it, with `{:#}`.
@@ -323,6 +327,7 @@ impl<'a, R: Entity> Verifier<'a, R> {
 
     fn operand(&self, ty: Type, operand: Operand<R>) -> Checked {
         let wanted = ty.name();
+        require!(!ty.is_wide(), "only a field can have the type {wanted}");
         match operand {
             Operand::Reg(register) => {
                 let number = register.index();

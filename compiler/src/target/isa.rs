@@ -29,6 +29,8 @@ pub(crate) struct Machine {
     pub(crate) missing_operations: &'static [UnaryOp],
     /// Whether [`Isa::emit`] has [`BinaryOp::RotateRight`]. If not, selection uses two shifts.
     pub(crate) rotates: bool,
+    /// Whether [`Isa::emit`] has [`MInst::X87`].
+    pub(crate) has_x87: bool,
     /// A power of two.
     pub(crate) function_align: u32,
 }

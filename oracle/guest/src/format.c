@@ -153,15 +153,16 @@ static void put_other(struct sink *sink, struct specification *field, int bits, 
     } else if (conversion == '%') {
         __plumb_put(sink, "%", 1);
     } else if (lower == 'a' || (lower >= 'e' && lower <= 'g')) {
-        __plumb_format_float(sink, field, va_arg(*arguments, double));
+        if (bits == 128)
+            __plumb_format_long_float(sink, field, va_arg(*arguments, long double));
+        else
+            __plumb_format_float(sink, field, va_arg(*arguments, double));
     } else if (conversion == 'n') {
         store_count(va_arg(*arguments, void *), bits, sink->passed + sink->used);
     } else if (conversion == 'p') {
         if (va_arg(*arguments, void *))
             LACKS("%p, since addresses differ from rung to rung");
         put_text(sink, field, "(nil)", 5);
-    } else if (conversion == 'L') {
-        LACKS("printf of long double");
     } else {
         LACKS("a conversion in a printf format");
     }
@@ -186,10 +187,10 @@ void __plumb_format(struct sink *sink, const char *format, va_list given) {
             format = read_layout(format, &field, &arguments);
         int bits = 32;
         char c;
-        while ((c = *format++) == 'l' || c == 'h' || c == 'z' || c == 'j' || c == 't')
-            bits = c == 'h' ? bits / 2 : 64;
+        while ((c = *format++) == 'l' || c == 'h' || c == 'z' || c == 'j' || c == 't' || c == 'L')
+            bits = c == 'h' ? bits / 2 : c == 'L' ? 128 : 64;
         field.conversion = c;
-        if (c == 'd' || c == 'u' || (c | 32) == 'x' || c == 'i' || c == 'o') {
+        if (bits <= 64 && (c == 'd' || c == 'u' || (c | 32) == 'x' || c == 'i' || c == 'o')) {
             unsigned long value =
                 bits == 64 ? va_arg(arguments, unsigned long) : va_arg(arguments, unsigned);
             put_integer(sink, &field, value, 64 - bits);

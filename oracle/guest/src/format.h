@@ -34,6 +34,7 @@ struct specification {
 
 void __plumb_format(struct sink *, const char *format, va_list arguments);
 void __plumb_format_float(struct sink *, struct specification *, double);
+void __plumb_format_long_float(struct sink *, struct specification *, long double);
 void __plumb_put(struct sink *, const char *bytes, size_t count);
 void __plumb_repeat(struct sink *, char byte, long count);
 /* Starts a field that has `length` bytes after `prefix`. Returns how many spaces must end it. */

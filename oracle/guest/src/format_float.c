@@ -1,23 +1,16 @@
 /* The conversions %a, %e, %f and %g.
 
-   A double has a finite decimal expansion. It is worked out in full with integers and then rounded
+   A float has a finite decimal expansion. It is worked out in full with integers and then rounded
    half to even, which gives glibc's digits. A NaN has no sign here, because machines disagree on
    the sign of the NaN that an operation makes. */
+#include <float_bits.h>
 #include <format.h>
 
-enum {
-    FRACTION_BITS = 52,
-    EXPONENT_BIAS = 1023,
-    INFINITE_EXPONENT = 2047,
-    LIMB = 1000000000,
-    LIMB_DIGITS = 9,
-    /* 2^53 * 5^1074 has 767 digits. */
-    MAX_LIMBS = 86,
-};
+enum { LIMB = 1000000000, LIMB_DIGITS = 9 };
 
 /* The value is 0.DIGITS times ten to the power `point`. There are no zeros at either end. */
 struct decimal {
-    char digits[MAX_LIMBS * LIMB_DIGITS];
+    char *digits;
     long count, point;
 };
 
@@ -43,18 +36,23 @@ static void drop_trailing_zeros(struct decimal *number) {
         number->count--;
 }
 
+/* A mantissa takes at most four, and every twelve factors of five less than one more. */
+static int limbs_needed(int exponent) {
+    return 6 + (exponent < 0 ? -exponent : exponent) / 12;
+}
+
 /* Expands `mantissa` times two to the `exponent`. */
-static void expand(struct decimal *number, unsigned long mantissa, int exponent) {
+static void expand(struct decimal *number, u128 mantissa, int exponent) {
     number->count = 0;
     number->point = 1;
     if (!mantissa)
         return;
-    for (; !(mantissa & 1); mantissa >>= 1)
+    for (; exponent < 0 && !(mantissa & 1); mantissa >>= 1)
         exponent++;
-    unsigned limbs[MAX_LIMBS];
-    limbs[0] = mantissa % LIMB;
-    limbs[1] = mantissa / LIMB;
-    int count = limbs[1] ? 2 : 1;
+    unsigned limbs[limbs_needed(exponent)];
+    int count = 0;
+    for (; mantissa; mantissa /= LIMB)
+        limbs[count++] = mantissa % LIMB;
     count = exponent < 0 ? scale(limbs, count, 5, -exponent) : scale(limbs, count, 2, exponent);
     while (count--) {
         for (unsigned unit = LIMB / 10; unit; unit /= 10) {
@@ -99,7 +97,7 @@ static void put_digits(struct sink *sink, const struct decimal *number, long fro
 
 /* The end of a number, such as "e+05". */
 struct suffix {
-    char text[6];
+    char text[7];
     int length;
 };
 
@@ -129,9 +127,10 @@ static void put_number(struct sink *sink, const struct specification *field, con
 }
 
 static void put_decimal(struct sink *sink, const struct specification *field, const char *sign,
-                        unsigned long mantissa, int exponent) {
-    struct decimal number;
-    expand(&number, mantissa, exponent - FRACTION_BITS);
+                        u128 mantissa, int exponent) {
+    char digits[limbs_needed(mantissa ? exponent : 0) * LIMB_DIGITS];
+    struct decimal number = {digits};
+    expand(&number, mantissa, exponent);
     long places = field->precision < 0 ? 6 : field->precision;
     char style = field->conversion | 32;
     if (style == 'g') {
@@ -152,18 +151,24 @@ static void put_decimal(struct sink *sink, const struct specification *field, co
     put_number(sink, field, sign, &number, style == 'e' ? 1 : number.point, places, &suffix);
 }
 
+/* The first digit has what is left of the mantissa: one bit, or for the x87 four. */
 static void put_hexadecimal(struct sink *sink, const struct specification *field, const char *sign,
-                            unsigned long mantissa, int exponent) {
-    int lower = field->conversion == 'a';
-    struct suffix suffix;
-    set_exponent(&suffix, lower ? 'p' : 'P', mantissa ? exponent : 0, 1);
-    if (field->precision >= 0 && field->precision < FRACTION_BITS / 4) {
-        unsigned long unit = 1ul << (FRACTION_BITS - 4 * field->precision);
+                            u128 mantissa, int exponent, int precision) {
+    int lower = field->conversion == 'a', fraction_bits = (precision - 1) / 4 * 4;
+    exponent = mantissa ? exponent + fraction_bits : 0;
+    if (field->precision >= 0 && field->precision < fraction_bits / 4) {
+        u128 unit = (u128)1 << (fraction_bits - 4 * field->precision);
         mantissa = (mantissa + unit / 2 - !(mantissa & unit)) & -unit;
     }
-    struct decimal number;
-    number.count = 0;
-    for (int shift = FRACTION_BITS; shift >= 0; shift -= 4)
+    if (mantissa >> fraction_bits > 15) {
+        mantissa >>= 4;
+        exponent += 4;
+    }
+    struct suffix suffix;
+    set_exponent(&suffix, lower ? 'p' : 'P', exponent, 1);
+    char digits[2 * sizeof mantissa];
+    struct decimal number = {digits};
+    for (int shift = fraction_bits; shift >= 0; shift -= 4)
         number.digits[number.count++] =
             (lower ? "0123456789abcdef" : "0123456789ABCDEF")[mantissa >> shift & 15];
     drop_trailing_zeros(&number);
@@ -172,26 +177,30 @@ static void put_hexadecimal(struct sink *sink, const struct specification *field
     put_number(sink, field, *sign ? prefix : prefix + 1, &number, 1, places, &suffix);
 }
 
-void __plumb_format_float(struct sink *sink, struct specification *field, double value) {
-    union { double value; unsigned long bits; } view;
-    int is_nan = value != value;
-    view.value = is_nan ? 0 : value;
-    unsigned long mantissa = view.bits & ((1ul << FRACTION_BITS) - 1);
-    int biased = view.bits >> FRACTION_BITS & INFINITE_EXPONENT, lower = field->conversion & 32;
+/* The bits of a NaN are not looked at. */
+static void put_float(struct sink *sink, struct specification *field, const struct format *format,
+                      u128 bits, int is_nan) {
+    struct number number = unpack(format, is_nan ? 0 : bits);
+    int lower = field->conversion & 32;
     const char *sign =
-        view.bits >> 63 ? "-" : field->flags & PLUS ? "+" : field->flags & SPACE ? " " : "";
-    if (is_nan || biased == INFINITE_EXPONENT) {
+        number.negative ? "-" : field->flags & PLUS ? "+" : field->flags & SPACE ? " " : "";
+    if (is_nan || number.class == INFINITE) {
         field->flags &= ~ZEROS;
         long trailing = __plumb_open_field(sink, field, sign, 3);
         __plumb_put(sink, is_nan ? (lower ? "nan" : "NAN") : (lower ? "inf" : "INF"), 3);
         __plumb_repeat(sink, ' ', trailing);
-        return;
+    } else if ((field->conversion | 32) == 'a') {
+        put_hexadecimal(sink, field, sign, number.mantissa, number.exponent, format->precision);
+    } else {
+        put_decimal(sink, field, sign, number.mantissa, number.exponent);
     }
-    if (biased)
-        mantissa |= 1ul << FRACTION_BITS;
-    int exponent = (biased ? biased : 1) - EXPONENT_BIAS;
-    if ((field->conversion | 32) == 'a')
-        put_hexadecimal(sink, field, sign, mantissa, exponent);
-    else
-        put_decimal(sink, field, sign, mantissa, exponent);
+}
+
+void __plumb_format_float(struct sink *sink, struct specification *field, double value) {
+    put_float(sink, field, &binary64, BITS_OF(double, value), value != value);
+}
+
+void __plumb_format_long_float(struct sink *sink, struct specification *field, long double value) {
+    const struct format *format = __LDBL_MANT_DIG__ == 64 ? &x87 : &binary128;
+    put_float(sink, field, format, BITS_OF(long double, value), value != value);
 }

@@ -102,7 +102,7 @@ fn the_guest_library_prints_what_glibc_prints_on_every_rung() {
     with_gcc
         .outside
         .push(plumb_oracle::OutsideCompiler::probe("gcc -w", None, Default::default()).unwrap());
-    for name in ["library.c", "printf.c"] {
+    for name in ["library.c", "printf.c", "wide.c"] {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs").join(name);
         let case = Case::new(vec![CaseFile::read(&path).unwrap()]);
         assert_eq!(verdict(&case, &Ladder::default()), Verdict::Agreed, "{name}");

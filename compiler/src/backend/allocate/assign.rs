@@ -113,7 +113,11 @@ impl Assigner {
         let during = |occupancy: &Occupancy| {
             ranges.iter().fold(RegSet::EMPTY, |all, range| all | occupancy.query(positions(range)))
         };
-        let free = subject.allocatable(class) - facts.forbidden - during(&self.taken);
+        let mut free = subject.allocatable(class) - facts.forbidden - during(&self.taken);
+        if facts.crosses_call && subject.regs[value].is_wide() {
+            // A callee preserves only 8 bytes.
+            free = free - subject.target.machine().callee_saved;
+        }
         let pick = |allowed: RegSet| {
             best_hint(values, homes, value, allowed)
                 .or_else(|| subject.first_of(class, allowed - during(&self.wanted)))

@@ -124,6 +124,14 @@ impl Checker<'_> {
             }
         }
         destroy(clobbers | RegSet::of(&target.machine().scratch), needs)?;
+        if matches!(inst, MInst::Call { .. }) {
+            let is_halved = |&&(value, place): &&(VReg, Place)| {
+                self.regs[value].is_wide() && matches!(place, Place::Reg(_))
+            };
+            if let Some((value, _)) = needs.iter().find(is_halved) {
+                return Err(format!("{value} has more bytes than a callee preserves"));
+            }
+        }
         for input in inputs {
             if !needs.contains(&input) {
                 needs.push(input);
@@ -155,7 +163,14 @@ impl Checker<'_> {
     fn added(&mut self, insts: &[MInst<PReg>], needs: &mut Needs) -> Result<(), String> {
         for inst in insts.iter().rev() {
             let (to, from) = self.transfer(inst).ok_or("an unknown instruction was added")?;
-            needs.iter_mut().filter(|need| need.1 == to).for_each(|need| need.1 = from);
+            for need in needs.iter_mut().filter(|need| need.1 == to) {
+                if let MInst::Load { ty, .. } | MInst::Store { ty, .. } = *inst
+                    && ty != self.regs[need.0].spilled()
+                {
+                    return Err(format!("{} is spilled or reloaded as {}", need.0, ty.name()));
+                }
+                need.1 = from;
+            }
             if !matches!(inst, MInst::Move { .. }) {
                 destroy(RegSet::of(&self.target.machine().scratch), needs)?;
             }
@@ -165,18 +180,15 @@ impl Checker<'_> {
 
     /// The destination and the source of an added instruction.
     fn transfer(&mut self, inst: &MInst<PReg>) -> Option<(Place, Place)> {
-        let spill_slot = |reg: PReg, ty: Type| {
+        let spill_slot = || {
             let address = inst.address().filter(|it| it.offset == 0 && it.index.is_none())?;
             let Base::Frame(FramePlace::Slot(slot)) = address.base else { return None };
-            (slot.0 >= self.allocation.first_spill_slot && ty == reg.class().whole())
-                .then_some(Place::Slot(slot))
+            (slot.0 >= self.allocation.first_spill_slot).then_some(Place::Slot(slot))
         };
         match *inst {
             MInst::Move { dst, src, .. } => Some((Place::Reg(dst), Place::Reg(src))),
-            MInst::Load { ty, dst, .. } => Some((Place::Reg(dst), spill_slot(dst, ty)?)),
-            MInst::Store { ty, src: Source::Reg(src), .. } => {
-                Some((spill_slot(src, ty)?, Place::Reg(src)))
-            }
+            MInst::Load { dst, .. } => Some((Place::Reg(dst), spill_slot()?)),
+            MInst::Store { src: Source::Reg(src), .. } => Some((spill_slot()?, Place::Reg(src))),
             _ => {
                 let dst = inst.pure_result().filter(|_| is_constant(inst))?;
                 let shape = inst.map(self.target, |_, _, _| ());

@@ -118,7 +118,7 @@ impl Allocator {
         if uses_memory {
             sweep.load(ranges, homes);
             sweep.make_room(subject, values, homes);
-            sweep::share_slots(ranges, homes);
+            sweep::share_slots(subject, ranges, homes);
         }
         let edited = extension.is_some_and(|it| edit::offer(it, subject, values, ranges, homes));
         if edited {

@@ -123,7 +123,7 @@ impl<'a> Rewriter<'a> {
         });
         for &(value, reg) in &survivors {
             if self.homes[value].backing == Backing::SlotAtCalls && !self.saved.contains(reg) {
-                self.out.insts.push(MInst::spill(reg, self.slot(value)));
+                self.out.insts.push(MInst::spill(self.subject.regs[value], reg, self.slot(value)));
             }
         }
         if tied {
@@ -132,6 +132,11 @@ impl<'a> Rewriter<'a> {
         self.out.origins.push(self.out.insts.len() as u32..self.out.insts.len() as u32 + 1);
         self.out.insts.push(placed);
         self.overwritten(clobbers);
+        if matches!(inst, MInst::Call { .. }) {
+            // A callee preserves only 8 bytes.
+            let is_wide = |reg: &PReg| self.subject.regs[self.visitors[reg.index()]].is_wide();
+            self.overwritten(self.visited.iter().filter(is_wide).collect());
+        }
         if let Some((value, reg)) = result {
             self.overwritten(RegSet::of(&[reg]));
             self.define(value, reg);
@@ -229,7 +234,7 @@ impl<'a> Rewriter<'a> {
     fn define(&mut self, value: VReg, reg: PReg) {
         let home = self.homes[value];
         if home.backing == Backing::Slot {
-            self.out.insts.push(MInst::spill(reg, self.slot(value)));
+            self.out.insts.push(MInst::spill(self.subject.regs[value], reg, self.slot(value)));
         }
         if home.reg.is_none() {
             self.forget_copies_in(value, RegSet::ALL);
@@ -242,7 +247,7 @@ impl<'a> Rewriter<'a> {
             Backing::Constant(index) => {
                 self.subject.code.insts[index as usize].map(self.subject.target, |_, _, _| dst)
             }
-            _ => MInst::reload(dst, self.slot(value)),
+            _ => MInst::reload(self.subject.regs[value], dst, self.slot(value)),
         });
     }
 

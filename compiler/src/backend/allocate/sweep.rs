@@ -127,22 +127,28 @@ impl Sweep {
     }
 }
 
-/// Numbers the spill slots, giving one to values whose lives do not meet.
-pub(super) fn share_slots(ranges: &LiveRanges, homes: &mut Table<VReg, Residence>) {
+/// Numbers the spill slots, giving one to values of one size whose lives do not meet.
+pub(super) fn share_slots(
+    subject: &Subject,
+    ranges: &LiveRanges,
+    homes: &mut Table<VReg, Residence>,
+) {
     let mut lives: Vec<(Range, VReg)> = (homes.iter())
         .filter(|(_, home)| matches!(home.backing, Backing::Slot | Backing::SlotAtCalls))
         .filter_map(|(value, _)| Some((ranges.hull(value)?, value)))
         .collect();
     lives.sort_unstable();
-    let mut busy_until = BinaryHeap::new();
+    let (mut by_width, mut count) = ([BinaryHeap::new(), BinaryHeap::new()], 0);
     for (life, value) in lives {
-        let mut slot = busy_until.len() as u32;
+        let busy_until = &mut by_width[usize::from(subject.regs[value].is_wide())];
+        let mut slot = count;
         if let Some(&Reverse((end, free))) = busy_until.peek()
             && end <= life.start
         {
             busy_until.pop();
             slot = free;
         }
+        count = count.max(slot + 1);
         homes[value].slot = slot;
         busy_until.push(Reverse((life.end, slot)));
     }

@@ -6,11 +6,11 @@
 
 use super::cache::{Cell, SlotCache};
 use crate::backend::emit::Emitter;
-use crate::backend::mir::{Base, Code, Extend, FramePlace, MInst, Role, Source};
+use crate::backend::mir::{Base, Code, Extend, FramePlace, MInst, Role, Source, X87};
 use crate::backend::select::register_type;
-use crate::backend::{PReg, RegClass, RegSet, SPILL_SLOT};
+use crate::backend::{PReg, RegClass, RegSet};
 use crate::entity::Table;
-use crate::ir::{Body, Declarations, Slot, VReg};
+use crate::ir::{Body, Declarations, Slot, Type, VReg};
 use crate::parallel_move::Resolver;
 use crate::target::Target;
 
@@ -166,6 +166,10 @@ impl LocalAllocator<'_> {
                 {
                     self.temporaries.cache.remember(reg, cell);
                 }
+            }
+            MInst::X87(X87::Pop(_, ref address)) => {
+                self.plain(inst);
+                self.temporaries.cache.overwrite(address, Type::F80);
             }
             MInst::Entry { .. } | MInst::Return { .. } => self.constrained(inst, RegSet::EMPTY),
             _ => match inst.clobbers(self.target) {
@@ -346,12 +350,14 @@ impl LocalAllocator<'_> {
     #[inline]
     fn save(&mut self, regs: RegSet) {
         for reg in (self.temporaries.owned & regs).iter() {
-            let state = &mut self.temporaries.all[self.temporaries.owners[reg.index()]];
+            let owner = self.temporaries.owners[reg.index()];
+            let (state, ty) = (&mut self.temporaries.all[owner], self.body.regs[owner]);
             if state.slot.is_none() && (state.held || state.reads > 0) {
-                let spare = self.temporaries.spare_slots.pop();
-                let slot = spare.unwrap_or_else(|| self.body.slots.push(SPILL_SLOT));
+                let fits = |slot: &mut Slot| self.body.slots[*slot].size >= ty.size();
+                let spare = self.temporaries.spare_slots.pop_if(fits);
+                let slot = spare.unwrap_or_else(|| self.body.slots.push(ty.spill_slot()));
                 state.slot = Some(slot);
-                self.emit(MInst::spill(reg, slot));
+                self.emit(MInst::spill(ty, reg, slot));
             }
         }
     }
@@ -359,7 +365,7 @@ impl LocalAllocator<'_> {
     /// A temporary without a slot was computed where control never gets, and any value will do.
     fn reload(&mut self, temporary: VReg, reg: PReg) {
         if let Some(slot) = self.temporaries.all[temporary].slot {
-            self.emit(MInst::reload(reg, slot));
+            self.emit(MInst::reload(self.body.regs[temporary], reg, slot));
         }
     }
 

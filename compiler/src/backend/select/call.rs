@@ -18,8 +18,11 @@ impl Selector<'_> {
         callee: Operand<VReg>,
         args: List,
     ) {
-        let layout = self.layout(signature);
         let data = &self.declarations.signatures[signature];
+        if self.replace_call(data, dst, callee, &self.pools.args[args.range()]) {
+            return;
+        }
+        let layout = self.layout(signature);
         let (destination, args) =
             self.pools.args[args.range()].split_at(data.returns_aggregate().into());
         let arguments = || data.params.iter().zip(&layout.params).zip(args);
@@ -54,9 +57,13 @@ impl Selector<'_> {
         };
         self.push(MInst::Call { callee, inputs, outputs });
         self.close_stack(&layout, old_stack);
-        if let (Passing::Parts(parts), &[address]) = (&layout.result, destination) {
-            let address = self.address(address, 0);
-            self.store_parts(parts, outputs, address);
+        match (&layout.result, destination) {
+            (Passing::Parts(parts), &[address]) => {
+                let address = self.address(address, 0);
+                self.store_parts(parts, outputs, address);
+            }
+            (&Passing::X87(count), &[address]) => self.pop_x87_result(count, address),
+            _ => {}
         }
     }
 
@@ -140,6 +147,7 @@ impl Selector<'_> {
                 let copy = Operand::Slot(self.slots.push(SlotData { size, align }), 0);
                 (self.address(copy, 0), Some((place, copy)))
             }
+            Passing::X87(_) => unreachable!("no argument is passed on the x87's stack"),
         };
         let from = self.address(value, 0);
         self.copy_block(to, from, size);

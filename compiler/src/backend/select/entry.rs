@@ -26,7 +26,7 @@ impl Selector<'_> {
                 }
                 (Passing::Parts(parts), _) => self.expect_parts(ty, parts, None),
                 (&Passing::Reference(place), _) => self.expect_address(place),
-                (Passing::Stack(_), _) => List::default(),
+                (Passing::Stack(_) | Passing::X87(_), _) => List::default(),
             })
             .collect();
         let result = match layout.result {
@@ -91,6 +91,7 @@ impl Selector<'_> {
             Passing::Reference(place) => {
                 Address::new(Base::Reg(self.received_address(place, tied)), 0)
             }
+            Passing::X87(_) => unreachable!("no argument is passed on the x87's stack"),
         };
         self.copy_block(to, from, self.declarations.layout(ty).0);
     }
@@ -109,8 +110,10 @@ impl Selector<'_> {
             self.copy_block(Address::new(Base::Reg(to), 0), from, self.declarations.layout(ty).0);
         }
         let start = self.selection.code.ties.len();
-        if let (Some((ty, value)), Passing::Parts(parts)) = (result, &layout.result) {
-            self.give_parts(ty, parts, value, true);
+        match (result, &layout.result) {
+            (Some((ty, value)), Passing::Parts(parts)) => self.give_parts(ty, parts, value, true),
+            (Some((_, value)), &Passing::X87(count)) => self.push_x87_result(count, value),
+            _ => {}
         }
         if let (Some(address), Some(fixed)) = (destination, layout.returned_reference) {
             self.tie(address, fixed);

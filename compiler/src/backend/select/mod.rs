@@ -11,6 +11,7 @@ mod control;
 mod entry;
 mod memory;
 mod variadic;
+mod x87;
 
 use std::sync::Arc;
 
@@ -49,6 +50,7 @@ pub(crate) struct FunctionFacts {
     pub(crate) result_address: Option<VReg>,
     /// Where a variadic function has saved its argument registers.
     saved_arguments: Option<Slot>,
+    x87_transit: Option<Slot>,
     /// Whether the stack pointer moves by an amount that only the running program knows.
     pub(crate) dynamic_stack: bool,
     /// The most bytes of stack arguments in one call.

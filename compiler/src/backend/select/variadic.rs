@@ -27,6 +27,11 @@ struct Cursor {
     fits: VReg,
 }
 
+/// An unnamed argument may take up all of a floating-point register.
+fn saved_type(class: RegClass) -> Type {
+    if class == RegClass::Float { Type::F128 } else { Type::I64 }
+}
+
 impl Selector<'_> {
     /// Ties a register to each argument register that no parameter has.
     pub(super) fn expect_unnamed(&mut self, layout: &CallLayout) -> List {
@@ -38,7 +43,7 @@ impl Selector<'_> {
         for &class in classes {
             let regs = self.machine.arguments[class as usize];
             for &fixed in regs.iter().skip(layout.used[class as usize] as usize) {
-                let reg = self.regs.push(class.whole());
+                let reg = self.regs.push(saved_type(class));
                 self.tie(reg, fixed);
             }
         }
@@ -59,7 +64,7 @@ impl Selector<'_> {
             let Tie { reg, fixed } = self.selection.code.ties[index];
             let class = fixed.class();
             let before = self.machine.arguments[class as usize].iter().take_while(|&&r| r != fixed);
-            self.store(class.whole(), area, self.saved_at(class, before.count() as u32), reg);
+            self.store(saved_type(class), area, self.saved_at(class, before.count() as u32), reg);
         }
     }
 
@@ -108,13 +113,18 @@ impl Selector<'_> {
         let alone = SignatureData { params: vec![ty], result: None, named: Some(0) };
         let passing = self.target.classify(self.declarations, &alone).params.remove(0);
         let list = self.address(list, 0);
-        let (size, align) = self.declarations.layout(ty);
+        let (size, mut align) = self.declarations.layout(ty);
+        if let VaList::Banks { aapcs_rules: true, .. } = self.machine.va_list {
+            align = self.declarations.natural_align(ty);
+        }
         let address = match passing {
             Passing::Parts(parts) if parts.is_empty() => self.address_in_reg(list),
             Passing::Parts(parts) => {
                 self.take_argument(list, &parts, SlotData { size, align: align.min(STACK_ALIGN) })
             }
-            Passing::Stack(_) => self.take_argument(list, &[], SlotData { size, align }),
+            Passing::Stack(_) | Passing::X87(_) => {
+                self.take_argument(list, &[], SlotData { size, align })
+            }
             Passing::Reference(place) => {
                 let part = Part { offset: 0, size: CELL, place };
                 let cell = self.take_argument(list, &[part], SlotData { size: CELL, align: CELL });

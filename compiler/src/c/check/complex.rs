@@ -1,17 +1,20 @@
 //! Complex arithmetic, expanded into real arithmetic on the two parts.
 //!
 //! Afterwards a complex value is only ever built from its parts, copied, or taken apart. Constant
-//! parts are folded on the way, so complex constants need nothing of the evaluator.
+//! parts are folded on the way, so complex constants need nothing of the evaluator. As with gcc, a
+//! quotient, and a product that comes out as a NaN, are left to libgcc, which follows C17 G.5.1.
 
 use rustc_apfloat::Float as _;
 use rustc_apfloat::ieee::Quad;
 
+use super::library::COMPLEX_ROUTINES;
 use super::numeric::Expansion;
 use super::{Checker, Purpose};
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical};
+use crate::c::constant::Value;
 use crate::c::token::Position;
 use crate::c::types::{Float, Type, TypeKind};
-use crate::c::unit::Checked;
+use crate::c::unit::{Checked, Reported};
 
 /// The real and the imaginary part.
 type Parts = [ExpressionId; 2];
@@ -108,6 +111,58 @@ impl Expansion<'_, '_> {
             self.compute(real, Arithmetic::Divide, below)?,
             self.compute(imaginary, Arithmetic::Divide, below)?,
         ])
+    }
+
+    /// A product or quotient of two complex numbers.
+    fn scaled(
+        mut self,
+        operator: Arithmetic,
+        left: Parts,
+        right: Parts,
+        float: Float,
+    ) -> Checked<ExpressionId> {
+        let is_constant = left.into_iter().chain(right).all(|part| self.constant(part).is_some());
+        let estimate = match operator {
+            Arithmetic::Multiply => self.product(left, right)?,
+            _ if is_constant => self.quotient(left, right)?,
+            _ => {
+                let call = self.library_call(operator, left, right, float)?;
+                return Ok(self.after_prelude(call));
+            }
+        };
+        if estimate.iter().all(|&part| self.constant(part).is_some_and(|it| !it.is_nan())) {
+            return Ok(self.finish_complex(estimate, float));
+        }
+        let [real, imaginary] = estimate.map(|part| self.keep(part));
+        let sum = self.compute(real, Arithmetic::Add, imaginary)?;
+        let is_sound = self.compare(sum, Comparison::Equal, sum)?;
+        let estimate = self.check.expand(self.at).finish_complex([real, imaginary], float);
+        let call = self.library_call(operator, left, right, float)?;
+        let result = self.choose(is_sound, estimate, call)?;
+        Ok(self.after_prelude(result))
+    }
+
+    fn constant(&mut self, part: ExpressionId) -> Option<Quad> {
+        match self.check.unit.evaluator(&self.check.body).defined_value(part)? {
+            Value::Float(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn library_call(
+        &mut self,
+        operator: Arithmetic,
+        [a, b]: Parts,
+        [c, d]: Parts,
+        float: Float,
+    ) -> Checked<ExpressionId> {
+        let model = self.check.types().model;
+        let row = COMPLEX_ROUTINES.iter().find(|row| row.0.format(&model) == float.format(&model));
+        let name = row.ok_or(Reported)?.1[usize::from(operator == Arithmetic::Divide)];
+        let name = self.check.unit.source.names_mut().intern(name);
+        let function = self.check.library_function(name, self.at).ok_or(Reported)?;
+        let result = self.check.call(function, &mut [a, b, c, d], self.at)?;
+        Ok(self.check.convert(result, Type::complex(float)))
     }
 }
 
@@ -233,8 +288,9 @@ impl Checker<'_> {
             code.parts(operand).map(|it| code.check.convert(it, Type::float(float)))
         });
         let parts = match (operator, is_complex) {
-            (Arithmetic::Multiply, [true, true]) => code.product([a, b], [c, d])?,
-            (Arithmetic::Divide, [_, true]) => code.quotient([a, b], [c, d])?,
+            (Arithmetic::Multiply, [true, true]) | (Arithmetic::Divide, [_, true]) => {
+                return code.scaled(operator, [a, b], [c, d], float);
+            }
             _ => {
                 let imaginary = match (operator, is_complex) {
                     (Arithmetic::Multiply, [false, _]) => code.compute(a, operator, d)?,

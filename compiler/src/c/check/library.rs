@@ -9,7 +9,7 @@ use crate::c::globals::{Definition, Global, Origin};
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::Position;
-use crate::c::types::{Integer, Prototype, Qualifiers, Type};
+use crate::c::types::{Float, Integer, Prototype, Qualifiers, Type};
 use crate::c::unit::{Checked, Reported};
 
 /// The result and parameters of a function, a letter each; see [`Checker::type_of_letter`]. A
@@ -86,10 +86,22 @@ pub(super) fn with_float_suffix<T>(name: &str, find: fn(&str) -> Option<T>) -> O
     variants.into_iter().find_map(|(suffix, ty)| Some((find(name.strip_suffix(suffix)?)?, ty)))
 }
 
+/// libgcc's complex product and quotient for each format, which take the parts of both operands.
+pub(super) const COMPLEX_ROUTINES: [(Float, [&str; 2]); 4] = [
+    (Float::Single, ["__mulsc3", "__divsc3"]),
+    (Float::Double, ["__muldc3", "__divdc3"]),
+    (Float::Interchange128, ["__multc3", "__divtc3"]),
+    (Float::LongDouble, ["__mulxc3", "__divxc3"]),
+];
+
 fn find(name: &str) -> Option<(&'static str, Type)> {
     signature(name)
         .map(|found| (found, Type::VOID))
         .or_else(|| with_float_suffix(name, math_signature))
+        .or_else(|| {
+            let row = COMPLEX_ROUTINES.iter().find(|row| row.1.contains(&name))?;
+            Some(("cxxxx", Type::float(row.0)))
+        })
 }
 
 pub(crate) fn is_library_function(name: &str) -> bool {
@@ -110,6 +122,7 @@ impl Checker<'_> {
             b's' => types.pointer_to(Type::CHAR),
             b'S' => types.pointer_to(Type::CHAR.qualified(Qualifiers::CONST)),
             b'a' => types.adjusted_parameter(self.va_list),
+            b'c' => types.common_arithmetic(float, Type::complex(Float::Single)),
             _ => float,
         }
     }

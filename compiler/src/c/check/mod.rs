@@ -186,7 +186,8 @@ impl<'a> Checker<'a> {
         self.body.expressions.push(Expression { kind, ty, position: at })
     }
 
-    /// An integer or pointer constant. `value` is in the range of `ty`.
+    /// An integer or pointer constant. `value` is in the range of `ty`, and if that has 128 bits, in
+    /// that of a `u64`.
     pub(crate) fn integer(&mut self, value: i128, ty: Type, at: Position) -> ExpressionId {
         self.add(ExpressionKind::Integer(value as u64), ty, at)
     }

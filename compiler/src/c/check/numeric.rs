@@ -183,14 +183,17 @@ impl Expansion<'_, '_> {
 
     /// The bits of a floating value as an unsigned integer, and the mask of its sign.
     fn float_bits(&mut self, value: ExpressionId) -> Checked<(ExpressionId, ExpressionId)> {
-        let size = self.check.types().size(self.check.ty(value)).unwrap_or(0);
-        let integer = match Integer::of_size(size, false) {
-            Some(integer) if integer != Integer::UnsignedInt128 => integer,
-            _ => return self.check.unit.unsupported_type(self.at, self.check.ty(value)),
+        let (integer, sign) = match self.check.types().float_format(self.check.ty(value)) {
+            Some(FloatFormat::Binary32) => (Integer::UnsignedInt, 31),
+            Some(FloatFormat::Binary64) => (Integer::UnsignedLong, 63),
+            Some(FloatFormat::X87) => (Integer::UnsignedInt128, 79),
+            _ => (Integer::UnsignedInt128, 127),
         };
         let ty = Type::integer(integer);
         let bits = self.check.intrinsic(Intrinsic::Reinterpret, Some(value), ty, self.at);
-        Ok((bits, self.check.integer(1 << (integer.width() - 1), ty, self.at)))
+        let one = self.check.integer(1, ty, self.at);
+        let mask = self.compute_int(one, Arithmetic::ShiftLeft, sign)?;
+        Ok((bits, self.check.folded(mask)))
     }
 
     fn sign_bit(&mut self, value: ExpressionId) -> Checked<ExpressionId> {
@@ -226,23 +229,29 @@ impl Expansion<'_, '_> {
         self.compare(magnitude, comparison, limit)
     }
 
-    /// An integer of at most 64 bits as the low and high halves of a 128-bit one.
-    fn widen(&mut self, value: ExpressionId) -> Checked<(ExpressionId, ExpressionId)> {
+    /// An integer that is no wider than `half`, as the low and high halves of one twice as wide.
+    fn widen(&mut self, value: ExpressionId, half: Type) -> Checked<(ExpressionId, ExpressionId)> {
         let value = self.keep(value);
         let is_negative = self.compare_int(value, Comparison::Less, 0)?;
         let high = self.check.negate(is_negative, self.at)?;
-        let [low, high] = [value, high].map(|half| self.check.convert(half, Type::UNSIGNED_LONG));
+        let [low, high] = [value, high].map(|it| self.check.convert(it, half));
         Ok((low, high))
     }
 
-    /// The high half of the product of two `unsigned long`s, from four products of 32-bit digits.
+    /// The high half of the product of two halves. For 128 bits, from four products of digits.
     fn high_product(&mut self, left: ExpressionId, right: ExpressionId) -> Checked<ExpressionId> {
         use Arithmetic::{Add, Multiply, ShiftRight};
-        let low = |this: &mut Self, value| this.check.convert(value, Type::UNSIGNED);
-        let high = |this: &mut Self, value| this.compute_int(value, ShiftRight, 32);
+        let low = |this: &mut Self, value| this.check.convert(value, Type::UNSIGNED_LONG);
+        let high = |this: &mut Self, value| this.compute_int(value, ShiftRight, 64);
+        let wide = Type::integer(Integer::UnsignedInt128);
+        if self.check.ty(left) != wide {
+            let left = self.check.convert(left, wide);
+            let product = self.compute(left, Multiply, right)?;
+            return high(self, product).map(|it| low(self, it));
+        }
         let (left_low, right_low) = (low(self, left), low(self, right));
         let (left_high, right_high) = (high(self, left)?, high(self, right)?);
-        let wide_low = self.check.convert(left_low, Type::UNSIGNED_LONG);
+        let wide_low = self.check.convert(left_low, wide);
         let lowest = self.compute(wide_low, Multiply, right_low)?;
         let mut column = high(self, lowest)?;
         let mut total = self.compute(left_high, Multiply, right_high)?;
@@ -256,7 +265,7 @@ impl Expansion<'_, '_> {
         Ok(total)
     }
 
-    /// The two halves of `left operator right`, modulo 2^128.
+    /// The two halves of `left operator right`, wrapping at their joint width.
     fn wide_arithmetic(
         &mut self,
         operator: Arithmetic,
@@ -356,11 +365,12 @@ impl<'a> Checker<'a> {
         }
         let [left, right, pointer] = values;
         let target = self.dereference(pointer, at)?;
+        let mut half = Type::UNSIGNED_LONG;
         for operand in [left, right, target] {
             let ty = self.ty(operand);
             match self.types().as_integer(ty) {
                 Some(Integer::Int128 | Integer::UnsignedInt128) => {
-                    return self.unit.unsupported_type(at, ty);
+                    half = Type::integer(Integer::UnsignedInt128);
                 }
                 Some(_) => {}
                 None => return self.unit.fail_on_type(at, "expected an integer, not '{}'", ty),
@@ -370,15 +380,15 @@ impl<'a> Checker<'a> {
         let is_unsigned_product =
             operator == Arithmetic::Multiply && !is_signed(left) && !is_signed(right);
         let mut code = self.expand(at);
-        let (left, right) = (code.widen(left)?, code.widen(right)?);
+        let (left, right) = (code.widen(left, half)?, code.widen(right, half)?);
         let (low, high) = code.wide_arithmetic(operator, left, right)?;
         let stored = code.check.assign(target, low, at)?;
-        let (stored_low, stored_high) = code.widen(stored)?;
+        let (stored_low, stored_high) = code.widen(stored, half)?;
         let low_differs = code.compare(low, Comparison::NotEqual, stored_low)?;
         let high_differs = code.compare(high, Comparison::NotEqual, stored_high)?;
         let mut differs = code.compute(low_differs, Arithmetic::Or, high_differs)?;
         if is_unsigned_product {
-            // It can exceed 2^127, but its halves never look like a negative number.
+            // It can reach the sign bit of the high half, but is never a negative number.
             differs = code.compute(differs, Arithmetic::Or, stored_high)?;
         }
         code.finish(differs, Type::BOOL)

@@ -73,13 +73,20 @@ impl Contents {
     }
 
     fn write_bit_field(&mut self, offset: u64, field: BitField, value: i128) -> Option<()> {
-        let size = field.bytes.into();
-        let old = match self.read(offset, size) {
-            Some(Value::Integer(old)) => old,
-            _ => 0,
-        };
-        let mask = ((1 << field.width) - 1) << field.shift;
-        self.write_integer(offset, size, (old & !mask | value << field.shift & mask) as u128)
+        let mask = u128::MAX >> (128 - field.width);
+        for index in 0..field.bytes {
+            let byte_of = |bits: u128| match (8 * index).checked_sub(field.shift) {
+                Some(skipped) => bits.checked_shr(skipped.into()).unwrap_or(0),
+                None => bits << (field.shift - 8 * index),
+            };
+            let at = offset + u64::from(index);
+            let old = match self.read(at, 1) {
+                Some(Value::Integer(old)) => old as u128,
+                _ => 0,
+            };
+            self.write_integer(at, 1, old & !byte_of(mask) | byte_of(value as u128 & mask))?;
+        }
+        Some(())
     }
 
     fn copy(&mut self, offset: u64, source: &Contents, from: Range<u64>) {

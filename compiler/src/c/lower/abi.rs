@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::c::ast::{ExpressionId, ExpressionKind};
 use crate::c::token::Position;
-use crate::c::types::{Function, Prototype, RecordKind, Type, TypeKind, Types};
+use crate::c::types::{FloatFormat, Function, Prototype, RecordKind, Type, TypeKind, Types};
 use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
 use crate::entity::List;
 use crate::ir::{self, AbiType, Aggregate, Field, Signature, Symbol};
@@ -14,18 +14,19 @@ const MAX_EXPANDED_SIZE: u64 = 64;
 /// Unions of unions can hold exponentially many scalars in a few bytes.
 const MAX_FIELDS: usize = 1 << 16;
 
-/// The IR type of a real or pointer type, if the IR has one.
+/// The IR type of a real or pointer type.
 #[inline]
 pub(super) fn scalar_type(types: &Types, ty: Type) -> Option<ir::Type> {
     Some(match types.kind(ty) {
         TypeKind::Pointer(_) => ir::Type::Ptr,
-        TypeKind::Float(float) => match float.format(&types.model).size() {
-            4 => ir::Type::F32,
-            8 => ir::Type::F64,
-            _ => return None,
+        TypeKind::Float(float) => match float.format(&types.model) {
+            FloatFormat::Binary32 => ir::Type::F32,
+            FloatFormat::Binary64 => ir::Type::F64,
+            FloatFormat::X87 => ir::Type::F80,
+            FloatFormat::Binary128 => ir::Type::F128,
         },
         _ => match types.as_integer(ty)?.size() {
-            16 => return None,
+            16 => ir::Type::I128,
             size => ir::Type::widest_within(size as u32),
         },
     })
@@ -50,11 +51,9 @@ impl Shape {
                 for member in &record.members {
                     let offset = offset + member.offset as u32;
                     match member.bit_field {
-                        Some(field) if field.width == 0 => {}
-                        Some(field) => self.fields.push(Field::bit_field(
-                            8 * offset + u32::from(field.shift),
-                            field.width.into(),
-                        )),
+                        Some(field) => {
+                            self.add_bits(8 * offset + u32::from(field.shift), field.width)
+                        }
                         None => self.add(types, member.ty, offset)?,
                     }
                 }
@@ -64,6 +63,12 @@ impl Shape {
             _ => self.fields.push(Field::scalar(offset, scalar_type(types, ty)?)),
         }
         (self.fields.len() <= MAX_FIELDS).then_some(())
+    }
+
+    /// A field of the IR has at most 64 bits.
+    fn add_bits(&mut self, first: u32, width: u8) {
+        let pieces = (0..width.into()).step_by(64);
+        self.fields.extend(pieces.map(|at| Field::bit_field(first + at, u32::from(width) - at)));
     }
 
     fn add_each(&mut self, types: &Types, element: Type, offset: u32, size: u64) -> Option<()> {
@@ -103,11 +108,15 @@ impl Lowering<'_, '_, '_> {
 
     fn aggregate(&mut self, ty: Type, at: Position) -> Checked<Aggregate> {
         let types = &self.unit.types;
-        let (record, alignment) = match types.kind(ty) {
-            TypeKind::Record(id) => (Some(id.index()), types.record(id).alignment),
-            _ => (None, types.alignment(ty)),
+        let (index, record) = match types.kind(ty) {
+            TypeKind::Record(id) => (id.index(), types.record(id)),
+            TypeKind::Complex(float) => {
+                let part = self.scalar(Type::float(float), at)?;
+                return Ok(self.builder.complex(part));
+            }
+            _ => return self.unit.unsupported_type(at, ty),
         };
-        if let Some(&known) = record.and_then(|index| self.output.aggregates.get(&index)) {
+        if let Some(&known) = self.output.aggregates.get(&index) {
             return Ok(known);
         }
         let (size, mut shape) = (types.size(ty).unwrap_or(0), Shape::default());
@@ -117,9 +126,10 @@ impl Lowering<'_, '_, '_> {
         if size <= Aggregate::MAX_DESCRIBED_SIZE.into() && shape.add(types, ty, 0).is_none() {
             return self.unit.fail_on_type(at, "passing '{}' by value is not supported", ty);
         }
-        let aggregate =
-            self.builder.aggregate(size as u32, alignment, shape.has_union, &shape.fields);
-        self.output.aggregates.extend(record.map(|index| (index, aggregate)));
+        let natural = record.members.iter().map(|member| member.alignment).max().unwrap_or(1);
+        let plain = self.builder.aggregate(size as u32, natural, shape.has_union, &shape.fields);
+        let aggregate = self.builder.over_aligned(plain, record.alignment);
+        self.output.aggregates.insert(index, aggregate);
         Ok(aggregate)
     }
 

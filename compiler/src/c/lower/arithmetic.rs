@@ -153,7 +153,8 @@ impl Lowering<'_, '_, '_> {
     fn shift_count(&mut self, from: Type, to: Type, at: Position) -> Checked<()> {
         if !self.builder.folds() && self.types().size(from) > self.types().size(to) {
             // The checked interpreter must see the high bits of a count that is far too large.
-            self.builder.constant(ir::Type::I64, 0);
+            let wider = self.scalar(from, at)?;
+            self.builder.constant(wider, 0);
             self.builder.pick(1);
             self.builder.binary(BinaryOp::LShr);
             self.builder.pop();

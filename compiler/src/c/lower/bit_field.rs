@@ -1,7 +1,7 @@
 //! Reading and writing bit-fields.
 //!
-//! The bytes of a field are nearly always one integer. In a packed record they can be 3, 5, 6, 7 or
-//! 9, and are then accessed in pieces.
+//! The bytes of a field are nearly always one integer. In a packed record or an `__int128` they can be any number up to
+//! 17, and are then accessed in pieces.
 
 use super::Lowering;
 use crate::c::types::BitField;
@@ -35,8 +35,8 @@ fn pieces(field: BitField) -> impl Iterator<Item = Piece> {
     })
 }
 
-fn mask(width: u32) -> i64 {
-    (u64::MAX >> (64 - width)) as i64
+fn mask(width: u32) -> u128 {
+    u128::MAX >> (128 - width)
 }
 
 impl Lowering<'_, '_, '_> {
@@ -47,7 +47,8 @@ impl Lowering<'_, '_, '_> {
             self.with_constant(BinaryOp::AShr, ty, (ty.bits() - width).into());
         } else {
             self.with_constant(BinaryOp::LShr, ty, shift.into());
-            self.with_constant(BinaryOp::And, ty, mask(width));
+            self.builder.wide_constant(ty, mask(width));
+            self.builder.binary(BinaryOp::And);
         }
     }
 
@@ -85,7 +86,7 @@ impl Lowering<'_, '_, '_> {
     /// `[address, value] -> []`
     pub(super) fn store_bits(&mut self, field: BitField, ty: Type, is_volatile: bool) {
         for piece in pieces(field) {
-            let bits = mask(piece.width) << piece.shift;
+            let bits = (mask(piece.width) << piece.shift) as i64;
             self.builder.pick(1);
             self.builder.offset(piece.offset.into());
             self.builder.pick(1);

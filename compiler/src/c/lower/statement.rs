@@ -9,8 +9,9 @@ use crate::c::unit::Checked;
 use crate::entity::List;
 use crate::ir::{BinaryOp, Condition, Symbol};
 
-/// A case range of more values than this is tested on its own instead of being listed.
-const MAX_LISTED_RANGE: u64 = 128;
+/// A case range of more values than this is tested on its own instead of being listed, as is
+/// every case of an `__int128`.
+const MAX_LISTED_RANGE: u128 = 128;
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn function(&mut self, id: GlobalId, symbol: Symbol) -> Checked<()> {
@@ -110,7 +111,7 @@ impl Lowering<'_, '_, '_> {
         self.value(value)?;
         for &Case { low, high, target } in &body.cases[cases.range()] {
             let (span, target) = (high.wrapping_sub(low), self.label(target));
-            if span < MAX_LISTED_RANGE {
+            if span < MAX_LISTED_RANGE && !ty.is_wide() {
                 listed.extend((0..=span).map(|offset| (low.wrapping_add(offset) as i64, target)));
                 continue;
             }
@@ -120,8 +121,9 @@ impl Lowering<'_, '_, '_> {
                 slot
             });
             self.load_slot(slot, ty);
-            self.with_constant(BinaryOp::Sub, ty, low as i64);
-            self.builder.constant(ty, span as i64);
+            self.builder.wide_constant(ty, low);
+            self.builder.binary(BinaryOp::Sub);
+            self.builder.wide_constant(ty, span);
             self.builder.compare(Condition::ULe);
             self.builder.branch_if(target);
         }
@@ -129,7 +131,12 @@ impl Lowering<'_, '_, '_> {
             self.load_slot(slot, ty);
         }
         let default = self.label(default);
-        self.builder.switch(&listed, default);
+        if ty.is_wide() {
+            self.builder.pop();
+            self.builder.jump(default);
+        } else {
+            self.builder.switch(&listed, default);
+        }
         Ok(())
     }
 }

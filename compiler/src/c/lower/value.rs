@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::abi::scalar_type;
 use crate::c::ast::{Comparison, Expression, ExpressionId, ExpressionKind, Intrinsic};
-use crate::c::constant::{Value, float};
+use crate::c::constant::float;
 use crate::c::token::Position;
 use crate::c::types::Type;
 use crate::c::unit::Checked;
@@ -83,7 +83,7 @@ impl Lowering<'_, '_, '_> {
         match kind {
             ExpressionKind::Integer(bits) => {
                 let scalar = self.scalar(ty, at)?;
-                self.builder.constant(scalar, bits as i64);
+                self.builder.wide_constant(scalar, bits.into());
                 Ok(())
             }
             ExpressionKind::Load(_) | ExpressionKind::Convert(_) if self.types().is_void(ty) => {
@@ -110,33 +110,19 @@ impl Lowering<'_, '_, '_> {
             }
             ExpressionKind::Statements(list) => self.statements(list),
             ExpressionKind::Complex(real, imaginary) => self.complex([real, imaginary], ty, at),
-            _ => self.constant(id),
+            _ => self.float_constant(id),
         }
     }
 
-    /// A floating constant, or an operation on a type that the IR lacks, which may be constant too.
     #[inline(never)]
-    fn constant(&mut self, id: ExpressionId) -> Checked<()> {
+    fn float_constant(&mut self, id: ExpressionId) -> Checked<()> {
         let Expression { kind, ty, position: at } = self.expression(id);
-        let scalar = self.scalar(ty, at)?;
-        let bits = match (
-            self.unit.evaluator(self.body).defined_value(id),
-            self.types().float_format(ty),
-            kind,
-        ) {
-            (Some(Value::Integer(value)), ..) => value as i64,
-            (Some(Value::Float(value)), Some(format), _) => float::to_bits(value, format) as i64,
-            (
-                ..,
-                ExpressionKind::Convert(first)
-                | ExpressionKind::Not(first)
-                | ExpressionKind::Compare(_, first, _),
-            ) => {
-                return self.unit.unsupported_type(at, self.ty(first));
-            }
-            _ => return self.unit.unsupported_type(at, ty),
+        let (ExpressionKind::Float(value), Some(format)) = (kind, self.types().float_format(ty))
+        else {
+            return self.unit.unsupported_type(at, ty);
         };
-        self.builder.constant(scalar, bits);
+        let scalar = self.scalar(ty, at)?;
+        self.builder.wide_constant(scalar, float::to_bits(self.body.floats[value], format));
         Ok(())
     }
 

@@ -113,6 +113,13 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether the identifier at hand can be a type after `words`. The `_FloatN` types are typedefs
+    /// here, but keywords that can follow `_Complex` in C23.
+    fn may_name_type(&self, words: &Words) -> bool {
+        *words == Words { is_complex: words.is_complex, ..Words::default() }
+            && (!words.is_complex || self.check.unit.text(self.token.name()).starts_with("_Float"))
+    }
+
     pub(super) fn starts_declaration(&self, token: Token) -> bool {
         use TokenKind::{AutoType, Inline, Noreturn, StaticAssert, ThreadLocal};
         self.starts_type(token)
@@ -215,7 +222,7 @@ impl Parser<'_> {
             Short => words.shorts = words.shorts.saturating_add(1),
             Long => words.longs = words.longs.saturating_add(1),
             Complex => words.is_complex = true,
-            Identifier if *words == Words::default() => match self.typedef_named(self.token) {
+            Identifier if self.may_name_type(words) => match self.typedef_named(self.token) {
                 Some(ty) => words.name(ty),
                 None => return Ok(false),
             },

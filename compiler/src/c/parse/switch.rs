@@ -16,6 +16,11 @@ pub(super) struct Switch {
     default: Option<LabelId>,
 }
 
+/// A number that orders as `value` does. That of an `unsigned __int128` is only its bit pattern.
+fn rank(ty: Integer, value: i128) -> i128 {
+    if ty == Integer::UnsignedInt128 { value ^ i128::MIN } else { value }
+}
+
 impl Parser<'_> {
     /// `switch ( expression ) statement`
     pub(super) fn switch(&mut self) -> Checked<()> {
@@ -49,15 +54,15 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn sorted_cases(&mut self, Switch { mut cases, .. }: Switch) -> List {
-        cases.sort_by_key(|case| case.0);
-        for pair in cases.windows(2).filter(|pair| pair[0].1 >= pair[1].0) {
+    fn sorted_cases(&mut self, Switch { ty, mut cases, .. }: Switch) -> List {
+        cases.sort_by_key(|case| rank(ty, case.0));
+        for pair in cases.windows(2).filter(|pair| rank(ty, pair[0].1) >= rank(ty, pair[1].0)) {
             self.check.unit.report(pair[1].3, format!("duplicate case value {}", pair[1].0));
             self.check.unit.source.note(pair[0].3, "the other case is here");
         }
         let cases = cases.into_iter().map(|(low, high, target, _)| Case {
-            low: low as u64,
-            high: high as u64,
+            low: low as u128,
+            high: high as u128,
             target,
         });
         List::append(&mut self.check.body.cases, cases)
@@ -82,7 +87,8 @@ impl Parser<'_> {
         match values.map(|(low, high)| (switch.ty.wrap(low, &model), switch.ty.wrap(high, &model)))
         {
             Some((low, high)) => {
-                switch.cases.extend((low <= high).then_some((low, high, label, at)))
+                let is_empty = rank(switch.ty, low) > rank(switch.ty, high);
+                switch.cases.extend((!is_empty).then_some((low, high, label, at)))
             }
             None if switch.default.is_some() => {
                 return self.fail(at, "the switch has two defaults");

@@ -189,7 +189,6 @@ impl Parser<'_> {
             _ if width > integer.width().into() => {
                 self.fail(at, "the bit-field is wider than its type")
             }
-            65.. => self.check.unit.unsupported(at, "a bit-field of more than 64 bits"),
             _ => Ok(width as u8),
         }
     }

@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::memory::{Kind, ObjectId};
 use super::value::{Cause, Cell, Value};
 use crate::entity::List;
-use crate::interpret::link::{Definition, Routine, Typed};
+use crate::interpret::link::{Definition, Routine, Typed, libcall};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{Ending, FaultKind};
 use crate::ir::{
@@ -114,6 +114,11 @@ impl<'a> Machine<'a> {
             }
             Some(Kind::Static(Definition::Host(call))) => {
                 let result = self.call_host(call, typed)?;
+                dst.inspect(|&dst| self.set(dst, result));
+                Ok(())
+            }
+            Some(Kind::Static(Definition::Libcall(index))) => {
+                let result = self.libcall(libcall(index, typed)?)?;
                 dst.inspect(|&dst| self.set(dst, result));
                 Ok(())
             }

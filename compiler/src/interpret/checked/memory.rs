@@ -6,7 +6,7 @@ use super::value::{Cause, Cell, Value};
 use crate::interpret::link::{Definition, HostCall, Program};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{Ending, FaultKind, Global};
-use crate::ir::Type;
+use crate::ir::{Libcall, Type};
 
 /// A place in the table of objects, and how many objects had that place before. No two objects
 /// ever have the same one, so a dangling pointer is always recognized.
@@ -58,13 +58,16 @@ pub(super) struct Object {
 
 impl Object {
     pub(super) fn is_function(&self) -> bool {
-        matches!(self.kind, Kind::Static(Definition::Routine(_) | Definition::Host(_)))
+        matches!(
+            self.kind,
+            Kind::Static(Definition::Routine(_) | Definition::Host(_) | Definition::Libcall(_))
+        )
     }
 }
 
 pub(super) struct Memory<'a> {
     program: &'a Program<'a>,
-    /// First the program's data objects, then its routines, then the host calls.
+    /// First the program's data objects, then its routines, the host calls and the libcalls.
     objects: Vec<Object>,
     /// The next identity of each empty place.
     vacant: Vec<ObjectId>,
@@ -81,7 +84,8 @@ impl<'a> Memory<'a> {
             memory.add_static(Definition::Object(index), data.align, data.writable, cells);
         }
         let routines = (0..program.routines.len()).map(Definition::Routine);
-        for code in routines.chain(HostCall::ALL.map(Definition::Host)) {
+        let libcalls = (0..Libcall::ALL.len()).map(Definition::Libcall);
+        for code in routines.chain(HostCall::ALL.map(Definition::Host)).chain(libcalls) {
             memory.add_static(code, 1, false, Vec::new());
         }
         for (index, object) in program.objects.iter().enumerate() {
@@ -106,6 +110,7 @@ impl<'a> Memory<'a> {
             Definition::Object(index) => index,
             Definition::Routine(index) => data + index,
             Definition::Host(call) => data + routines + call as usize,
+            Definition::Libcall(index) => data + routines + HostCall::ALL.len() + index,
             Definition::Absent => return Value::known(0),
         }];
         Value::pointer(object.id, object.align)

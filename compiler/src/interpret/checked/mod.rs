@@ -9,6 +9,7 @@
 mod call;
 mod compare;
 mod host;
+mod libcall;
 mod machine;
 mod memory;
 mod operate;

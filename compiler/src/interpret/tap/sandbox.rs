@@ -8,9 +8,11 @@ use std::ops::Range;
 use super::environment::Environment;
 use super::heap::Heap;
 use crate::entity::Table;
-use crate::interpret::link::{Definition, HostCall, MAX_REGION, Program, Typed};
+use crate::interpret::link::{Definition, HostCall, MAX_REGION, Program, Typed, libcall};
 use crate::interpret::outcome::{Record, Stop};
 use crate::interpret::{Ending, FaultKind, Outcome, Settings, VolatileAccess, bulk_fuel};
+use crate::interpret::{LIBCALL_FUEL, wide};
+use crate::ir::Libcall;
 use crate::ir::Symbol;
 
 const ROUTINES: usize = 1;
@@ -95,6 +97,9 @@ impl<'a> Sandbox<'a> {
         match definition {
             Definition::Routine(index) => address(ROUTINES, index as u64 * FUNCTION_STEP),
             Definition::Host(call) => address(HOST_CALLS, call as u64 * FUNCTION_STEP),
+            Definition::Libcall(index) => {
+                address(HOST_CALLS, (HostCall::ALL.len() + index) as u64 * FUNCTION_STEP)
+            }
             Definition::Object(index) => self.object_addresses[index],
             Definition::Absent => 0,
         }
@@ -146,6 +151,21 @@ impl<'a> Sandbox<'a> {
         let Some(offset) = self.heap.allocate(size, self.settings.heap_limit) else { return 0 };
         self.regions[HEAP].resize(self.heap.end as usize, JUNK);
         address(HEAP, offset)
+    }
+
+    fn libcall(&mut self, call: Libcall, arguments: &[u64]) -> Result<u64, Stop> {
+        let ((_, from), to) = (call.operands(), call.result());
+        let [a, b] = [to.is_wide().into(), arguments.len() - 1].map(|index| match from.is_wide() {
+            true => self.load(arguments[index]).map(|bytes| {
+                u128::from_le_bytes(bytes) & (u128::MAX >> (u128::BITS - from.bits()))
+            }),
+            false => Ok(wide::from_word(from, arguments[index])),
+        });
+        let (result, _) = wide::compute(call, a?, b?)?;
+        if to.is_wide() {
+            self.store(arguments[0], result.to_le_bytes())?;
+        }
+        Ok(result as u64)
     }
 
     fn free(&mut self, block: u64) -> Result<(), Stop> {
@@ -230,17 +250,16 @@ impl Environment for Sandbox<'_> {
         function_index(ROUTINES, at).filter(|&index| index < self.program.routines.len())
     }
 
-    fn call(
-        &mut self,
-        at: u64,
-        (_, signature): Typed,
-        arguments: &[u64],
-    ) -> Result<(u64, u64), Stop> {
-        let Some(call) = function_index(HOST_CALLS, at).and_then(|index| HostCall::ALL.get(index))
-        else {
+    fn call(&mut self, at: u64, typed: Typed, arguments: &[u64]) -> Result<(u64, u64), Stop> {
+        let count = HostCall::ALL.len() + Libcall::ALL.len();
+        let Some(index) = function_index(HOST_CALLS, at).filter(|&index| index < count) else {
             return Err(FaultKind::BadCall.because(format!("no function is at {at:#x}")));
         };
-        let arguments = &arguments[..signature.operand_types().count()];
+        let arguments = &arguments[..typed.1.operand_types().count()];
+        let Some(call) = HostCall::ALL.get(index) else {
+            let call = libcall(index - HostCall::ALL.len(), typed)?;
+            return Ok((self.libcall(call, arguments)?, LIBCALL_FUEL));
+        };
         let [first, second, third] = [0, 1, 2].map(|n| arguments.get(n).copied().unwrap_or(0));
         let (result, bytes_handled) = match call {
             HostCall::Write => {

@@ -85,7 +85,7 @@ fn load(ty: Type) -> fn(Register, Register, i32) -> Op {
         Type::I16 => Op::Load16,
         Type::I32 => Op::Load32,
         Type::F32 => Op::LoadF32,
-        Type::I64 | Type::F64 | Type::Ptr => Op::Load64,
+        _ => Op::Load64,
     }
 }
 
@@ -94,7 +94,7 @@ fn store(ty: Type) -> fn(Register, Register, i32) -> Op {
         Type::I8 => Op::Store8,
         Type::I16 => Op::Store16,
         Type::I32 | Type::F32 => Op::Store32,
-        Type::I64 | Type::F64 | Type::Ptr => Op::Store64,
+        _ => Op::Store64,
     }
 }
 

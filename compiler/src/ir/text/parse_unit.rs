@@ -143,10 +143,13 @@ impl UnitParser<'_> {
         self.declare(kind, linkage).map(drop)
     }
 
-    /// `aggregate #name size N [align N] [union] { offset: type [bitfield N], … }`
+    /// `aggregate #name size N [align N] [natural N] [complex] [union] { field, … }`
     fn aggregate(&mut self) -> Parsed<()> {
         let name = self.cursor.name(b'#', "the name of an aggregate")?;
         let (size, align) = self.layout()?;
+        let is_raised = self.cursor.accept_keyword("natural");
+        let natural_align = if is_raised { self.cursor.integer()? } else { align };
+        let is_complex = self.cursor.accept_keyword("complex");
         let has_union = self.cursor.accept_keyword("union");
         let mut fields = Vec::new();
         let mut first = true;
@@ -154,7 +157,8 @@ impl UnitParser<'_> {
         while self.cursor.next_item(&mut first, b'}')? {
             fields.push(self.field()?);
         }
-        let aggregate = AggregateData::new(size, align, has_union, &fields);
+        let plain = AggregateData::new(size, align, has_union, &fields);
+        let aggregate = AggregateData { natural_align, is_complex, ..plain };
         verify::aggregate(&aggregate).or_else(|problem| mistake(name.offset, problem))?;
         let aggregate = self.module.declarations.intern_aggregate(aggregate);
         match self.aggregates.insert(name.text, aggregate) {
@@ -163,10 +167,12 @@ impl UnitParser<'_> {
         }
     }
 
+    /// `offset: type [bitfield N]`
     fn field(&mut self) -> Parsed<Field> {
         let offset = self.cursor.integer()?;
         self.cursor.expect(b':')?;
-        let ty = self.cursor.ty()?;
+        let wide = Type::WIDE.into_iter().find(|ty| self.cursor.accept_keyword(ty.name()));
+        let ty = wide.map_or_else(|| self.cursor.ty(), Ok)?;
         let is_bit_field = self.cursor.accept_keyword("bitfield");
         let bit_field_bytes = is_bit_field.then(|| self.cursor.integer()).transpose()?;
         Ok(Field { offset, ty, bit_field_bytes })

@@ -70,7 +70,12 @@ impl Module {
 
 fn write_aggregate(out: &mut Formatter<'_>, aggregate: &AggregateData) -> fmt::Result {
     let union = if aggregate.has_union { " union" } else { "" };
-    write!(out, " size {} align {}{union} {{", aggregate.size, aggregate.align)?;
+    let complex = if aggregate.is_complex { " complex" } else { "" };
+    write!(out, " size {} align {}", aggregate.size, aggregate.align)?;
+    if aggregate.natural_align != aggregate.align {
+        write!(out, " natural {}", aggregate.natural_align)?;
+    }
+    write!(out, "{complex}{union} {{")?;
     for (index, field) in aggregate.fields.iter().enumerate() {
         let comma = if index == 0 { "" } else { "," };
         write!(out, "{comma} {}: {}", field.offset, field.ty.name())?;

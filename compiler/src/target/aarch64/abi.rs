@@ -25,7 +25,7 @@ pub(super) fn classify(declarations: &Declarations, signature: &SignatureData) -
 }
 
 fn pass(declarations: &Declarations, ty: AbiType, layout: &mut CallLayout) -> Passing {
-    let (size, align) = declarations.layout(ty);
+    let (size, align) = (declarations.layout(ty).0, declarations.natural_align(ty));
     let (class, piece) = match float_member(declarations, ty) {
         Some(member) => (RegClass::Float, member.size()),
         None if size > 2 * WORD => {

@@ -79,7 +79,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
 fn copy(assembler: &mut Assembler, dst: Reg, src: Reg) {
     if dst == src {
     } else if dst.ty.is_float() {
-        encode::two(assembler, float::FMOV, dst, src);
+        float::copy(assembler, dst, src);
     } else if dst.is_stack_pointer() || src.is_stack_pointer() {
         encode::two(assembler, Opcode("mov", ADD_IMMEDIATE.1), dst, src);
     } else {

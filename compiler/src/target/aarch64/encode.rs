@@ -56,6 +56,7 @@ impl fmt::Display for Reg {
         let letter = match self.ty {
             Type::F32 => 's',
             Type::F64 => 'd',
+            Type::F128 => 'q',
             Type::I64 => 'x',
             _ => 'w',
         };

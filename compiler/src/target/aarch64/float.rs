@@ -7,11 +7,17 @@ use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::ir::{Conversion, Type};
 
-pub(super) const FMOV: Opcode = Opcode("fmov", 0x1e20_4000);
+const OR_BYTES: Opcode = Opcode("mov", 0x4ea0_1c00);
 const FMOV_IMMEDIATE: Opcode = Opcode("fmov", 0x1e20_1000);
 const FCMP: Opcode = Opcode("fcmp", 0x1e20_2000);
 const COUNT_IN_BYTES: Opcode = Opcode("cnt", 0x0e20_5800);
 const ADD_BYTES: Opcode = Opcode("addv", 0x0e31_b800);
+
+/// Copies all 16 bytes, whatever the type.
+pub(super) fn copy(assembler: &mut Assembler, dst: Reg, src: Reg) {
+    let (dst, src) = (dst.number(), src.number());
+    put!(assembler, OR_BYTES.1 | src << 16 | src << 5 | dst, "mov v{dst}.16b, v{src}.16b");
+}
 
 pub(super) fn constant(assembler: &mut Assembler, dst: Reg, bits: i64) {
     let value = match dst.ty {

@@ -20,6 +20,8 @@ const LOAD: u32 = STORE | 1 << 22;
 const LOAD_SIGNED: u32 = STORE | 2 << 22;
 
 const FLOAT_BANK: u32 = 1 << 26;
+/// The size of 16 bytes, for which the usual field has no room.
+const QUADWORD: u32 = 1 << 23;
 
 const SCALED_OFFSET: u32 = 1 << 24;
 const INDEXED: u32 = 0x0020_6800;
@@ -44,10 +46,11 @@ impl Access {
         let suffixes =
             if kind == LOAD_SIGNED { ["sb", "sh", "sw", ""] } else { ["b", "h", "", ""] };
         let scale = ty.size().ilog2();
+        let size = if ty.is_wide() { QUADWORD } else { scale << 30 };
         let bank = if reg.ty.is_float() { FLOAT_BANK } else { 0 };
         Access {
-            name: (if kind == STORE { "st" } else { "ld" }, suffixes[scale as usize]),
-            bits: kind | bank | scale << 30 | reg.number(),
+            name: (if kind == STORE { "st" } else { "ld" }, suffixes[scale.min(3) as usize]),
+            bits: kind | bank | size | reg.number(),
             size: ty.size(),
             reg,
         }

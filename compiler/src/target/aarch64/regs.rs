@@ -50,5 +50,6 @@ pub(super) static MACHINE: Machine = Machine {
     sign_extends_words: false,
     missing_operations: &[],
     rotates: true,
+    has_x87: false,
     function_align: 4,
 };

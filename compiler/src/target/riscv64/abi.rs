@@ -43,7 +43,7 @@ fn pass(declarations: &Declarations, ty: AbiType, named: bool, layout: &mut Call
 }
 
 /// A float, or a struct of a float and at most one other number, has a register for each field if
-/// enough are left. A pointer does not count as a number.
+/// enough are left. Neither a pointer nor anything wider than a register counts as a number.
 fn with_floats(
     declarations: &Declarations,
     ty: AbiType,
@@ -59,7 +59,7 @@ fn with_floats(
     let fits = |class| count(class) <= passing::registers_left(&MACHINE, layout, class);
     let eligible = fields.len() <= 2
         && count(RegClass::Float) > 0
-        && fields.iter().all(|field| field.ty != Type::Ptr)
+        && fields.iter().all(|field| field.ty != Type::Ptr && !field.ty.is_wide())
         && RegClass::ALL.into_iter().all(fits);
     let parts = fields.iter().map(|field| Part {
         offset: field.offset,

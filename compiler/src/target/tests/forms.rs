@@ -1,6 +1,6 @@
 //! The instructions without labels that a target must encode, over its interesting operands.
 
-use crate::backend::mir::{Address, Base, Callee, Extend, MInst, Source, Test};
+use crate::backend::mir::{Address, Base, Callee, Extend, MInst, Source, Test, X87};
 use crate::backend::{PReg, RegClass};
 use crate::entity::List;
 use crate::ir::{BinaryOp, Condition, Conversion, Symbol, Type, UnaryOp};
@@ -38,6 +38,9 @@ pub(super) fn all(target: Target, symbol: Symbol) -> Vec<MInst<PReg>> {
     forms.conversions();
     forms.memory(symbol);
     forms.calls(symbol);
+    if target.machine().has_x87 {
+        forms.x87(symbol);
+    }
     forms.insts
 }
 
@@ -157,7 +160,8 @@ impl Forms {
         for address in self.addresses(None, symbol) {
             self.insts.push(MInst::Lea { dst: self.any(Type::I64), address });
         }
-        for ty in MEMORY_TYPES {
+        let has_vectors = self.target != Target::Riscv64;
+        for ty in MEMORY_TYPES.into_iter().chain(has_vectors.then_some(Type::F128)) {
             for (n, address) in self.addresses(Some(ty), symbol).into_iter().enumerate() {
                 let extends = if ty.is_float() || ty == Type::I64 { 1 } else { 3 };
                 let extend = [Extend::Any, Extend::Sign, Extend::Zero][n % extends];
@@ -176,6 +180,16 @@ impl Forms {
                 }
             }
         }
+    }
+
+    fn x87(&mut self, symbol: Symbol) {
+        let types = [Type::I64, Type::F32, Type::F64, Type::F80].into_iter().cycle();
+        let addresses = self.addresses(None, symbol).into_iter().filter(|it| it.offset < 1 << 30);
+        let accesses =
+            addresses.zip(types).flat_map(|(at, ty)| [X87::Push(ty, at), X87::Pop(ty, at)]);
+        let ops = BinaryOp::ALL.iter().filter(|op| op.accepts(Type::F80)).map(|&op| X87::Apply(op));
+        let orders = self.regs(Type::I32).iter().map(|&dst| X87::Order(dst));
+        self.insts.extend(accesses.chain(ops).chain(orders).map(MInst::X87));
     }
 
     fn calls(&mut self, symbol: Symbol) {

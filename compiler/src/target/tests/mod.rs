@@ -16,7 +16,9 @@ use crate::options::{Level, Options};
 
 /// The symbol that instructions refer to. The linker gives it an address.
 const OUTSIDE: &str = "outside";
-const VARIANTS: usize = 21;
+const VARIANTS: usize = 22;
+/// The one that not every target has.
+const X87_VARIANT: usize = VARIANTS - 1;
 
 /// A new variant does not compile until it has a number, and then fails until it is encoded here.
 fn variant_number(inst: &MInst<PReg>) -> usize {
@@ -42,7 +44,8 @@ fn variant_number(inst: &MInst<PReg>) -> usize {
         Entry { .. } => 17,
         Return { .. } => 18,
         SetStack { .. } => 19,
-        AdjustStack { .. } => const { VARIANTS - 1 },
+        AdjustStack { .. } => 20,
+        X87(_) => X87_VARIANT,
     }
 }
 
@@ -59,7 +62,8 @@ impl Unit {
         let options = Options { assembly: true, ..Options::new(target, Level::O1) };
         let emitter = Emitter::new(&options);
         let (declarations, tables) = Default::default();
-        Unit { options, declarations, emitter, tables, seen: [false; VARIANTS] }
+        let seen = std::array::from_fn(|number| number == X87_VARIANT && !target.machine().has_x87);
+        Unit { options, declarations, emitter, tables, seen }
     }
 
     fn emit(&mut self, inst: MInst<PReg>) {

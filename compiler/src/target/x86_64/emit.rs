@@ -4,8 +4,8 @@
 //! with any input.
 
 use super::encode::{self, Flag, Immediate, Opcode, Reference, Rm};
-use super::float;
 use super::regs::{RDX, SCRATCH};
+use super::{float, x87};
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -77,6 +77,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
             widen(assembler, extend, ty, Type::I64, dst, address.into());
         }
         MInst::Store { ty, src, address, .. } => store(assembler, ty, src, address),
+        MInst::X87(inst) => x87::emit(assembler, inst),
         MInst::Call { callee: Callee::Symbol(symbol), .. } => encode::call(assembler, symbol),
         MInst::Call { callee: Callee::Reg(reg), .. } => {
             encode::indirect(assembler, ("call", 2), reg)
@@ -164,7 +165,12 @@ pub(super) fn widen(
     encode::mixed(assembler, op, (dst, to), (src, from));
 }
 
-fn store(assembler: &mut Assembler, ty: Type, src: Source<PReg>, address: Address<PReg>) {
+pub(super) fn store(
+    assembler: &mut Assembler,
+    ty: Type,
+    src: Source<PReg>,
+    address: Address<PReg>,
+) {
     let byte = ty == Type::I8;
     match src {
         Source::Reg(src) if ty.is_float() => float::store(assembler, ty, src, address),

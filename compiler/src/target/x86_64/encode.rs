@@ -213,6 +213,17 @@ pub(super) fn extended(
     }
 }
 
+/// Like [`extended`], where the mnemonic says how many bytes are accessed.
+pub(super) fn unsized_memory(
+    assembler: &mut Assembler,
+    (op, extension): (Opcode, u8),
+    address: Address<PReg>,
+) {
+    let rm = (address.into(), Type::Ptr);
+    modrm(assembler, Bytes::default(), op.1, (extension, 0), rm, NO_IMMEDIATE);
+    listing!(assembler, "{} {}", op.0, text(assembler, rm));
+}
+
 /// Shifts `reg` by the count in `cl`.
 pub(super) fn shift_by_cl(
     assembler: &mut Assembler,

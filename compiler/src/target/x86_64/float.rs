@@ -21,11 +21,13 @@ macro_rules! scalar {
 }
 
 pub(super) fn load(assembler: &mut Assembler, ty: Type, dst: PReg, address: Address<PReg>) {
-    encode::to_reg(assembler, scalar!(ty, "mov", 0x10), ty, dst, address);
+    let op = if ty.is_wide() { Opcode("movups", &[0x0f, 0x10]) } else { scalar!(ty, "mov", 0x10) };
+    encode::to_reg(assembler, op, ty, dst, address);
 }
 
 pub(super) fn store(assembler: &mut Assembler, ty: Type, src: PReg, address: Address<PReg>) {
-    encode::to_rm(assembler, scalar!(ty, "mov", 0x11), ty, address, src);
+    let op = if ty.is_wide() { Opcode("movups", &[0x0f, 0x11]) } else { scalar!(ty, "mov", 0x11) };
+    encode::to_rm(assembler, op, ty, address, src);
 }
 
 pub(super) fn constant(assembler: &mut Assembler, ty: Type, dst: PReg, bits: i64) {

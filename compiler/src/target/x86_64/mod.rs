@@ -6,6 +6,7 @@ mod encode;
 mod float;
 mod frame;
 mod regs;
+mod x87;
 
 use super::{Isa, Machine};
 use crate::backend::abi::CallLayout;

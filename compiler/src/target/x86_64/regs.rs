@@ -48,5 +48,6 @@ pub(super) static MACHINE: Machine = Machine {
     sign_extends_words: false,
     missing_operations: &[UnaryOp::Popcount],
     rotates: true,
+    has_x87: true,
     function_align: 16,
 };

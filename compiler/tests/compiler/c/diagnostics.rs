@@ -58,8 +58,6 @@ int x = _Generic(1, long: 1); => no association for 'int'
 int x = 09; => invalid digit
 int f(void) { return 1 } => expected ';'
 int f(void) { => expected '}'
-long double f(long double x) { return x; } => 'long double' is not supported
-int f(long x) { return (__int128)x * x >> 64; } => '__int128' is not supported
 void f(int n) { goto *n; } => needs a pointer
 void *p = &&nowhere; => only inside a function
 void *f(void) { return &&nowhere; } => 'nowhere' is not defined

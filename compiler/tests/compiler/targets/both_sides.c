@@ -33,6 +33,18 @@ extern int failures;
     X(packed, struct __attribute__((packed)) { char a; double b; }, a, b) \
     X(aligned, struct { _Alignas(16) long a; long b; }, a, b) \
     X(spaced, struct { float a; _Alignas(16) float b; }, a, b) \
+    X(raised, struct __attribute__((aligned(16))) { long a; long b; }, a, b) \
+    X(raised_floats, struct __attribute__((aligned(32))) { double a[4]; }, a[0], a[3]) \
+    X(huge, struct { __int128 a; }, a, a) \
+    X(huge_bits, struct { __int128 a : 70; unsigned __int128 b : 50; }, a, b) \
+    X(extended, struct { long double a; }, a, a) \
+    X(extended_pair, struct { long double a[2]; }, a[0], a[1]) \
+    X(extended_or_int, union { long double a; int b; }, a, a) \
+    X(extended_or_longs, union { long double a; long b[2]; }, b[0], b[1]) \
+    X(quad, struct { _Float128 a; }, a, a) \
+    X(quads, struct { _Float128 a[4]; }, a[0], a[3]) \
+    X(quad_or_long, union { _Float128 a; long b; }, a, a) \
+    X(quad_or_floats, union { _Float128 a; float b[4]; }, b[0], b[3]) \
     X(large, struct { long a[40]; }, a[0], a[39])
 
 /* All argument registers but one of each class, on the targets with eight. */
@@ -72,6 +84,12 @@ extern int failures;
     }
 SHAPES(DEFINE)
 
+/* Copying the large argument is a call, which all 16 bytes of the later ones must outlive. */
+BOTH(_Complex long double, wide, (large s, SEVEN(_Float128, q), __int128 n, long double x)) {
+    CHECK(is_large(s, 60) && q1 == q7 - 6 && q2 + q6 == q3 + q5 && q4 == 4 && n == -8);
+    return __builtin_complex(x, x + n);
+}
+
 BOTH(long, big_frame, (SEVEN(long, n), SEVEN(int, m))) {
     volatile char bytes[200000];
     volatile long near = n1;
@@ -98,6 +116,7 @@ BOTH(void, call_all, (void)) {
 #define CALL(name, type, first, last) call_##name();
     SHAPES(CALL)
     CHECK(OTHER(big_frame)(1, 2, 3, 4, 5, 6, 7, 2, 0, 0, 0, 0, 0, 3) == 7231);
+    CHECK(OTHER(wide)(make_large(60), 1, 2, 3, 4, 5, 6, 7, -8, 9) == 9 + 1.0i);
     CHECK(OTHER(far_branches)(30) == MINE(far_branches)(30));
 }
 
