@@ -6,13 +6,17 @@ use std::time::Duration;
 use plumb_compiler::{Extension, Level, Target};
 use serde::{Deserialize, Serialize};
 
+use crate::case::Case;
 use crate::isolate;
 use crate::outside::OutsideCompiler;
 use crate::plant::{Fault, Planted};
 use crate::verdict::Signature;
 
-/// A compiler that is known to hang is given only this fraction of its time.
-const IMPATIENCE: u32 = 40;
+/// A compiler that is known to hang is given only this fraction of its time, and more for a
+/// large program.
+const IMPATIENCE: u32 = 50;
+const LEAST_PATIENCE: Duration = Duration::from_millis(200);
+const PATIENCE_PER_BYTE: Duration = Duration::from_micros(5);
 
 /// One way to execute a program. They are ordered from the least of the compiler to the most, so
 /// the first one that goes wrong names the layer at fault.
@@ -71,6 +75,7 @@ pub struct Ladder {
     planted: Option<Arc<Planted>>,
     /// For each file, how many runs of optional passes it gets. Empty if there is no limit.
     pass_limits: Vec<u64>,
+    pub(crate) disabled_pass: Option<String>,
 }
 
 /// A [`Ladder`] as a worker process is told of it.
@@ -85,6 +90,7 @@ pub(crate) struct PortableLadder {
     memory_limit: u64,
     only: Option<Rung>,
     pass_limits: Vec<u64>,
+    disabled_pass: Option<String>,
 }
 
 impl From<PortableLadder> for Ladder {
@@ -102,6 +108,7 @@ impl From<PortableLadder> for Ladder {
             only,
             planted: None,
             pass_limits,
+            disabled_pass: portable.disabled_pass,
         };
         let faults = portable.faults.iter().filter_map(|name| Fault::from_name(name));
         ladder.plant(&faults.collect::<Vec<_>>());
@@ -122,6 +129,7 @@ impl Default for Ladder {
             only: None,
             planted: None,
             pass_limits: Vec::new(),
+            disabled_pass: None,
         }
     }
 }
@@ -153,14 +161,20 @@ impl Ladder {
             memory_limit: self.memory_limit,
             only: self.only,
             pass_limits: self.pass_limits.clone(),
+            disabled_pass: self.disabled_pass.clone(),
         })
     }
 
     /// The ladder on which to repeat a failure many times: it waits less for a compiler that hangs.
-    pub(crate) fn for_repeating(&self, signature: &Signature) -> Ladder {
-        let share = if isolate::has_timed_out(signature) { IMPATIENCE } else { 1 };
-        let least = self.time_limit.min(Ladder::default().time_limit / IMPATIENCE);
-        Ladder { time_limit: least.max(self.time_limit / share), ..self.clone() }
+    pub(crate) fn for_repeating(&self, signature: &Signature, case: &Case) -> Ladder {
+        let mut ladder = self.clone();
+        if isolate::has_timed_out(signature) {
+            let bytes: usize = case.files.iter().map(|file| file.text.len()).sum();
+            let enough = (self.time_limit / IMPATIENCE).max(LEAST_PATIENCE);
+            let enough = enough + PATIENCE_PER_BYTE.mul_f64(bytes as f64);
+            ladder.time_limit = self.time_limit.min(enough);
+        }
+        ladder
     }
 
     pub(crate) fn with_pass_limits(&self, pass_limits: Vec<u64>) -> Ladder {

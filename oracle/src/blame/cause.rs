@@ -5,6 +5,7 @@
 //! can only join two groups, never split one.
 
 use std::collections::{BTreeSet, HashMap};
+use std::hash::Hash;
 
 use plumb_compiler::Target;
 use serde::{Deserialize, Serialize};
@@ -47,48 +48,89 @@ impl Cause {
     }
 }
 
-/// The kinds of instruction that a pass removed or changed, given the IR on either side of it.
-pub(super) fn rewritten<'a>(before: &'a str, after: &'a str) -> Traits {
+/// One line of IR, without the names of registers and blocks, which passes change.
+struct Instruction<'a> {
+    result: &'a str,
+    /// The opcode comes first.
+    words: Vec<&'a str>,
+    registers: Vec<&'a str>,
+}
+
+impl<'a> Instruction<'a> {
+    fn all(text: &'a str) -> impl Iterator<Item = Instruction<'a>> {
+        let lines = text.lines().filter_map(|line| line.strip_prefix("  "));
+        lines.map(Instruction::new).filter(|instruction| !instruction.words.is_empty())
+    }
+
+    fn new(line: &'a str) -> Instruction<'a> {
+        let (result, operation) = line.split_once(" = ").unwrap_or(("", line));
+        let words = operation.split([' ', ',', ':', '[', ']', '(', ')', '+']);
+        let words = words.filter(|word| !word.is_empty());
+        let is_block =
+            |word: &str| word.strip_prefix('b').is_some_and(|it| it.parse::<u32>().is_ok());
+        let unnamed =
+            |word: &'a str| if word.starts_with(['%', '$']) || is_block(word) { "_" } else { word };
+        let registers = words.clone().filter(|word| word.starts_with('%')).collect();
+        Instruction { result, words: words.map(unnamed).collect(), registers }
+    }
+
+    fn kind(&self) -> Option<&'a str> {
+        match self.words[..] {
+            ["cmp" | "branch", test, ..] if test.starts_with('f') => Some("float-compare"),
+            ["cmp" | "branch", ..] => Some("compare"),
+            _ => Some(self.words[0]).filter(|opcode| !COMMON.contains(opcode)),
+        }
+    }
+}
+
+/// Each instruction with the opcodes that make its operands.
+fn with_sources(function: &str) -> Vec<(Instruction<'_>, Vec<&str>)> {
+    let opcodes: HashMap<_, _> =
+        Instruction::all(function).map(|it| (it.result, it.words[0])).collect();
+    let instructions = Instruction::all(function).map(|instruction| {
+        let registers = instruction.registers.iter();
+        let sources = registers.map(|it| opcodes.get(it).copied().unwrap_or("parameter")).collect();
+        (instruction, sources)
+    });
+    instructions.collect()
+}
+
+/// The items of `before` that `after` has no match for, if each is matched once.
+fn unmatched<'a, T, K: Eq + Hash>(
+    before: &'a [T],
+    after: &'a [T],
+    key: impl Fn(&'a T) -> K,
+) -> Vec<&'a T> {
     let mut left = HashMap::new();
-    instructions(after).for_each(|words| *left.entry(words).or_insert(0) += 1);
-    let is_gone = |words: &Vec<&'a str>| {
-        let count = left.get_mut(words).filter(|count| **count > 0);
-        count.map(|count| *count -= 1).is_none()
+    after.iter().for_each(|item| *left.entry(key(item)).or_insert(0) += 1);
+    let is_gone = |&item: &&'a T| {
+        let count = left.entry(key(item)).or_insert(0);
+        *count -= 1;
+        *count < 0
     };
-    instructions(before).filter(is_gone).map(|words| kind(&words).to_owned()).collect()
+    before.iter().filter(is_gone).collect()
+}
+
+/// The kinds of instruction that a pass removed or changed, given the IR on either side of it. One
+/// that got another operand counts, unless that was because the old one went away.
+pub(super) fn rewritten(before: &str, after: &str) -> Traits {
+    let (before, after) = (with_sources(before), with_sources(after));
+    let gone = unmatched(&before, &after, |(it, _)| &it.words);
+    let opcodes: BTreeSet<_> = gone.iter().map(|(it, _)| it.words[0]).collect();
+    let mut rewired = unmatched(&before, &after, |(it, sources)| (&it.words, sources));
+    rewired.retain(|(_, sources)| !sources.iter().any(|source| opcodes.contains(source)));
+    gone.iter().chain(&rewired).filter_map(|(it, _)| it.kind()).map(String::from).collect()
 }
 
 /// The kinds of instruction in IR, with their types where those choose the machine instruction.
 pub(super) fn used(text: &str) -> Traits {
-    let name = |words: Vec<&str>| match words[..] {
+    let name = |instruction: Instruction| match instruction.words[..] {
         ["call" | "phi", ..] => None,
         [action @ ("load" | "store"), "volatile", ty, ..]
         | [action @ ("load" | "store" | "sext" | "zext"), ty, ..] => Some(format!("{action} {ty}")),
-        _ => Some(kind(&words).to_owned()),
+        _ => instruction.kind().map(String::from),
     };
-    instructions(text).filter_map(name).collect()
-}
-
-fn kind<'a>(words: &[&'a str]) -> &'a str {
-    match *words {
-        ["cmp" | "branch", test, ..] if test.starts_with('f') => "float-compare",
-        ["cmp" | "branch", ..] => "compare",
-        _ => words[0],
-    }
-}
-
-/// The words of each instruction, without the names of registers and blocks, which passes change.
-fn instructions<'a>(text: &'a str) -> impl Iterator<Item = Vec<&'a str>> {
-    let is_block = |word: &str| word.strip_prefix('b').is_some_and(|it| it.parse::<u32>().is_ok());
-    let unnamed =
-        move |word: &'a str| if word.starts_with('%') || is_block(word) { "_" } else { word };
-    let lines = text.lines().filter_map(|line| line.strip_prefix("  "));
-    let words = lines.map(move |line| {
-        let operation = line.split_once(" = ").map_or(line, |(_, operation)| operation);
-        let words = operation.split([' ', ',', ':', '[', ']', '(', ')', '+']);
-        words.filter(|word| !word.is_empty()).map(unnamed).collect::<Vec<_>>()
-    });
-    words.filter(|words| words.first().is_some_and(|first| !COMMON.contains(first)))
+    Instruction::all(text).filter_map(name).collect()
 }
 
 #[cfg(test)]
@@ -102,5 +144,12 @@ mod tests {
         let after =
             "b0:\n  %7 = ashr i32 %0, 2\n  %8 = add i32 %7, 1\n  branch eq i32 %8, 0, b3, b4\n";
         assert_eq!(rewritten(before, after), ["sdiv".to_owned()].into());
+    }
+
+    #[test]
+    fn looking_through_an_instruction_is_rewriting() {
+        let before = "  %1 = ashr i64 %0, 2\n  %2 = trunc i64 %1 to i32\n";
+        let after = "  %1 = ashr i64 %0, 2\n  %3 = trunc i64 %0 to i32\n  %2 = ashr i32 %3, 2\n";
+        assert_eq!(rewritten(before, after), ["trunc".to_owned()].into());
     }
 }

@@ -3,7 +3,7 @@
 use plumb_compiler::{Level, Target, passes};
 
 use super::PassRun;
-use crate::case::Case;
+use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::examine::{Depth, Examiner, Probe, Step, Wanted};
 use crate::ladder::{Ladder, Rung};
@@ -13,6 +13,16 @@ use crate::verdict::Verdict;
 const SELECTION: &str = "select";
 /// What stands for the function in a pass over a whole unit.
 const WHOLE_UNIT: &str = "the unit";
+/// What no pass may bring about. It may well compute a bad shift and not use the result.
+const MEMORY_FAULTS: [&str; 4] = ["out-of-bounds", "dangling", "uninitialized", "read-only"];
+/// A wrong pass can make a program endless. It gets this many times the fuel of the original.
+const FUEL_FACTOR: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Part {
+    Independent,
+    Machine,
+}
 
 pub(super) struct Course<'a> {
     case: &'a Case,
@@ -21,6 +31,7 @@ pub(super) struct Course<'a> {
     pub(super) level: Level,
     target: Target,
     depth: Depth,
+    fuel: u64,
     /// File after file. Steps are known by their index here.
     steps: Vec<Taken>,
 }
@@ -29,7 +40,7 @@ struct Taken {
     step: Step,
     file: usize,
     is_optional: bool,
-    is_after_selection: bool,
+    part: Part,
     /// The runs of optional passes on its file, up to and including this step.
     runs: u64,
 }
@@ -45,7 +56,15 @@ impl<'a> Course<'a> {
     ) -> Self {
         let depth =
             if matches!(rung, Rung::Native(..)) { Depth::Emitted } else { Depth::Optimized };
-        Course { case, ladder: ladder.narrowed(rung), level, target, depth, steps: Vec::new() }
+        Course {
+            case,
+            ladder: ladder.narrowed(rung),
+            level,
+            target,
+            depth,
+            fuel: 0,
+            steps: Vec::new(),
+        }
     }
 
     /// Compiles the files, and returns the step in which that fails, if there is one.
@@ -55,40 +74,76 @@ impl<'a> Course<'a> {
         for file in 0..self.case.files.len() {
             let probe = self.probe(file, self.depth, Wanted::Steps);
             let probed = examiner.probe(self.case, &self.ladder, &probe)?;
-            let (first, mut runs, mut is_after_selection) = (self.steps.len(), 0, false);
+            let (first, mut runs, mut part) = (self.steps.len(), 0, Part::Independent);
             for step in probed.steps {
                 let is_optional = optional.contains(&step.stage.as_str());
                 runs += u64::from(is_optional);
-                is_after_selection |= step.stage == SELECTION;
-                self.steps.push(Taken { step, file, is_optional, is_after_selection, runs });
+                if step.stage == SELECTION {
+                    part = Part::Machine;
+                }
+                self.steps.push(Taken { step, file, is_optional, part, runs });
             }
             if probed.has_failed {
                 return Ok((first..self.steps.len()).next_back());
             }
         }
+        examiner.examine(self.case, &self.ladder.narrowed(Rung::Raw(self.target)))?;
+        self.fuel = examiner.reference_fuel.saturating_mul(FUEL_FACTOR);
         Ok(None)
     }
 
-    /// The steps that may have made the code wrong. Machine code is suspect only when the interpreter
-    /// has passed the IR that it was made from, which clears the passes before selection.
-    pub(super) fn suspects(&self) -> Vec<usize> {
-        (0..self.steps.len()).filter(|&index| self.is_suspect(&self.steps[index])).collect()
+    pub(super) fn part(&self, index: usize) -> Part {
+        self.steps[index].part
     }
 
-    fn is_suspect(&self, taken: &Taken) -> bool {
-        taken.is_optional && (taken.is_after_selection || self.depth != Depth::Emitted)
+    pub(super) fn last_part(&self) -> Part {
+        if self.depth == Depth::Emitted { Part::Machine } else { Part::Independent }
     }
 
-    /// Whether the rung goes wrong when no suspect from the step `end` on is run.
-    pub(super) fn fails_before(&self, end: usize, examiner: &mut Examiner) -> Result<bool, Error> {
+    /// The runs of optional passes in `part`.
+    pub(super) fn suspects(&self, part: Part) -> Vec<usize> {
+        let is_suspect = |&index: &usize| self.steps[index].is_optional && self.part(index) == part;
+        (0..self.steps.len()).filter(is_suspect).collect()
+    }
+
+    /// The ladder on which the optional passes of `part` stop before the step `end`.
+    fn stopping_before(&self, end: usize, part: Part) -> Ladder {
         let mut limits = vec![0; self.case.files.len()];
         for (index, taken) in self.steps.iter().enumerate() {
-            if taken.is_optional && (index < end || !self.is_suspect(taken)) {
+            if (taken.part, index) < (part, end) {
                 limits[taken.file] = taken.runs;
             }
         }
-        let examination = examiner.examine(self.case, &self.ladder.with_pass_limits(limits))?;
+        self.ladder.with_pass_limits(limits)
+    }
+
+    pub(super) fn fails_before(
+        &self,
+        end: usize,
+        part: Part,
+        examiner: &mut Examiner,
+    ) -> Result<bool, Error> {
+        let examination = examiner.examine(self.case, &self.stopping_before(end, part))?;
         Ok(matches!(examination.verdict, Verdict::Failed(_)))
+    }
+
+    /// Whether the checked interpreter objects to an access in the IR that the passes leave.
+    pub(super) fn misuses_memory_before(
+        &self,
+        end: usize,
+        examiner: &mut Examiner,
+    ) -> Result<bool, Error> {
+        let ladder = self.stopping_before(end, Part::Independent);
+        let mut optimized = Case::default();
+        for file in 0..self.case.files.len() {
+            let probe = self.probe(file, Depth::Optimized, Wanted::Text);
+            let text = examiner.probe(self.case, &ladder, &probe)?.text.unwrap_or_default();
+            optimized.files.push(CaseFile::new(format!("{file}.pir"), text));
+        }
+        let mut reference = self.ladder.narrowed(Rung::Raw(self.target));
+        reference.fuel = reference.fuel.min(self.fuel);
+        let verdict = examiner.examine(&optimized, &reference)?.verdict;
+        Ok(matches!(verdict, Verdict::Skipped(skip) if MEMORY_FAULTS.contains(&skip.reason)))
     }
 
     pub(super) fn run(&self, index: usize) -> PassRun {
@@ -118,14 +173,14 @@ impl<'a> Course<'a> {
         index: usize,
         examiner: &mut Examiner,
     ) -> Result<Option<String>, Error> {
-        let Taken { ref step, file, runs, is_after_selection, .. } = self.steps[index];
-        if !passes(self.level).any(|pass| pass.name == step.stage) && is_after_selection {
+        let Taken { ref step, file, runs, part, .. } = self.steps[index];
+        if !passes(self.level).any(|pass| pass.name == step.stage) && part == Part::Machine {
             return Ok(None);
         }
         let is_same = |other: &&Taken| other.file == file && other.step.stage == step.stage;
         let wanted =
             Wanted::Dump(step.stage.clone(), self.steps[..index].iter().filter(is_same).count());
-        let depth = if is_after_selection { Depth::Emitted } else { Depth::Optimized };
+        let depth = if part == Part::Machine { Depth::Emitted } else { Depth::Optimized };
         self.text(self.probe(file, depth, wanted), runs, examiner)
     }
 

@@ -19,7 +19,7 @@ use crate::examine::{Depth, Examiner, Probe, Wanted};
 use crate::isolate;
 use crate::ladder::{Ladder, Rung};
 use crate::verdict::{Failure, Kind, Signature, Verdict};
-use course::Course;
+use course::{Course, Part};
 
 /// The layer of machine code that is wrong at several levels, or needs no optional pass to be wrong.
 pub(crate) const BACK_END: &str = "back-end";
@@ -80,7 +80,7 @@ impl Examiner {
         failure: &Failure,
     ) -> Result<Blame, Error> {
         let signature = &failure.signature;
-        let ladder = &ladder.for_repeating(signature);
+        let ladder = &ladder.for_repeating(signature, case);
         let mut blame = match signature.rung {
             _ if signature.symptom.starts_with(isolate::EMULATOR) => {
                 Blame::of_layer(isolate::EMULATOR, None, isolate::EMULATOR)
@@ -118,8 +118,7 @@ impl Examiner {
     fn blame_passes(&mut self, mut course: Course, failure: &Failure) -> Result<Blame, Error> {
         let rung = failure.signature.rung;
         let layer = rung.layer().unwrap_or(BACK_END);
-        let is_native = matches!(rung, Rung::Native(..));
-        let mut blame = if is_native {
+        let mut blame = if course.last_part() == Part::Machine {
             Blame::of_machine_code(layer, failure)
         } else {
             Blame::of_layer(layer, None, layer)
@@ -134,17 +133,21 @@ impl Examiner {
         let breakdown = course.follow(self)?;
         let culprit = match breakdown {
             Some(step) => Some(step),
-            None => bisect::first_bad_step(&course, self)?,
+            None => bisect::culprit(&course, self)?,
         };
         let Some(step) = culprit else { return Ok(blame) };
         let run = course.run(step);
-        (blame.before, blame.after) = (course.before(step, self)?, course.after(step, self)?);
+        blame.before = course.before(step, self)?;
+        if breakdown.is_none() || failure.signature.kind == Kind::Verifier {
+            blame.after = course.after(step, self)?;
+        }
         // A pass over machine code often only brings out the instruction that a target gets wrong.
-        if breakdown.is_some() || blame.target.is_none() {
+        let is_independent = course.part(step) == Part::Independent;
+        if breakdown.is_some() || is_independent || blame.target.is_none() {
             (blame.target, blame.cause) = (None, Cause::at(run.pass.clone()));
         }
-        if let (false, None, Some(before), Some(after)) =
-            (is_native, breakdown, &blame.before, &blame.after)
+        if let (true, None, Some(before), Some(after)) =
+            (is_independent, breakdown, &blame.before, &blame.after)
         {
             blame.cause.traits = cause::rewritten(before, after);
         }
@@ -177,6 +180,11 @@ impl Examiner {
 }
 
 impl Blame {
+    /// Whether it is on a part of the back end that several levels need.
+    pub(crate) fn is_broad(&self) -> bool {
+        self.layer == Some(BACK_END) && self.run.is_none()
+    }
+
     fn of_layer(layer: &'static str, target: Option<Target>, place: &str) -> Blame {
         Blame { layer: Some(layer), target, cause: Cause::at(place.to_owned()), ..Blame::default() }
     }

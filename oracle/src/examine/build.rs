@@ -24,6 +24,7 @@ impl Job<'_> {
         let Job { case, ladder, target } = self;
         let mut options = guest::options(target, level);
         options.verify = true;
+        options.disabled_passes.extend(ladder.disabled_pass.clone());
         options.extension = ladder.extension.clone();
         options.c.include_folders = case.include_folders.clone();
         options.c.macros = case.macros.iter().cloned().map(MacroOption::Define).collect();

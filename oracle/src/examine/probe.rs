@@ -64,13 +64,22 @@ pub(crate) struct Probed {
 struct Follower {
     inner: Option<Arc<dyn Extension>>,
     steps: Mutex<Vec<Step>>,
+    wanted: Wanted,
 }
 
 impl Extension for Follower {
     fn enters(&self, stage: &str, function: &str) {
         let step = Step { stage: stage.to_owned(), function: function.to_owned() };
         log::note(Note::Step(step.clone()));
-        lock(&self.steps).push(step);
+        let mut steps = lock(&self.steps);
+        if let Wanted::Dump(dumped, earlier) = &self.wanted
+            && steps.iter().filter(|step| step.stage == *dumped).count() > *earlier
+        {
+            // The dump has been made, and the next step may be the one that kills the process.
+            std::panic::resume_unwind(Box::new(()));
+        }
+        steps.push(step);
+        drop(steps);
         self.inner.iter().for_each(|inner| inner.enters(stage, function));
     }
 
@@ -94,8 +103,8 @@ impl Extension for Follower {
 impl Examiner {
     pub(super) fn probe_here(&mut self, case: &Case, ladder: &Ladder, probe: &Probe) -> Probed {
         let &Probe { file, target, level, depth, ref wanted } = probe;
-        let follower = Follower { inner: ladder.extension.clone(), steps: Mutex::default() };
-        let follower = Arc::new(follower);
+        let (inner, steps) = (ladder.extension.clone(), Mutex::default());
+        let follower = Arc::new(Follower { inner, steps, wanted: wanted.clone() });
         let mut options = Job { case, ladder, target }.options(level);
         options.extension = Some(follower.clone());
         options.pass_limit = ladder.pass_limit(file);

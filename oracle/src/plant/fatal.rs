@@ -33,7 +33,7 @@ pub(super) const FAULTS: &[Fault] = &[
     },
     Fault {
         name: "fatal-emulator",
-        summary: "A 64-bit signed division becomes bytes that Unicorn cannot translate",
+        summary: "The load of a 64-bit constant becomes bytes that Unicorn cannot translate",
         site: Site::Encoder(Target::X86_64, untranslatable),
     },
 ];
@@ -57,10 +57,11 @@ fn hoard() {
     }
 }
 
-/// A far jump through a register is invalid. Unicorn aborts on it, where a processor would trap.
+/// A `lock bt` of a register is invalid, and a processor would trap. Unicorn aborts if it is the
+/// first in its block, which the jump before it sees to.
 fn untranslatable(instruction: &mut [u8]) {
     const NOP: u8 = 0x90;
-    if let [0x48 | 0x49, 0xf7, 0xf8..=0xff] = instruction {
-        instruction.copy_from_slice(&[0xff, 0xeb, NOP]);
+    if let [0x48 | 0x49, 0xb8..=0xbf, _, _, _, _, _, _, _, _] = instruction {
+        instruction.copy_from_slice(&[0xeb, 0x00, 0xf0, 0x0f, 0xa3, 0xc0, NOP, NOP, NOP, NOP]);
     }
 }

@@ -63,7 +63,7 @@ impl<'a> SameFailure<'a> {
             target,
             case: Case { files: Vec::new(), expected: Vec::new(), ..case.clone() },
             signature,
-            ladder: ladder.for_repeating(signature),
+            ladder: ladder.for_repeating(signature, case),
             witness: None,
             audits: Vec::new(),
             has_clang: true,

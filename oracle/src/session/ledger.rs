@@ -4,7 +4,7 @@
 //! plan, and never on the result of a reduction. Any sample of a whole hunt is also one of its shard.
 //! So offering the samples of all shards to one ledger, in that order, gives the ledger of the whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -52,7 +52,7 @@ pub(super) struct Cluster<'a> {
     pub(super) id: String,
     pub(super) cause: Cause,
     pub(super) count: u64,
-    /// In the order in which they were found.
+    /// The first is the one that was found first.
     pub(super) samples: Vec<&'a Sample>,
 }
 
@@ -106,28 +106,35 @@ impl Ledger {
         }
         let mut clusters: Vec<Cluster> = Vec::new();
         for sample in &self.samples {
-            let cause = &sample.finding.cause;
-            let index = clusters.iter().position(|it| it.cause.fits(cause)).unwrap_or_else(|| {
-                clusters.push(Cluster::new(cause, &clusters));
-                clusters.len() - 1
-            });
-            let cluster = &mut clusters[index];
-            cluster.cause.traits.extend(cause.traits.iter().cloned());
-            cluster.count += 1 + others.remove(&sample.ticket.lane).unwrap_or(0);
-            cluster.samples.push(sample);
+            let count = 1 + others.remove(&sample.ticket.lane).unwrap_or(0);
+            let cause = sample.finding.cause.clone();
+            let new = Cluster { id: String::new(), cause, count, samples: vec![sample] };
+            let Some(first) = clusters.iter().position(|it| it.cause.fits(&new.cause)) else {
+                clusters.push(new);
+                continue;
+            };
+            // A reduced program that fits several shows that they are one bug.
+            let is_joined =
+                |it: &mut Cluster| !new.cause.traits.is_empty() && it.cause.fits(&new.cause);
+            let joined: Vec<_> = clusters.extract_if(first + 1.., is_joined).collect();
+            joined.into_iter().chain([new]).for_each(|other| clusters[first].absorb(other));
+        }
+        // The first bug of a place is named after that alone, so its id needs no reduction.
+        let mut places = BTreeSet::new();
+        for Cluster { id, cause, .. } in &mut clusters {
+            let is_first = places.insert(cause.place.clone());
+            let traits = cause.traits.iter().filter(|_| !is_first);
+            *id = id_of(&traits.fold(cause.place.clone(), |key, name| key + " " + name));
         }
         clusters
     }
 }
 
 impl<'a> Cluster<'a> {
-    /// The first bug of a place is named after that alone, so its id needs no reduction.
-    fn new(cause: &Cause, earlier: &[Cluster]) -> Cluster<'a> {
-        let mut key = cause.place.clone();
-        if earlier.iter().any(|cluster| cluster.cause.place == cause.place) {
-            cause.traits.iter().for_each(|name| key += &format!(" {name}"));
-        }
-        Cluster { id: id_of(&key), cause: cause.clone(), count: 0, samples: Vec::new() }
+    fn absorb(&mut self, other: Cluster<'a>) {
+        self.cause.traits.extend(other.cause.traits);
+        self.count += other.count;
+        self.samples.extend(other.samples);
     }
 
     /// The smallest. A target that is wrong even without its optional passes is not shown by a

@@ -39,6 +39,7 @@ use tally::{Done, Failed, Tally};
 
 /// The compiler limits how deeply it recurses, but needs more for that than a thread's default.
 pub(crate) const WORKER_STACK: usize = 64 << 20;
+const NAP: Duration = Duration::from_millis(50);
 
 /// How to examine many programs.
 #[derive(Clone)]
@@ -136,6 +137,8 @@ impl Session {
                     lock(&tally).add_studied(sample, files, started.elapsed())?;
                 } else if !is_hunting {
                     break;
+                } else if lock(&tally).is_backed_up() {
+                    std::thread::sleep(NAP);
                 } else if let Some((turn, (position, subject))) =
                     (!clock.is_over()).then(|| lock(&queue).next()).flatten()
                 {

@@ -9,11 +9,11 @@ use plumb_compiler::{Level, Target};
 use super::Session;
 use super::finding::Stage;
 use super::ledger::Sample;
-use crate::blame::{Blame, Cause};
+use crate::blame::{Blame, Cause, PassRun};
 use crate::case::Case;
 use crate::error::Error;
 use crate::examine::{Depth, Examiner, Probe, Probed, Wanted};
-use crate::ladder::Rung;
+use crate::ladder::{Ladder, Rung};
 use crate::outside::{Input, OutsideCompiler, Timeouts};
 use crate::reduce::{Progress, Reducer};
 use crate::store::Files;
@@ -23,11 +23,19 @@ use crate::verdict::{Failure, RungReport, Verdict};
 const CONFIRMATION_TIME: Duration = Duration::from_secs(3);
 
 /// A failing program, examined and blamed.
-pub(super) struct Diagnosis {
+struct Diagnosis {
     case: Case,
     failure: Failure,
     rungs: Vec<RungReport>,
     blame: Blame,
+}
+
+impl Diagnosis {
+    /// Which targets a program fails on is partly chance, and is better told once it is small.
+    fn is_in_place_of(&self, original: &Diagnosis) -> bool {
+        let (old, new) = (&original.blame.cause, &self.blame.cause);
+        old.place == new.place || old.is_in_machine_code() && new.is_in_machine_code()
+    }
 }
 
 impl Session {
@@ -88,35 +96,61 @@ impl Session {
         examiner.cause_when_reduced(case, &self.ladder, &failure.signature, blame)
     }
 
-    /// A result is dropped if it has strayed to a bug in another place, which would hide this one.
+    /// A reduction can end in another place than it began. If the original needs the pass there in
+    /// order to fail, that is the better blame. If not, it is a second bug, which must not hide the
+    /// first, and the reduction is done again without that pass.
     fn shrink(
         &self,
         original: &Diagnosis,
         examiner: &mut Examiner,
         is_late: &(dyn Fn() -> bool + Sync),
     ) -> Result<(Option<Diagnosis>, Stage), Error> {
+        let (reduced, stage) = self.reduce_on(&self.ladder, original, examiner, is_late)?;
+        let Some(strayed) = reduced.as_ref().filter(|it| !it.is_in_place_of(original)) else {
+            return Ok((reduced, stage));
+        };
+        let Some(PassRun { pass, number: Some(_), .. }) = &strayed.blame.run else {
+            return Ok((None, stage));
+        };
+        let mut without = self.ladder.clone();
+        without.disabled_pass = Some(pass.clone());
+        let narrowed = without.narrowed(original.failure.signature.rung);
+        if examiner.examine(&original.case, &narrowed)?.verdict == Verdict::Agreed {
+            return Ok((reduced, stage));
+        }
+        let (reduced, stage) = self.reduce_on(&without, original, examiner, is_late)?;
+        Ok((reduced.filter(|it| it.is_in_place_of(original)), stage))
+    }
+
+    fn reduce_on(
+        &self,
+        ladder: &Ladder,
+        original: &Diagnosis,
+        examiner: &mut Examiner,
+        is_late: &(dyn Fn() -> bool + Sync),
+    ) -> Result<(Option<Diagnosis>, Stage), Error> {
+        let Diagnosis { case, failure, blame, .. } = original;
         let watcher = |_: Progress| {
             if is_late() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let reducer = Reducer { jobs: NonZeroUsize::MIN, watcher: Some(&watcher) };
         // A program that cannot be reduced, say for want of gcc, is a finding all the same.
-        let Ok(reduction) =
-            reducer.reduce_failure(&original.case, &self.ladder, &original.failure.signature)
-        else {
+        let Ok(reduction) = reducer.reduce_failure(case, ladder, &failure.signature) else {
             return Ok((None, Stage::Reduced));
         };
         let stage = if reduction.finished { Stage::Reduced } else { Stage::Described };
-        let Some(reduced) = self.diagnose(reduction.case.clone(), examiner)? else {
+        let Some(mut reduced) = self.diagnose(reduction.case.clone(), examiner)? else {
             // Without its prediction, a fault of the front end does not show on the ladder.
-            let Diagnosis { failure, blame, .. } = original;
             let (case, failure, blame) = (reduction.case, failure.clone(), blame.clone());
             let is_witnessed = matches!(failure.signature.rung, Rung::Raw(_));
             let kept = Diagnosis { case, failure, rungs: Vec::new(), blame };
             return Ok((is_witnessed.then_some(kept), stage));
         };
-        let (old, new) = (&original.blame.cause, &reduced.blame.cause);
-        let stays = old.place == new.place || old.is_in_machine_code() && new.is_in_machine_code();
-        Ok((stays.then_some(reduced), stage))
+        // At some levels a small program may well be folded away. The fault is in them all the same.
+        if blame.is_broad() && blame.cause.place == reduced.blame.cause.place {
+            reduced.blame = blame.clone();
+        }
+        Ok((Some(reduced), stage))
     }
 
     /// The first rung of machine code that fails.
@@ -136,7 +170,7 @@ impl Session {
         examiner: &mut Examiner,
     ) -> Result<Vec<Probed>, Error> {
         let Some((level, target)) = self.machine_rung(failure) else { return Ok(Vec::new()) };
-        let ladder = self.ladder.for_repeating(&failure.signature);
+        let ladder = self.ladder.for_repeating(&failure.signature, case);
         let probe = |file| {
             let level = if case.pair && file > 0 { ladder.partner(level) } else { level };
             let probe =

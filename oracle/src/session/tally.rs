@@ -19,6 +19,7 @@ use crate::verdict::Verdict;
 
 /// The most work that has to be done again after a hunt is killed.
 const SAVE_INTERVAL: Duration = Duration::from_secs(2);
+const MAX_EARLY_PER_JOB: usize = 1000;
 
 /// One program that has been dealt with.
 pub(super) struct Done {
@@ -96,6 +97,11 @@ impl<'a, Observer: FnMut(&Origin, &Verdict, &Summary)> Tally<'a, Observer> {
             }
             Ok(())
         })
+    }
+
+    /// Whether so many results wait for one slow program that no more should be made.
+    pub(super) fn is_backed_up(&self) -> bool {
+        self.early.len() > MAX_EARLY_PER_JOB * self.session.jobs.get()
     }
 
     pub(super) fn next_sample(&mut self, is_hunting: bool) -> Option<Sample> {

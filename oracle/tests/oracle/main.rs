@@ -1,11 +1,14 @@
 //! The tests of the harness, a module for each topic.
 
 mod abi_generator;
+mod blame;
 mod c_generator;
 mod command_line;
 mod corpus;
 mod faults;
+mod groups;
 mod ladder;
 mod outside;
 mod reduce;
 mod support;
+mod survive;

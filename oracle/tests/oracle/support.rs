@@ -1,7 +1,7 @@
 //! What the tests of the ladder and the command line share.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use plumb_oracle::{Case, CaseFile, Examiner, Failure, Ladder, Verdict};
 use serde_json::Value;
@@ -28,6 +28,21 @@ pub struct Ran {
     pub status: i32,
     pub output: String,
     pub errors: String,
+}
+
+impl From<Output> for Ran {
+    fn from(Output { status, stdout, stderr }: Output) -> Ran {
+        let [output, errors] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran { status: status.code().unwrap(), output, errors }
+    }
+}
+
+/// What must not depend on jobs, shards or interruptions.
+pub fn results(summary: &Value) -> Value {
+    let group = |finding: &Value| ["id", "blame", "count", "origin"].map(|it| finding[it].clone());
+    let groups: Vec<_> = summary["findings"].as_array().unwrap().iter().map(group).collect();
+    let totals = ["programs", "compared", "skipped", "lines", "runs", "exercised"];
+    serde_json::json!([totals.map(|field| &summary[field]), groups])
 }
 
 impl Ran {
@@ -65,12 +80,20 @@ impl Workspace {
 
     /// Runs a command line that starts with `plumb`, split as a shell would.
     pub fn run(&self, line: &str) -> Ran {
+        self.command(line).output().unwrap().into()
+    }
+
+    /// The same, for a test that starts it itself.
+    pub fn command(&self, line: &str) -> Command {
         let words = shlex::split(line).unwrap();
         assert_eq!(words[0], "plumb");
         let mut command = Command::new(env!("CARGO_BIN_EXE_plumb"));
-        let result = command.args(&words[1..]).current_dir(self.0.path()).output().unwrap();
-        let [output, errors] =
-            [result.stdout, result.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: result.status.code().unwrap(), output, errors }
+        command.args(&words[1..]).current_dir(self.0.path());
+        command
+    }
+
+    /// The file that a summary names.
+    pub fn read(&self, name: &Value) -> String {
+        std::fs::read_to_string(self.path(name.as_str().unwrap())).unwrap()
     }
 }

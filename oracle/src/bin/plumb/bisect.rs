@@ -52,7 +52,7 @@ fn explain(blame: &Blame, case: &Case) -> String {
     };
     let mut text = format!("blame: {name}, on {function} in {}", case.files[*file].path.display());
     if let Some(number) = number {
-        text += &format!("; right with --pass-limit={}, wrong with {number}", number - 1);
+        text += &format!(", the last run that --pass-limit={number} allows");
     }
     for (side, ir) in [("before", &blame.before), ("after", &blame.after)] {
         text.extend(ir.iter().map(|ir| format!("\n\n; {side} {pass}\n{}", ir.trim_end())));
