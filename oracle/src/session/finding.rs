@@ -19,6 +19,9 @@ use crate::verdict::{Failure, Kind, RungReport};
 const VERSION: u32 = 1;
 const DESCRIPTION: &str = "finding.json";
 
+/// A folder, and what came of reading the finding in it.
+type Listed = (PathBuf, Result<Finding, Error>);
+
 /// The contents of `finding.json`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -195,7 +198,7 @@ impl Finding {
     /// # Errors
     ///
     /// A folder cannot be listed.
-    pub fn load_all(path: &Path) -> Result<Vec<(PathBuf, Result<Finding, Error>)>, Error> {
+    pub fn load_all(path: &Path) -> Result<Vec<Listed>, Error> {
         let files = Subject::find_files(path)?;
         let folders = files.iter().filter_map(|file| Finding::folder_of(file));
         Ok(folders.map(|folder| (folder.to_owned(), Finding::load(folder))).collect())
