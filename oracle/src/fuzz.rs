@@ -48,13 +48,17 @@ input! {
 input! {
     /// For each location, the one whose value it is to get.
     Moves(Vec<usize>),
-    |bytes| bytes.iter().map(|&byte| usize::from(byte) % bytes.len()).collect(),
+    sources_of,
     |sources| format!("sources {sources:?}")
 }
 
-fn generate(generator: &str, bytes: &[u8]) -> Program {
+pub(crate) fn generate(generator: &str, bytes: &[u8]) -> Program {
     let generator = Generator::from_name(generator).expect("it is one of the generators");
     generator.generate_from_bytes(bytes, &Settings::default())
+}
+
+pub(crate) fn sources_of(bytes: &[u8]) -> Vec<usize> {
+    bytes.iter().map(|&byte| usize::from(byte) % bytes.len()).collect()
 }
 
 fn text_of(program: &Program) -> &str {

@@ -1,6 +1,6 @@
 //! Makes an entry of a program: makes it stand alone, runs it, and records what it does.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use plumb_compiler::{Target, decode_text};
 
@@ -10,9 +10,10 @@ use super::replay::{failure, observed};
 use super::{Corpus, Entry};
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
+use crate::ladder::{Ladder, Rung};
 use crate::reduce::expand_file;
-use crate::session::{Finding, Session, Subject};
-use crate::verdict::{Examination, MAX_REPORTED_OUTPUT, Verdict};
+use crate::session::{Finding, Origin, Session, Subject};
+use crate::verdict::{Examination, Kind, MAX_REPORTED_OUTPUT, Verdict};
 
 /// A program to add to a [`Corpus`].
 #[derive(Clone, Debug)]
@@ -39,17 +40,19 @@ impl Submission {
     ///
     /// It cannot be read.
     pub fn of(subject: Subject) -> Result<Submission, Error> {
-        match &subject {
-            Subject::Files(paths, _) => match finding_folder(paths) {
-                Some(folder) => Submission::of_finding(folder),
-                None => subject.case().map(Submission::of_case),
-            },
-            Subject::Generated(generator, seed, _) => Ok(Submission {
-                name: format!("{}-{seed}", generator.name()),
-                origin: subject.origin().to_string(),
-                ..Submission::of_case(subject.case()?)
-            }),
+        if let Subject::Files(paths, _) = &subject
+            && let [path] = &paths[..]
+            && let Some(folder) = Finding::folder_of(path)
+        {
+            return Submission::of_finding(folder);
         }
+        let origin = subject.origin();
+        let mut submission = Submission::of_case(subject.case()?);
+        if let Origin::Generated { generator, seed } = &origin {
+            (submission.name, submission.origin) =
+                (format!("{generator}-{seed}"), origin.to_string());
+        }
+        Ok(submission)
     }
 
     fn of_case(mut case: Case) -> Submission {
@@ -67,7 +70,11 @@ impl Submission {
 
     fn of_finding(folder: &Path) -> Result<Submission, Error> {
         let finding = Finding::load(folder)?;
-        let case = finding.case(folder)?;
+        // Only the original has the prediction that the checked interpreter is at odds with.
+        let needs_prediction = finding.kind == Kind::WrongCode
+            && finding.configs[0] == Ladder::default().name(Rung::Raw(Target::X86_64));
+        let reduced = finding.reduced_case(folder)?.filter(|_| !needs_prediction);
+        let case = reduced.map_or_else(|| finding.case(folder), Ok)?;
         let Finding { id, kind, configs, blame, origin, flags, .. } = finding;
         let place = blame.as_ref().or(configs.first()).map_or("", String::as_str);
         let name = slug(&format!("{place}-{kind}-{id}"));
@@ -166,12 +173,6 @@ fn describe(submission: &Submission, examination: &Examination) -> Result<Header
         pair: submission.case.pair,
         ..header
     })
-}
-
-fn finding_folder(paths: &[PathBuf]) -> Option<&Path> {
-    let [path] = paths else { return None };
-    let is_original = path.file_stem().is_some_and(|stem| stem == "original");
-    path.parent().filter(|folder| is_original && folder.join("finding.json").exists())
 }
 
 fn slug(text: &str) -> String {

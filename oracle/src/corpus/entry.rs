@@ -1,11 +1,11 @@
 //! One entry on disk: `NAME.c` or `NAME.pir`, and for a program of several files `NAME.2.c` and so on.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
+use plumb_compiler::Target;
 use serde_json::{Value, json};
 
-use super::header::Header;
+use super::header::{Behaviour, Header};
 use crate::case::{Case, CaseFile};
 use crate::error::Error;
 use crate::store;
@@ -38,11 +38,7 @@ impl Entry {
 
     /// The first file comes last, so that an entry is never there without its parts.
     pub(super) fn write(&self) -> Result<(), Error> {
-        let files = self.files();
-        if let Some(folder) = self.path().parent() {
-            fs::create_dir_all(folder).map_err(Error::file("make", folder))?;
-        }
-        files.iter().rev().try_for_each(|file| store::replace(&file.path, &file.text))
+        self.files().iter().rev().try_for_each(|file| store::replace(&file.path, &file.text))
     }
 
     /// The files as they are stored.
@@ -51,6 +47,15 @@ impl Entry {
         let header = self.header.text(comment_marker(&files[0]));
         files[0].text.splice(..0, header.into_bytes());
         files
+    }
+
+    /// Its program with the expected outputs, without which a fault in the front end does not show.
+    pub(super) fn predicted_case(&self) -> Case {
+        let expected = self.header.expected.iter().filter_map(|(name, behaviour)| {
+            let is_plain = *behaviour == Behaviour::exit(0, &behaviour.output);
+            Some((Target::from_name(name).filter(|_| is_plain)?, behaviour.output.clone()))
+        });
+        Case { expected: expected.collect(), ..self.case.clone() }
     }
 
     /// Its path within the corpus, without the extension.

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 pub use add::Submission;
 pub use entry::Entry;
 pub use export::Suite;
+pub(crate) use replay::VERSION as REPLAY_VERSION;
 pub use replay::{Replay, Replayed, Standing};
 
 use crate::case::Case;
@@ -53,12 +54,8 @@ impl Corpus {
         Ok(corpus)
     }
 
-    /// The programs of its open entries.
+    /// The programs of its open entries, for [`Session::known`](crate::Session::known).
     pub fn open_cases(&self) -> Vec<Case> {
-        self.entries
-            .iter()
-            .filter(|entry| entry.is_open())
-            .map(|entry| entry.case.clone())
-            .collect()
+        self.entries.iter().filter(|entry| entry.is_open()).map(Entry::predicted_case).collect()
     }
 }

@@ -16,7 +16,7 @@ use crate::session::Session;
 use crate::verdict::{Examination, Kind, RungReport, Verdict};
 
 /// It goes up when a field of the JSON goes away or changes its meaning.
-const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 1;
 
 /// What a replay makes of an entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,10 +94,16 @@ impl Corpus {
     }
 }
 
-/// What the reference did on each target. It is the first of the target's rungs.
+/// The first rung of each target.
+fn references(examination: &Examination) -> impl Iterator<Item = &RungReport> {
+    examination.rungs.chunk_by(|a, b| a.target == b.target).map(|rungs| &rungs[0])
+}
+
+/// What the reference did on each target.
 pub(super) fn observed(examination: &Examination) -> Expected {
-    let references = examination.rungs.chunk_by(|a, b| a.target == b.target).map(|rungs| &rungs[0]);
-    references.filter_map(|report| Some((report.target.clone(), Behaviour::of(report)?))).collect()
+    references(examination)
+        .filter_map(|report| Some((report.target.clone(), Behaviour::of(report)?)))
+        .collect()
 }
 
 /// How a program fails, with the particulars. Rungs that agree with each other can still all differ
@@ -106,7 +112,6 @@ pub(super) fn failure(
     examination: &Examination,
     expected: &Expected,
 ) -> Option<(KnownFailure, String)> {
-    let references = examination.rungs.chunk_by(|a, b| a.target == b.target).map(|rungs| &rungs[0]);
     let unexpected = |report: &RungReport| {
         let (found, wanted) = (Behaviour::of(report)?, expected.get(&report.target)?);
         let [output, reference] = [&found, wanted].map(|it| Outcome::predicted(&it.output));
@@ -118,7 +123,7 @@ pub(super) fn failure(
         let failure = KnownFailure { kind: Kind::WrongCode, configs: vec![report.rung.clone()] };
         Some((failure, format!("for {}, {detail}", report.target)))
     };
-    references.into_iter().find_map(unexpected).or_else(|| match &examination.verdict {
+    references(examination).find_map(unexpected).or_else(|| match &examination.verdict {
         Verdict::Failed(it) => {
             let failure = KnownFailure { kind: it.signature.kind, configs: it.configs.clone() };
             Some((failure, it.detail.clone()))

@@ -232,13 +232,13 @@ impl Finding {
     }
 
     /// The first file of the program, if `folder` is that of a finding. It may be missing.
-    pub(super) fn first_file(folder: &Path) -> Option<PathBuf> {
+    pub(crate) fn first_file(folder: &Path) -> Option<PathBuf> {
         let ir = Some(folder.join("original.pir")).filter(|path| path.exists());
         folder.join(DESCRIPTION).exists().then(|| ir.unwrap_or_else(|| folder.join("original.c")))
     }
 
     /// The folder of the finding whose first file this is.
-    pub(super) fn folder_of(file: &Path) -> Option<&Path> {
+    pub(crate) fn folder_of(file: &Path) -> Option<&Path> {
         file.parent().filter(|folder| Finding::first_file(folder).as_deref() == Some(file))
     }
 
@@ -288,7 +288,7 @@ impl Finding {
     }
 
     /// Makes the command that reproduces it fit `folder`.
-    pub(super) fn move_to(&mut self, folder: &Path) {
+    pub(crate) fn move_to(&mut self, folder: &Path) {
         let path = self.original(folder).to_string_lossy().into_owned();
         let words =
             ["plumb", "check", &path].into_iter().chain(self.flags.iter().map(String::as_str));

@@ -16,6 +16,7 @@ mod subject;
 mod summary;
 mod tally;
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -24,6 +25,7 @@ use std::time::{Duration, Instant};
 
 pub use finding::{Finding, FindingFiles};
 pub use group::Group;
+pub(crate) use subject::is_source;
 pub use subject::{Origin, Plan, Subject};
 pub use summary::Summary;
 
@@ -63,6 +65,8 @@ pub struct Session {
     pub known: Vec<Case>,
     /// The folders of hunts or shards whose totals and findings [`run`](Self::run) starts from.
     pub earlier: Vec<PathBuf>,
+    /// The folders of those of their samples that are left out.
+    pub(crate) retired: BTreeSet<PathBuf>,
 }
 
 impl Session {
@@ -78,6 +82,7 @@ impl Session {
             should_stop: || false,
             known: Vec::new(),
             earlier: Vec::new(),
+            retired: BTreeSet::new(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! `summary.json`: a session's summary with all that is needed to resume it or merge it with others.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -91,6 +91,16 @@ impl Summary {
         self.hunt.as_ref()?.count
     }
 
+    /// What decides the programs of a hunt, however many. Merged hunts have none.
+    pub(crate) fn command(&self) -> Option<&str> {
+        Some(&self.hunt.as_ref()?.command)
+    }
+
+    /// The programs that were kept, each with its folder below `out`.
+    pub(crate) fn samples(&self, out: &Path) -> impl Iterator<Item = (PathBuf, &Finding)> {
+        self.ledger.samples.iter().map(|sample| (sample.ticket.folder(out), &sample.finding))
+    }
+
     /// What a hunt of `plan` starts from.
     pub(super) fn of_hunt(
         session: &Session,
@@ -132,7 +142,10 @@ impl Summary {
         }
         samples.sort_by_key(|(Sample { ticket, .. }, _)| (ticket.position, ticket.name.clone()));
         for (mut sample, folder) in samples {
-            if sum.ledger.wants(&sample.ticket) {
+            if session.retired.contains(&sample.ticket.folder(folder)) {
+                let count = sum.ledger.counts.entry(sample.ticket.lane).or_default();
+                *count = count.saturating_sub(1);
+            } else if sum.ledger.wants(&sample.ticket) {
                 let files = sample.finding.read_files(&sample.ticket.folder(folder))?;
                 sample.finding.save(&sample.ticket.folder(&session.out), files)?;
                 sum.ledger.samples.push(sample);

@@ -26,6 +26,8 @@ pub enum Subject {
     /// The files at these paths, added to a case that holds whatever else is known. The `original`
     /// of a saved finding stands for that finding's whole program.
     Files(Vec<PathBuf>, Case),
+    /// A program that is in memory already.
+    Given(Origin, Case),
 }
 
 /// Where a program came from.
@@ -91,6 +93,7 @@ impl Subject {
             &Subject::Generated(generator, seed, _) => {
                 Origin::Generated { generator: generator.name().to_owned(), seed }
             }
+            Subject::Given(origin, _) => origin.clone(),
             Subject::Files(paths, _) => Origin::Files {
                 files: paths.iter().map(|path| path.display().to_string()).collect(),
             },
@@ -116,6 +119,7 @@ impl Subject {
                 }
                 Ok(program.into())
             }
+            Subject::Given(_, case) => Ok(case),
             Subject::Files(paths, mut case) => {
                 if let [path] = &paths[..]
                     && let Some(folder) = Finding::folder_of(path)
@@ -140,7 +144,7 @@ fn is_own(folder: &Path) -> bool {
     name == SAMPLES || name.starts_with(STAGING)
 }
 
-fn is_source(path: &Path) -> bool {
+pub(crate) fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "c" || extension == "pir")
 }
 

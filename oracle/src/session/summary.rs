@@ -122,7 +122,7 @@ impl Summary {
         self.object().to_string()
     }
 
-    pub(super) fn object(&self) -> Value {
+    pub(crate) fn object(&self) -> Value {
         let rounded = |seconds: f64| (seconds * 1000.0).round() / 1000.0;
         let time = self
             .statistics

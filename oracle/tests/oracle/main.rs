@@ -10,5 +10,7 @@ mod groups;
 mod ladder;
 mod outside;
 mod reduce;
+mod report;
 mod support;
 mod survive;
+mod triage;

@@ -6,19 +6,21 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use plumb_oracle::generate::Generator;
-use plumb_oracle::{Corpus, Entry, Plan, Session, Standing, Subject, Submission, Suite};
+use plumb_oracle::{Case, Corpus, Entry, Plan, Session, Standing, Subject, Submission, Suite};
 
 use crate::arguments::{
     GeneratorArguments, LadderArguments, ProgramArguments, parse_generator, parse_jobs,
 };
 use crate::{Result, Status, note, print};
 
+const DEFAULT_FOLDER: &str = "corpus";
+
 #[derive(Args)]
 pub struct Arguments {
     #[command(subcommand)]
     command: Command,
     /// The folder of entries
-    #[arg(long, global = true, value_name = "DIR", default_value = "corpus")]
+    #[arg(long, global = true, value_name = "DIR", default_value = DEFAULT_FOLDER)]
     corpus: PathBuf,
 }
 
@@ -121,6 +123,29 @@ impl RunArguments {
     }
 }
 
+/// The flags of the commands that tell known bugs from new ones.
+#[derive(Args)]
+pub struct KnownArguments {
+    /// The bugs of this folder's open entries do not fail the run [default: corpus, if it exists]
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+    /// Count every finding as new
+    #[arg(long, conflicts_with = "corpus")]
+    no_corpus: bool,
+}
+
+impl KnownArguments {
+    pub fn cases(&self) -> Result<Vec<Case>> {
+        // A folder that was not asked for may be somebody else's, so it is no cause for complaint.
+        let corpus = match &self.corpus {
+            Some(folder) => Some(open(folder)?),
+            None if self.no_corpus => None,
+            None => Corpus::open(Path::new(DEFAULT_FOLDER)).ok(),
+        };
+        Ok(corpus.map(|corpus| corpus.open_cases()).unwrap_or_default())
+    }
+}
+
 pub fn run(Arguments { command, corpus }: Arguments) -> Result<Status> {
     match command {
         Command::Add(arguments) => add(&arguments, &corpus),
@@ -131,7 +156,7 @@ pub fn run(Arguments { command, corpus }: Arguments) -> Result<Status> {
 }
 
 /// Reads a corpus, and names its damaged entries.
-pub fn open(folder: &Path) -> Result<Corpus> {
+fn open(folder: &Path) -> Result<Corpus> {
     let corpus = Corpus::open(folder)?;
     corpus.damaged.iter().for_each(|(_, error)| note(&format!("plumb: damaged entry: {error}")));
     Ok(corpus)

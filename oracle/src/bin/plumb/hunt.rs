@@ -9,6 +9,7 @@ use plumb_oracle::generate::{Generator, Settings};
 use plumb_oracle::{Case, CaseFile, Group, Plan, Session, Summary};
 
 use crate::arguments::{GeneratorArguments, parse_duration, parse_generator};
+use crate::corpus::KnownArguments;
 use crate::run::{Observer, SessionArguments, with_progress};
 use crate::{Result, Status, note};
 
@@ -38,6 +39,8 @@ pub struct Arguments {
     #[arg(long)]
     no_reduce: bool,
     #[command(flatten)]
+    known: KnownArguments,
+    #[command(flatten)]
     session: SessionArguments,
     #[command(flatten)]
     programs: GeneratorArguments,
@@ -51,6 +54,7 @@ pub fn run(arguments: Arguments) -> Result<Status> {
     let plan = plan(&arguments, &session, resumed.as_ref())?;
     session.time = arguments.time.or((plan.count == u64::MAX).then_some(DEFAULT_TIME));
     session.reduce = !arguments.no_reduce;
+    session.known = arguments.known.cases()?;
 
     note(&format!("hunting with --seed {}", plan.seed));
     if let Some(Summary { programs, damaged, .. }) = &resumed {

@@ -9,7 +9,9 @@ mod generate;
 mod hunt;
 mod interrupt;
 mod reduce;
+mod report;
 mod run;
+mod triage;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -51,6 +53,10 @@ enum Command {
     Corpus(corpus::Arguments),
     /// Name the first pass run that changes the outcome, and show the IR before and after it
     Bisect(bisect::Arguments),
+    /// Merge findings from hunts, shards and fuzz artifacts; run them again, group and rank them
+    Triage(triage::Arguments),
+    /// Write a folder's findings as one HTML page, and as Markdown or JUnit XML
+    Report(report::Arguments),
     /// List the faults that --plant knows
     Faults,
 }
@@ -64,6 +70,8 @@ fn main() -> ExitCode {
         Command::Reduce(arguments) => reduce::run(arguments),
         Command::Corpus(arguments) => corpus::run(arguments),
         Command::Bisect(arguments) => bisect::run(arguments),
+        Command::Triage(arguments) => triage::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Faults => faults::run(),
     };
     let status = result.unwrap_or_else(|error| {

@@ -26,7 +26,7 @@ pub struct SessionArguments {
     out: PathBuf,
     /// Print the summary as one JSON object
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     ladder: LadderArguments,
 }
@@ -57,10 +57,10 @@ pub type Observer<'a> = &'a mut (dyn FnMut(&Origin, &Verdict, &Summary) + Send);
 
 /// Calls `run`, which starts a session, and shows its progress. `remark` may have a line to say about
 /// each program.
-pub fn with_progress(
-    run: impl FnOnce(Observer) -> std::result::Result<Summary, plumb_oracle::Error>,
+pub fn with_progress<T>(
+    run: impl FnOnce(Observer) -> std::result::Result<T, plumb_oracle::Error>,
     mut remark: impl FnMut(&Origin, &Verdict, &Summary) -> Option<String> + Send,
-) -> Result<Summary> {
+) -> Result<T> {
     interrupt::listen();
     let is_terminal = std::io::stderr().is_terminal();
     let line = if is_terminal { ProgressBar::new_spinner() } else { ProgressBar::hidden() };
