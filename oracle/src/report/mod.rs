@@ -62,6 +62,8 @@ impl Report {
         };
         let replay = stored(REPLAY_FILE, corpus::REPLAY_VERSION);
         let triage = stored(triage::FILE, triage::VERSION);
+        let unread = triage.iter().filter_map(|it| it["damaged"].as_array()).flatten();
+        contents.damaged.extend(unread.filter_map(Value::as_str).map(str::to_owned));
         let summary = Summary::is_saved_in(folder).then(|| Summary::load(folder));
         let summary = summary.and_then(|summary| contents.keep(summary));
         // A triage has the last word: a group that an earlier one left here may since have passed.

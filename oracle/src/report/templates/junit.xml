@@ -1,10 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 {% set known = groups | selectattr("finding.known") | list | length %}
 {% set artifacts = triage.unexplained if triage else [] %}
-{% set unread = damaged + (triage.damaged if triage else []) %}
 {% set is_idle = summary is not none and not summary.compared and not groups %}
 <testsuites name="plumb">
-  <testsuite name="hunt" tests="{{ (1 if summary else 0) + groups | length + artifacts | length + unread | length }}" failures="{{ groups | length - known + artifacts | length }}" errors="{{ unread | length + (1 if is_idle else 0) }}" skipped="{{ known }}" time="{{ summary.seconds if summary else 0 }}">
+  <testsuite name="hunt" tests="{{ (1 if summary else 0) + groups | length + artifacts | length + damaged | length }}" failures="{{ groups | length - known + artifacts | length }}" errors="{{ damaged | length + (1 if is_idle else 0) }}" skipped="{{ known }}" time="{{ summary.seconds if summary else 0 }}">
     {% if summary %}
     <testcase classname="plumb.hunt" name="programs were compared" time="{{ summary.seconds }}">
       {% if is_idle %}
@@ -31,7 +30,7 @@
     {% for artifact in artifacts %}
     <testcase classname="plumb.artifacts" name="{{ artifact.path }}"><failure message="{{ artifact.detail }}"/></testcase>
     {% endfor %}
-    {% for message in unread %}
+    {% for message in damaged %}
     <testcase classname="plumb.damaged" name="{{ message }}"><error message="{{ message }}"/></testcase>
     {% endfor %}
   </testsuite>
