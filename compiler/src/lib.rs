@@ -29,8 +29,8 @@ pub use encoding::decode as decode_text;
 pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{
-    AbiType, Aggregate, BinaryOp, Condition, Conversion, Data, Field, Inlining, Linkage, Module,
-    Operation, Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
+    AbiType, Aggregate, AtomicOp, BinaryOp, Condition, Conversion, Data, Field, Inlining, Linkage,
+    MemoryOrder, Module, Operation, Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
 };
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};

@@ -12,7 +12,9 @@
 
 use super::{PReg, RegSet};
 use crate::entity::{List, entity};
-use crate::ir::{BinaryOp, Condition, Conversion, Slot, Symbol, Type, UnaryOp, VReg};
+use crate::ir::{
+    AtomicAccess, BinaryOp, Condition, Conversion, MemoryOrder, Slot, Symbol, Type, UnaryOp, VReg,
+};
 #[cfg(doc)]
 use crate::target::Machine;
 use crate::target::Target;
@@ -197,6 +199,13 @@ pub(crate) enum MInst<R> {
         inputs: List,
         outputs: List,
     },
+    /// Its operands are in the [`Machine::atomic`] registers.
+    Atomic {
+        access: AtomicAccess,
+        inputs: List,
+        outputs: List,
+    },
+    Fence(MemoryOrder),
     Jump(CodeLabel),
     /// Falls through unless the test holds.
     Branch {
@@ -306,6 +315,8 @@ impl<R: Copy> MInst<R> {
             },
             X87(inst) => X87(inst.map(|reg, role| rename(reg, role, None))),
             Call { callee, inputs, outputs } => Call { callee, inputs, outputs },
+            Atomic { access, inputs, outputs } => Atomic { access, inputs, outputs },
+            Fence(order) => Fence(order),
             Jump(target) => Jump(target),
             Branch { test, target } => Branch { test: test.map(|r| input!(r)), target },
             JumpTable { index, table, targets } => {
@@ -324,7 +335,9 @@ impl<R: Copy> MInst<R> {
     #[inline]
     pub(crate) fn tie_lists(&self) -> (List, List) {
         match *self {
-            MInst::Call { inputs, outputs, .. } => (inputs, outputs),
+            MInst::Call { inputs, outputs, .. } | MInst::Atomic { inputs, outputs, .. } => {
+                (inputs, outputs)
+            }
             MInst::Entry { outputs } => (List::default(), outputs),
             MInst::Return { inputs } => (inputs, List::default()),
             _ => Default::default(),
@@ -336,6 +349,7 @@ impl<R: Copy> MInst<R> {
     pub(crate) fn clobbers(&self, target: Target) -> RegSet {
         match *self {
             MInst::Call { .. } => target.machine().caller_saved(),
+            MInst::Atomic { .. } => target.machine().atomic.clobbers,
             MInst::Binary { op, rhs, .. } => {
                 target.fixed_registers(op, matches!(rhs, Source::Reg(_))).clobbers
             }
@@ -419,7 +433,10 @@ impl MInst<VReg> {
         ties: &[Tie],
         mut visit: impl FnMut(VReg, Role, Option<PReg>),
     ) {
-        if matches!(self, MInst::Call { .. } | MInst::Entry { .. } | MInst::Return { .. }) {
+        if matches!(
+            self,
+            MInst::Call { .. } | MInst::Atomic { .. } | MInst::Entry { .. } | MInst::Return { .. }
+        ) {
             let (inputs, outputs) = self.tie_lists();
             for (list, role) in [(inputs, Role::Use), (outputs, Role::Def)] {
                 ties[list.range()].iter().for_each(|tie| visit(tie.reg, role, Some(tie.fixed)));

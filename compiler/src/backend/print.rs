@@ -118,6 +118,10 @@ impl<R: Display> Display for Shown<'_, R> {
             Call { callee: Callee::Reg(reg), inputs, outputs } => {
                 write!(f, "({}) = call {reg}({})", ties(outputs), ties(inputs))
             }
+            Atomic { access, inputs, outputs } => {
+                write!(f, "({}) = {access}({})", ties(outputs), ties(inputs))
+            }
+            Fence(order) => write!(f, "fence {}", order.name()),
             Jump(target) => write!(f, "jump L{}", target.0),
             Branch { test, target } => write!(f, "branch {test}, L{}", target.0),
             JumpTable { index, targets, .. } => {

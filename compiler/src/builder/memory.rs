@@ -2,7 +2,10 @@
 
 use super::Builder;
 use super::stack::{Delayed, Held};
-use crate::ir::{AbiType, BinaryOp, Inst, Operand, Slot, SlotData, Symbol, Type, VReg};
+use crate::ir::{
+    AbiType, AtomicAccess, AtomicOp, BinaryOp, Inst, MemoryOrder, Operand, Slot, SlotData, Symbol,
+    Type, VReg,
+};
 
 impl Builder<'_> {
     /// Reserves `size` bytes, at first undefined, in the current function's frame.
@@ -57,6 +60,27 @@ impl Builder<'_> {
     /// Like [`store`](Self::store), but never removed, repeated or reordered with other volatile accesses.
     pub fn store_volatile(&mut self) {
         self.write(true);
+    }
+
+    /// `[ptr, operands…] -> [old]`: accesses the integer of type `ty` at an address that is a multiple
+    /// of its size. [`AtomicOp`] says which operands there are, and that a store has no result.
+    pub fn atomic(&mut self, op: AtomicOp, ty: Type, order: MemoryOrder) {
+        self.require(op.accepts(ty), "an atomic operation needs an integer of at most 64 bits");
+        let (access, mut operands) = (AtomicAccess { op, ty, order }, [Operand::Imm(0); 3]);
+        for index in (0..op.operand_count()).rev() {
+            operands[index] = self.take_operand(if index == 0 { Type::Ptr } else { ty });
+        }
+        self.shadow.clear();
+        match access.result_type() {
+            Some(ty) => self.push_computed(ty, |dst| Inst::Atomic { access, dst, operands }),
+            None => self.emit(Inst::Atomic { access, dst: VReg(0), operands }),
+        }
+    }
+
+    /// Orders the accesses before and after it. A relaxed fence binds only the compiler.
+    pub fn fence(&mut self, order: MemoryOrder) {
+        self.shadow.clear();
+        self.emit(Inst::Fence(order));
     }
 
     /// `[to, from, size: i64] -> []`. The two ranges must be disjoint or identical.

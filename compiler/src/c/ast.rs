@@ -12,6 +12,7 @@ use super::globals::GlobalId;
 use super::token::Position;
 use super::types::{BitField, Type, Types};
 use crate::entity::{List, Table, entity};
+use crate::ir::{AtomicOp, MemoryOrder};
 
 /// How deep a walk over an expression may recurse. Postfix chains such as `p->a->b` count.
 pub(crate) const MAX_EXPRESSION_DEPTH: u32 = 2048;
@@ -94,6 +95,7 @@ pub(crate) enum Intrinsic {
     AllocateStack,
     SaveStack,
     RestoreStack,
+    Fence(MemoryOrder),
     Trap,
 }
 
@@ -164,6 +166,8 @@ pub(crate) enum ExpressionKind {
     /// A pointer to the function, and a run of `Body::arguments`.
     Call(ExpressionId, List),
     Intrinsic(Intrinsic, Option<ExpressionId>),
+    /// A run of `Body::arguments`: a pointer to an unsigned integer, and operands of that type.
+    Atomic(AtomicOp, MemoryOrder, List),
     /// The statements of a statement expression, in `Body::statements`. Its type is `void`: a value
     /// is passed on through a local.
     Statements(List),

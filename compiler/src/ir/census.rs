@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::{BinaryOp, Condition, Conversion, Inst, Module, Terminator, Type, UnaryOp, VReg};
+use super::{
+    AtomicOp, BinaryOp, Condition, Conversion, Inst, Module, Terminator, Type, UnaryOp, VReg,
+};
 
 /// A kind of instruction with its types. It displays as in IR text: `add i32`, `sext i8 to i64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -18,12 +20,22 @@ enum Kind {
     Select(Type),
     Load(Type, /* volatile */ bool),
     Store(Type, /* volatile */ bool),
+    Atomic(AtomicOp, Type),
     Switch(Type),
     Untyped(&'static str),
 }
 
-const UNTYPED: [&str; 8] =
-    ["memcpy", "memset", "call", "alloca", "stacksave", "stackrestore", "vastart", "vaarg"];
+const UNTYPED: [&str; 9] = [
+    "memcpy",
+    "memset",
+    "fence",
+    "call",
+    "alloca",
+    "stacksave",
+    "stackrestore",
+    "vastart",
+    "vaarg",
+];
 
 impl Operation {
     /// Every operation that [`Module::operations`] can give.
@@ -44,6 +56,8 @@ impl Operation {
             for volatile in [false, true] {
                 all.extend([Kind::Load(ty, volatile), Kind::Store(ty, volatile)]);
             }
+            let atomic = AtomicOp::KEYWORDS.iter().filter(|(op, _)| op.accepts(ty));
+            all.extend(atomic.map(|&(op, _)| Kind::Atomic(op, ty)));
             all.push(Kind::Select(ty));
             all.extend(ty.is_integer().then_some(Kind::Switch(ty)));
         }
@@ -68,6 +82,7 @@ impl fmt::Display for Operation {
             Kind::Store(ty, volatile) => {
                 write!(formatter, "store{} {}", marked(volatile), ty.name())
             }
+            Kind::Atomic(op, ty) => write!(formatter, "atomic {} {}", op.name(), ty.name()),
             Kind::Switch(ty) => write!(formatter, "switch {}", ty.name()),
             Kind::Untyped(name) => formatter.write_str(name),
         }
@@ -98,6 +113,8 @@ fn of_inst(inst: &Inst<VReg>) -> Option<Kind> {
         Inst::Select { ty, .. } => Kind::Select(ty),
         Inst::Load { ty, volatile, .. } => Kind::Load(ty, volatile),
         Inst::Store { ty, volatile, .. } => Kind::Store(ty, volatile),
+        Inst::Atomic { access, .. } => Kind::Atomic(access.op, access.ty),
+        Inst::Fence(_) => Kind::Untyped("fence"),
         Inst::MemCopy { .. } => Kind::Untyped("memcpy"),
         Inst::MemFill { .. } => Kind::Untyped("memset"),
         Inst::Call { .. } => Kind::Untyped("call"),

@@ -1,7 +1,8 @@
 //! Instructions, terminators and the visitors that walk their operands.
 
 use super::{
-    AbiType, BinaryOp, Block, Condition, Conversion, Signature, Slot, Symbol, Type, UnaryOp,
+    AbiType, AtomicAccess, AtomicOp, BinaryOp, Block, Condition, Conversion, MemoryOrder,
+    Signature, Slot, Symbol, Type, UnaryOp,
 };
 use crate::entity::List;
 
@@ -137,6 +138,14 @@ pub(crate) enum Inst<R> {
         offset: i32,
         value: Operand<R>,
     },
+    /// Only the first [`AtomicOp::operand_count`] operands count, and a store ignores `dst`.
+    Atomic {
+        access: AtomicAccess,
+        dst: R,
+        operands: [Operand<R>; 3],
+    },
+    /// No access to memory that others can reach is moved across this, even if it is relaxed.
+    Fence(MemoryOrder),
     /// Copies `size` (an `i64`) bytes. The two ranges are disjoint or identical.
     MemCopy {
         to: Operand<R>,
@@ -234,7 +243,7 @@ macro_rules! visitors {
                 mut visit: impl FnMut(&$($mutable)? Operand<R>),
             ) {
                 match self {
-                    Inst::Nop | Inst::StackSave { .. } | Inst::Expire { .. } => {}
+                    Inst::Nop | Inst::Fence(_) | Inst::StackSave { .. } | Inst::Expire { .. } => {}
                     Inst::Copy { src: a, .. }
                     | Inst::Unary { src: a, .. }
                     | Inst::Convert { src: a, .. }
@@ -256,6 +265,11 @@ macro_rules! visitors {
                         visit(b);
                         visit(c);
                     }
+                    Inst::Atomic { access, operands, .. } => {
+                        for operand in &$($mutable)? operands[..access.op.operand_count()] {
+                            visit(operand);
+                        }
+                    }
                     Inst::Call { callee, args, .. } => {
                         visit(callee);
                         for arg in &$($mutable)? pools.args[args.range()] {
@@ -274,7 +288,9 @@ macro_rules! visitors {
             #[inline]
             pub(crate) fn $result(&$($mutable)? self) -> Option<&$($mutable)? R> {
                 match self {
+                    Inst::Atomic { access: AtomicAccess { op: AtomicOp::Store, .. }, .. } => None,
                     Inst::Copy { dst, .. }
+                    | Inst::Atomic { dst, .. }
                     | Inst::Unary { dst, .. }
                     | Inst::Binary { dst, .. }
                     | Inst::Compare { dst, .. }
@@ -287,6 +303,7 @@ macro_rules! visitors {
                     | Inst::VaArg { dst, .. }
                     | Inst::Phi { dst, .. } => Some(dst),
                     Inst::Nop
+                    | Inst::Fence(_)
                     | Inst::Store { .. }
                     | Inst::MemCopy { .. }
                     | Inst::MemFill { .. }
@@ -358,7 +375,7 @@ impl<R: Copy> Inst<R> {
     pub(crate) fn is_removable(&self) -> bool {
         match self {
             Inst::Load { volatile, .. } => !volatile,
-            Inst::Call { .. } | Inst::VaArg { .. } => false,
+            Inst::Call { .. } | Inst::VaArg { .. } | Inst::Atomic { .. } => false,
             _ => self.result().is_some(),
         }
     }

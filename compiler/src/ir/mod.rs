@@ -4,6 +4,7 @@
 //! times and there are no phis; with [`Value`] it is in SSA form. Types carry no signedness, and no
 //! operation is undefined in a way that a pass may exploit. `docs/ir.md` gives the meaning of each.
 
+mod atomic;
 mod body;
 mod census;
 mod edit;
@@ -21,6 +22,8 @@ mod types;
 mod typing;
 pub(crate) mod verify;
 
+pub(crate) use atomic::AtomicAccess;
+pub use atomic::{AtomicOp, MemoryOrder};
 pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
 pub use census::Operation;

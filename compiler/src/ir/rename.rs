@@ -42,6 +42,10 @@ impl<R: Copy> Inst<R> {
             Store { ty, volatile, address, offset, value } => {
                 Store { ty, volatile, address: o(address), offset, value: o(value) }
             }
+            Atomic { access, dst, operands } => {
+                Atomic { access, dst: r(dst), operands: operands.map(o) }
+            }
+            Fence(order) => Fence(order),
             MemCopy { to, from, size } => MemCopy { to: o(to), from: o(from), size: o(size) },
             MemFill { to, byte, size } => MemFill { to: o(to), byte: o(byte), size: o(size) },
             Call { signature, dst, callee, args } => {

@@ -287,6 +287,8 @@ impl Replayer<'_, '_> {
             }
             Inst::Store { volatile: true, .. } => self.builder.store_volatile(),
             Inst::Store { .. } => self.builder.store(),
+            Inst::Atomic { access, .. } => self.builder.atomic(access.op, access.ty, access.order),
+            Inst::Fence(order) => self.builder.fence(order),
             Inst::MemCopy { .. } => self.builder.copy_memory(),
             Inst::MemFill { .. } => self.builder.fill_memory(),
             Inst::Call { signature, .. } => self.builder.call(self.signatures[signature]),

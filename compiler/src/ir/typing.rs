@@ -13,10 +13,12 @@ impl<R: Copy> Inst<R> {
             | Inst::Select { ty, .. }
             | Inst::Load { ty, .. }
             | Inst::Phi { ty, .. } => Some(ty),
+            Inst::Atomic { access, .. } => access.result_type(),
             Inst::Compare { .. } => Some(Type::I32),
             Inst::Alloca { .. } | Inst::StackSave { .. } | Inst::VaArg { .. } => Some(Type::Ptr),
             Inst::Call { signature, .. } => declarations.signatures[signature].scalar_result(),
             Inst::Nop
+            | Inst::Fence(_)
             | Inst::Store { .. }
             | Inst::MemCopy { .. }
             | Inst::MemFill { .. }
@@ -45,6 +47,7 @@ impl<R: Copy> Inst<R> {
             Inst::Binary { op, ty, .. } => &[ty, op.right_type(ty)],
             Inst::Select { ty, .. } => &[I32, ty],
             Inst::Store { ty, .. } => &[Ptr, ty],
+            Inst::Atomic { access, .. } => &[Ptr, access.ty],
             Inst::MemCopy { .. } => &[Ptr, Ptr, I64],
             Inst::MemFill { .. } => &[Ptr, I8, I64],
             Inst::Alloca { .. } => &[I64],
@@ -56,7 +59,7 @@ impl<R: Copy> Inst<R> {
             | Inst::StackRestore { .. }
             | Inst::VaStart { .. }
             | Inst::VaArg { .. } => &[Ptr],
-            Inst::Nop | Inst::StackSave { .. } | Inst::Expire { .. } => return,
+            Inst::Nop | Inst::Fence(_) | Inst::StackSave { .. } | Inst::Expire { .. } => return,
         };
         let last = types[types.len() - 1];
         let mut types = types.iter().copied().chain(arguments.into_iter().flatten());

@@ -272,6 +272,9 @@ impl<'a, R: Entity> Verifier<'a, R> {
                 require!(args.len() == count, "the call has {} of {count} arguments", args.len());
                 Ok(())
             }
+            Inst::Atomic { access, .. } => {
+                operator(access.op.accepts(access.ty), "atomic", access.ty)
+            }
             Inst::VaStart { .. } => {
                 let named = self.declarations.signatures[self.signature].named;
                 require!(named.is_some(), "vastart needs a variadic function");

@@ -22,6 +22,7 @@ pub(crate) struct Machine {
     pub(crate) frame_pointer: PReg,
     /// A caller-saved register that carries no argument, for the address of an indirect call.
     pub(crate) call_target: PReg,
+    pub(crate) atomic: AtomicRegisters,
     pub(crate) va_list: VaList,
     /// Whether a register that holds an `i32` always holds it sign-extended.
     pub(crate) sign_extends_words: bool,
@@ -33,6 +34,14 @@ pub(crate) struct Machine {
     pub(crate) has_x87: bool,
     /// A power of two.
     pub(crate) function_align: u32,
+}
+
+/// The caller-saved registers that every [`MInst::Atomic`] works in.
+pub(crate) struct AtomicRegisters {
+    pub(crate) operands: [PReg; 3],
+    pub(crate) result: PReg,
+    /// Those above, and any others that it destroys.
+    pub(crate) clobbers: RegSet,
 }
 
 impl Machine {

@@ -171,6 +171,10 @@ impl LocalAllocator<'_> {
                 self.plain(inst);
                 self.temporaries.cache.overwrite(address, Type::F80);
             }
+            MInst::Atomic { .. } | MInst::Fence(_) => {
+                self.constrained(inst, inst.clobbers(self.target));
+                self.temporaries.cache.clear();
+            }
             MInst::Entry { .. } | MInst::Return { .. } => self.constrained(inst, RegSet::EMPTY),
             _ => match inst.clobbers(self.target) {
                 RegSet::EMPTY => drop(self.plain(inst)),

@@ -3,7 +3,8 @@
 use super::Selector;
 use crate::backend::frame::STACK_ALIGN;
 use crate::backend::mir::{Address, Base, Extend, FramePlace, MInst};
-use crate::ir::{BinaryOp, Conversion, Operand, Symbol, Type, VReg};
+use crate::entity::List;
+use crate::ir::{AtomicAccess, BinaryOp, Conversion, Operand, Symbol, Type, VReg};
 use crate::target::Target;
 
 /// Blocks of more bytes than this are left to the C library.
@@ -146,6 +147,20 @@ impl Selector<'_> {
             };
             self.store(ty, base, offset + at, piece);
         }
+    }
+
+    pub(super) fn atomic(&mut self, access: AtomicAccess, dst: VReg, operands: [Operand<VReg>; 3]) {
+        let (fixed, start) = (&self.machine.atomic, self.selection.code.ties.len());
+        for (index, &operand) in operands[..access.op.operand_count()].iter().enumerate() {
+            let reg = self.reg(if index == 0 { Type::Ptr } else { access.ty }, operand);
+            self.tie(reg, fixed.operands[index]);
+        }
+        let inputs = List::since(start, &self.selection.code.ties);
+        if access.result_type().is_some() {
+            self.tie(dst, fixed.result);
+        }
+        let outputs = List::since(inputs.range().end, &self.selection.code.ties);
+        self.push(MInst::Atomic { access, inputs, outputs });
     }
 
     pub(super) fn copy_memory(

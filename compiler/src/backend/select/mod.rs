@@ -124,6 +124,8 @@ impl<'a> Selector<'a> {
                 let address = self.address(address, offset);
                 self.store_operand(ty, volatile, address, value);
             }
+            Inst::Atomic { access, dst, operands } => self.atomic(access, dst, operands),
+            Inst::Fence(order) => self.push(MInst::Fence(order)),
             Inst::MemCopy { to, from, size } => self.copy_memory(to, from, size),
             Inst::MemFill { to, byte, size } => self.fill_memory(to, byte, size),
             Inst::Call { signature, dst, callee, args } => self.call(signature, dst, callee, args),

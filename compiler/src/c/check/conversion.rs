@@ -46,6 +46,7 @@ impl Checker<'_> {
             TypeKind::Record(_) | TypeKind::Enum(_) if !self.types().is_complete(ty) => {
                 return self.unit.fail_on_type(at, "invalid use of the incomplete type '{}'", ty);
             }
+            _ if self.is_atomic(place) => return self.read_atomic(place),
             _ => return Ok(self.add(ExpressionKind::Load(place), ty.unqualified(), at)),
         };
         let pointer = self.unit.types.pointer_to(target);

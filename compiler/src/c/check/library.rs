@@ -10,7 +10,7 @@ use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::Position;
 use crate::c::types::{Float, Integer, Prototype, Qualifiers, Type};
-use crate::c::unit::{Checked, Reported};
+use crate::c::unit::Checked;
 
 /// The result and parameters of a function, a letter each; see [`Checker::type_of_letter`]. A
 /// final `.` makes it variadic.
@@ -21,6 +21,9 @@ fn signature(name: &str) -> Option<&'static str> {
         "malloc" => "pz",
         "calloc" | "aligned_alloc" => "pzz",
         "realloc" => "ppz",
+        "__atomic_load" | "__atomic_store" => "vzppi",
+        "__atomic_exchange" => "vzpppi",
+        "__atomic_compare_exchange" => "bzpppii",
         "free" => "vp",
         "abs" | "putchar" | "tolower" | "toupper" | "isalnum" | "isalpha" | "isblank"
         | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
@@ -113,6 +116,7 @@ impl Checker<'_> {
         let types = &mut self.unit.types;
         match letter {
             b'v' => Type::VOID,
+            b'b' => Type::BOOL,
             b'i' => Type::INT,
             b'l' => Type::LONG,
             b'L' => Type::integer(Integer::LongLong),
@@ -180,16 +184,6 @@ impl Checker<'_> {
         let global = &self.unit.globals[id];
         matches!((global.origin, &global.definition), (Origin::External(_), Definition::None))
             && library.is_none_or(|ty| self.types().compatible(ty, global.ty))
-    }
-
-    /// A call that does nothing, but that no memory access is moved across.
-    pub(crate) fn memory_barrier(&mut self, at: Position) -> Checked<ExpressionId> {
-        let name = self.unit.source.names_mut().intern("memset");
-        let function = self.library_function(name, at).ok_or(Reported)?;
-        let byte = self.temporary(Type::CHAR, at);
-        let byte = self.local(byte, at);
-        let (address, zero) = (self.address_of_place(byte, at), self.integer(0, Type::INT, at));
-        self.call(function, &mut [address, zero, zero], at)
     }
 
     /// The library's function `name`. What the program declares by that name counts only for a

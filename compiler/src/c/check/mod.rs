@@ -5,6 +5,8 @@
 //! the lvalue conversion where the construct calls for it.
 
 mod access;
+mod atomic;
+mod atomic_builtin;
 mod builtin;
 mod call;
 mod complex;
@@ -16,6 +18,7 @@ mod operator;
 
 use std::collections::BTreeMap;
 
+pub(crate) use atomic_builtin::AtomicBuiltin;
 pub(crate) use builtin::Builtin;
 pub(crate) use conversion::Purpose;
 pub(crate) use declare::{Attributes, Declaration, Storage};

@@ -297,6 +297,9 @@ impl Checker<'_> {
         self.require_modifiable(target, at)?;
         let ty = self.ty(target).unqualified();
         let value = self.convert_for(Purpose::Assignment, value, ty)?;
+        if self.is_atomic(target) {
+            return self.assign_atomic(target, value, at);
+        }
         Ok(self.add(ExpressionKind::Assign(target, value), ty, at))
     }
 
@@ -333,6 +336,9 @@ impl Checker<'_> {
     ) -> Checked<ExpressionId> {
         self.require_modifiable(target, at)?;
         let operand = self.value(operand)?;
+        if self.is_atomic(target) {
+            return self.update_atomic(operator, [target, operand], yields_old_value, at);
+        }
         let (computation, operand) = self.computation(operator, target, operand, at)?;
         if self.types().is_complex(computation) {
             return self.update_complex(operator, [target, operand], yields_old_value, at);

@@ -1,6 +1,7 @@
 //! The initialization of automatic objects.
 
 use super::Lowering;
+use super::volatile::Side;
 use crate::c::ast::{Initializer, Local, LocalId, Stored};
 use crate::c::unit::Checked;
 use crate::entity::List;
@@ -85,6 +86,9 @@ impl Lowering<'_, '_, '_> {
             }
             Stored::Value(value) if !self.is_aggregate(self.ty(value)) => {
                 self.store_as(is_volatile)
+            }
+            Stored::Value(value) if ty.is_volatile() => {
+                self.copy_volatile(self.ty(value), Side::Destination)
             }
             _ => self.copy(size),
         }

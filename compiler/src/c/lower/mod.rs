@@ -16,6 +16,7 @@ mod place;
 mod statement;
 mod symbols;
 mod value;
+mod volatile;
 
 use std::collections::BTreeMap;
 

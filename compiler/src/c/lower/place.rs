@@ -1,11 +1,13 @@
 //! The addresses of objects, and reading and writing them.
 
 use super::Lowering;
+use super::volatile::Side;
 use crate::c::ast::{Expression, ExpressionId, ExpressionKind, Local, LocalId, Update};
 use crate::c::token::Position;
 use crate::c::types::Type;
 use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
-use crate::ir::{self, Slot};
+use crate::entity::List;
+use crate::ir::{self, AtomicOp, MemoryOrder, Slot};
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn temporary(&mut self, ty: Type, at: Position) -> Checked<Slot> {
@@ -91,18 +93,15 @@ impl Lowering<'_, '_, '_> {
 
     /// After `setjmp` returns again, only memory holds what it held: registers and spill slots have
     /// been reused. So in a function that calls it, every variable is treated as volatile.
-    fn is_volatile(&mut self, place: Expression) -> Checked<bool> {
-        if place.ty.is_atomic() {
-            return self.unit.unsupported(place.position, "access to an atomic object");
-        }
+    fn is_volatile(&self, place: Expression) -> bool {
         let whole = match place.kind {
             ExpressionKind::Member { record, .. } | ExpressionKind::BitField { record, .. } => {
                 self.expression(record)
             }
             _ => place,
         };
-        Ok(place.ty.is_volatile()
-            || self.body.returns_twice && matches!(whole.kind, ExpressionKind::Local(_)))
+        place.ty.is_volatile()
+            || self.body.returns_twice && matches!(whole.kind, ExpressionKind::Local(_))
     }
 
     /// `[address] -> [value]`
@@ -117,7 +116,7 @@ impl Lowering<'_, '_, '_> {
 
     /// `[address] -> [value]`
     pub(super) fn load(&mut self, place: Expression) -> Checked<()> {
-        let is_volatile = self.is_volatile(place)?;
+        let is_volatile = self.is_volatile(place);
         if !self.is_aggregate(place.ty) {
             let ty = self.scalar(place.ty, place.position)?;
             match place.kind {
@@ -126,14 +125,23 @@ impl Lowering<'_, '_, '_> {
                 }
                 _ => self.load_as(ty, is_volatile),
             }
+        } else if place.ty.is_volatile() {
+            let copy = self.temporary(place.ty, place.position)?;
+            self.builder.slot_address(copy);
+            self.builder.swap();
+            self.copy_volatile(place.ty, Side::Source);
+            self.builder.slot_address(copy);
         }
         Ok(())
     }
 
     /// `[address, value] -> []`
     fn store(&mut self, place: Expression) -> Checked<()> {
-        let is_volatile = self.is_volatile(place)?;
+        let is_volatile = self.is_volatile(place);
         match place.kind {
+            _ if self.is_aggregate(place.ty) && place.ty.is_volatile() => {
+                self.copy_volatile(place.ty, Side::Destination)
+            }
             _ if self.is_aggregate(place.ty) => self.copy(self.types().size(place.ty).unwrap_or(0)),
             ExpressionKind::BitField { field, .. } => {
                 let ty = self.scalar(place.ty, place.position)?;
@@ -196,5 +204,21 @@ impl Lowering<'_, '_, '_> {
         self.arithmetic(operator, computation, self.ty(operand), at)?;
         self.convert(computation, place.ty, at)?;
         self.store_and_yield(place, is_wanted && !keeps_old)
+    }
+
+    #[inline(never)]
+    pub(super) fn atomic(
+        &mut self,
+        op: AtomicOp,
+        order: MemoryOrder,
+        operands: List,
+        at: Position,
+    ) -> Checked<()> {
+        let operands = &self.body.arguments[operands.range()];
+        operands.iter().try_for_each(|&operand| self.value(operand))?;
+        let bits = self.types().pointee(self.ty(operands[0])).unwrap_or(Type::VOID);
+        let ty = self.scalar(bits, at)?;
+        self.builder.atomic(op, ty, order);
+        Ok(())
     }
 }

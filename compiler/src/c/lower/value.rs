@@ -108,6 +108,7 @@ impl Lowering<'_, '_, '_> {
             ExpressionKind::Intrinsic(intrinsic, operand) => {
                 self.intrinsic(intrinsic, operand, ty, at)
             }
+            ExpressionKind::Atomic(op, order, operands) => self.atomic(op, order, operands, at),
             ExpressionKind::Statements(list) => self.statements(list),
             ExpressionKind::Complex(real, imaginary) => self.complex([real, imaginary], ty, at),
             _ => self.float_constant(id),
@@ -170,6 +171,7 @@ impl Lowering<'_, '_, '_> {
             Intrinsic::AllocateStack => self.builder.alloca(),
             Intrinsic::SaveStack => self.builder.save_stack(),
             Intrinsic::RestoreStack => self.builder.restore_stack(),
+            Intrinsic::Fence(order) => self.builder.fence(order),
             Intrinsic::Trap => self.builder.trap(),
         }
         Ok(())
@@ -209,7 +211,10 @@ impl Lowering<'_, '_, '_> {
                 return Ok(());
             }
             ExpressionKind::Load(place) if is_void || scalar_type(self.types(), ty).is_none() => {
-                self.address(place)?
+                self.address(place)?;
+                if self.is_aggregate(ty) {
+                    self.load(self.expression(place))?;
+                }
             }
             _ if is_void => return self.operand(id),
             _ => self.value(id)?,

@@ -3,8 +3,9 @@
 use super::Parser;
 use crate::c::ast::{ExpressionId, Statement};
 use crate::c::token::{Position, TokenKind};
-use crate::c::types::Type;
+use crate::c::types::{Qualifiers, Type};
 use crate::c::unit::Checked;
+use crate::ir::MemoryOrder;
 
 impl Parser<'_> {
     /// `asm qualifiers ( template [: outputs [: inputs [: clobbers]]] ) ;`
@@ -22,20 +23,22 @@ impl Parser<'_> {
         let inputs = self.asm_section(Self::asm_operand)?;
         let clobbers = self.asm_section(Self::plain_string)?;
         self.expect(TokenKind::RightParen)?;
-        self.pass_operands(outputs, inputs, at)?;
-        if clobbers.iter().any(|clobber| clobber == "memory") {
-            let barrier = self.check.memory_barrier(at)?;
-            self.statements.push(Statement::Evaluate(barrier));
+        let reads_memory = clobbers.iter().any(|clobber| clobber == "memory");
+        self.pass_operands(outputs, inputs, reads_memory, at)?;
+        if reads_memory {
+            let fence = self.check.fence(MemoryOrder::Relaxed, at);
+            self.statements.push(Statement::Evaluate(fence));
         }
         self.expect(TokenKind::Semicolon)
     }
 
     /// An input whose constraint is the number of an output is copied there. The other operands are
-    /// only evaluated.
+    /// only evaluated, but if the statement `reads_memory`, what an input points to must be there.
     fn pass_operands(
         &mut self,
         outputs: Vec<(String, ExpressionId)>,
         inputs: Vec<(String, ExpressionId)>,
+        reads_memory: bool,
         at: Position,
     ) -> Checked<()> {
         let mut outputs: Vec<_> = outputs.into_iter().map(|(_, output)| Some(output)).collect();
@@ -57,7 +60,16 @@ impl Parser<'_> {
                 None if constraint.contains('[') => {
                     return self.check.unit.unsupported(at, "tying operands by name");
                 }
-                None => self.check.cast(Type::VOID, input, at)?,
+                None => {
+                    let value = self.check.value(input)?;
+                    let ty = self.check.ty(value);
+                    if reads_memory && self.types().is_pointer(ty) {
+                        let sink = self.check.temporary(ty.qualified(Qualifiers::VOLATILE), at);
+                        self.check.store_local(sink, value)
+                    } else {
+                        self.check.convert(value, Type::VOID)
+                    }
+                }
             };
             self.statements.push(Statement::Evaluate(effect));
         }

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::c::ast::ExpressionId;
-use crate::c::check::{Builtin, is_library_function};
+use crate::c::check::{AtomicBuiltin, Builtin, Checker, is_library_function};
 use crate::c::literal::{Encoding, Number, character_value, decode_number, decode_text};
 use crate::c::names::Name;
 use crate::c::token::{Position, Token, TokenKind};
@@ -16,6 +16,8 @@ enum Form {
     OffsetOf,
     TypesCompatible,
     Call(Builtin),
+    /// These have other prefixes.
+    Atomic(AtomicBuiltin),
 }
 
 impl Form {
@@ -33,6 +35,7 @@ impl Form {
 pub(crate) fn has_builtin(name: &str) -> bool {
     name.strip_prefix("__builtin_")
         .is_some_and(|it| Form::named(it).is_some() || is_library_function(it))
+        || AtomicBuiltin::named(name).is_some()
 }
 
 impl Parser<'_> {
@@ -144,7 +147,7 @@ impl Parser<'_> {
             && self.check.means_library_function(name);
         let text = self.check.unit.text(name);
         let builtin = text.strip_prefix("__builtin_").or(is_expanded.then_some(text));
-        match builtin.and_then(Form::named) {
+        match builtin.map_or_else(|| AtomicBuiltin::named(text).map(Form::Atomic), Form::named) {
             Some(Form::NextArgument) => self.parenthesized(|this| this.next_argument(at)),
             Some(Form::OffsetOf) => self.parenthesized(|this| this.offset_of(at)),
             Some(Form::TypesCompatible) => self.parenthesized(|this| {
@@ -155,16 +158,26 @@ impl Parser<'_> {
                 Ok(this.check.integer(agree.into(), Type::INT, at))
             }),
             Some(Form::Call(builtin)) => {
-                let first = self.arguments()?;
-                let call = self.check.builtin(builtin, &self.operands[first..], at);
-                self.operands.truncate(first);
-                call
+                self.with_arguments(|check, arguments| check.builtin(builtin, arguments, at))
+            }
+            Some(Form::Atomic(builtin)) => {
+                self.with_arguments(|check, arguments| check.atomic_builtin(builtin, arguments, at))
             }
             None if self.check.ordinary.find(name).is_none() => {
                 self.check.undeclared_function(name, at)
             }
             None => self.check.identifier(name, at),
         }
+    }
+
+    fn with_arguments(
+        &mut self,
+        check: impl FnOnce(&mut Checker, &[ExpressionId]) -> Checked<ExpressionId>,
+    ) -> Checked<ExpressionId> {
+        let first = self.arguments()?;
+        let call = check(&mut self.check, &self.operands[first..]);
+        self.operands.truncate(first);
+        call
     }
 
     /// `list , type-name`

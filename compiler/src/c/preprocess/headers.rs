@@ -32,6 +32,7 @@ const FREESTANDING: &[(&str, &str)] = embedded![
     "limits.h",
     "stdalign.h",
     "stdarg.h",
+    "stdatomic.h",
     "stdbool.h",
     "stddef.h",
     "stdint.h",

@@ -492,8 +492,12 @@ impl Types {
             }
             return match entry.kind {
                 TypeKind::Array(element, _) => {
-                    ty = element;
+                    ty = element.qualified(ty.qualifiers());
                     continue;
+                }
+                // One instruction can then reach all of it.
+                _ if ty.is_atomic() && matches!(self.size(ty), Some(2 | 4 | 8 | 16)) => {
+                    self.size(ty).unwrap_or(1) as u32
                 }
                 TypeKind::Record(id) => self.record(id).alignment,
                 TypeKind::Complex(float) => float.format(&self.model).size() as u32,

@@ -23,6 +23,8 @@ pub(crate) struct DataModel {
     pub(crate) va_list: VaList,
     /// Whether the type of an unnamed bit-field counts towards the alignment of its structure.
     pub(crate) unnamed_bit_fields_align: bool,
+    /// Whether a sequentially consistent update is less than the full barrier that `__sync` promises.
+    pub(crate) sync_needs_fence: bool,
 }
 
 impl DataModel {
@@ -37,6 +39,7 @@ impl DataModel {
                 long_double: FloatFormat::X87,
                 va_list: VaList::SystemV,
                 unnamed_bit_fields_align: false,
+                sync_needs_fence: false,
             },
             Target::Aarch64 => Self {
                 char_is_signed: false,
@@ -44,6 +47,7 @@ impl DataModel {
                 long_double: FloatFormat::Binary128,
                 va_list: VaList::Aapcs,
                 unnamed_bit_fields_align: true,
+                sync_needs_fence: true,
             },
             Target::Riscv64 => Self {
                 char_is_signed: false,
@@ -51,6 +55,7 @@ impl DataModel {
                 long_double: FloatFormat::Binary128,
                 va_list: VaList::Pointer,
                 unnamed_bit_fields_align: false,
+                sync_needs_fence: false,
             },
         }
     }

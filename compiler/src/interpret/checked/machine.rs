@@ -92,7 +92,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn inst(&mut self, inst: &'a Inst<VReg>) -> Result<(), Stop> {
         let (dst, value) = match *inst {
-            Inst::Nop | Inst::Phi { .. } => return Ok(()),
+            Inst::Nop | Inst::Fence(_) | Inst::Phi { .. } => return Ok(()),
             Inst::Copy { dst, src, .. } => (dst, self.operand(src)?),
             Inst::Unary { op, ty, dst, src } => (dst, operate::unary(op, ty, self.operand(src)?)),
             Inst::Binary { op, ty, checked, dst, lhs, rhs } => {
@@ -120,6 +120,11 @@ impl<'a> Machine<'a> {
             Inst::Store { ty, volatile, address, offset, value } => {
                 let pointer = self.access(address, offset, ty, volatile, true)?;
                 self.operand(value)?.to_cells(self.memory.write(pointer, ty.size().into())?);
+                return Ok(());
+            }
+            Inst::Atomic { access, dst, operands } => {
+                let old = self.atomic(access, operands)?;
+                access.result_type().inspect(|_| self.set(dst, old));
                 return Ok(());
             }
             Inst::MemCopy { to, from, size } => {

@@ -2,13 +2,15 @@
 
 use super::bytecode::{Op, Position, Register, UNNAMED};
 use super::translate::{Translator, UNNAMED_ALIGN};
-use crate::ir::{BinaryOp, Condition, Conversion, Inst, Operand, Type, VReg};
+use crate::ir::{
+    AtomicAccess, AtomicOp, BinaryOp, Condition, Conversion, Inst, Operand, Type, UnaryOp, VReg,
+};
 
 impl Translator<'_> {
     pub(super) fn inst(&mut self, inst: &Inst<VReg>) {
         let d = inst.result().map_or(0, |dst| self.registers[dst]);
         let op = match *inst {
-            Inst::Nop | Inst::Expire { .. } | Inst::Phi { .. } => return,
+            Inst::Nop | Inst::Fence(_) | Inst::Expire { .. } | Inst::Phi { .. } => return,
             Inst::Copy { src, .. } => return self.write(d, src),
             Inst::Call { signature, dst, callee, args } => {
                 return self.call(signature, dst, callee, args);
@@ -43,6 +45,7 @@ impl Translator<'_> {
                 self.announce(volatile, ty, base, offset, true);
                 store(ty)(value, base, offset)
             }
+            Inst::Atomic { access, operands, .. } => self.atomic(access, d, operands),
             Inst::MemCopy { to, from, size } => {
                 let [to, from, size] = self.read_all([to, from, size]);
                 Op::Copy { to, from, size }
@@ -66,6 +69,36 @@ impl Translator<'_> {
             }
         };
         self.emit(op);
+    }
+
+    /// On one thread, it is a load and a store.
+    fn atomic(&mut self, access: AtomicAccess, d: Register, operands: [Operand<VReg>; 3]) -> Op {
+        let ([address, first, second], ty) = (self.read_all(operands), access.ty);
+        let (new, old) = (self.scratch(1), self.scratch(3));
+        let combine = |op| binary(op, ty, new, old, first);
+        let steps: &[Op] = match access.op {
+            AtomicOp::Load => return load(ty)(d, address, 0),
+            AtomicOp::Store => return store(ty)(first, address, 0),
+            AtomicOp::Exchange => &[Op::Move(new, first)],
+            AtomicOp::CompareExchange => {
+                let (differs, chosen) = (new, self.scratch(2));
+                &[
+                    Op::Compare(Condition::Ne, ty, differs, old, first),
+                    Op::Move(chosen, second),
+                    Op::MoveIf(chosen, differs, old),
+                    Op::Move(new, chosen),
+                ]
+            }
+            AtomicOp::Add => &[combine(BinaryOp::Add)],
+            AtomicOp::And => &[combine(BinaryOp::And)],
+            AtomicOp::Or => &[combine(BinaryOp::Or)],
+            AtomicOp::Xor => &[combine(BinaryOp::Xor)],
+            AtomicOp::Nand => &[combine(BinaryOp::And), Op::Unary(UnaryOp::Not, ty, new, new)],
+        };
+        self.emit(load(ty)(old, address, 0));
+        self.code.ops.extend(steps);
+        self.emit(store(ty)(new, address, 0));
+        Op::Move(d, old)
     }
 
     fn read_all(&mut self, [a, b, c]: [Operand<VReg>; 3]) -> [Register; 3] {

@@ -110,6 +110,11 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// The meaning of the next word, if it is one of `keywords`.
+    pub(super) fn accept_any<T: Copy>(&mut self, keywords: &[(T, &str)]) -> Option<T> {
+        keywords.iter().find(|(_, keyword)| self.accept_keyword(keyword)).map(|it| it.0)
+    }
+
     pub(super) fn expect_keyword(&mut self, keyword: &str) -> Parsed<()> {
         if self.accept_keyword(keyword) { Ok(()) } else { self.expected(&format!("'{keyword}'")) }
     }

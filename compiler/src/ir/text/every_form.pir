@@ -39,6 +39,11 @@ b2:
 
 function #1 @make(ptr %0) {
 b0:
+  %1 = atomic load i8 acquire %0
+  %2 = atomic compare_exchange i8 seq_cst %0, %1, -1
+  %3 = atomic nand i64 acq_rel @blank, 6
+  atomic store i8 release %0, %2
+  fence relaxed
   return %0
 }
 

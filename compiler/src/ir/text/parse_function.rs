@@ -36,12 +36,11 @@ impl UnitParser<'_> {
     /// `function [local] [inlining] result @name(parameters) { lines }`
     pub(super) fn function(&mut self) -> Parsed<()> {
         let linkage = self.linkage();
-        let inlining = Inlining::KEYWORDS.into_iter().find(|it| self.cursor.accept_keyword(it.1));
+        let inlining = self.cursor.accept_any(&Inlining::KEYWORDS);
         let result = self.result_type()?;
         let offset = self.cursor.offset();
         let symbol = self.define(SymbolKind::Function, linkage)?;
-        self.module.declarations.symbols[symbol].inlining =
-            inlining.map(|it| it.0).unwrap_or_default();
+        self.module.declarations.symbols[symbol].inlining = inlining.unwrap_or_default();
         let mut parser = FunctionParser::new(self, result);
         parser.parameters()?;
         parser.lines()?;

@@ -4,8 +4,8 @@ use super::cursor::{Parsed, Word, mistake};
 use super::parse_function::FunctionParser;
 use crate::entity::List;
 use crate::ir::{
-    BinaryOp, Block, Case, Condition, Conversion, Incoming, Inst, Operand, SignatureData,
-    Terminator, Type, UnaryOp, VReg,
+    AtomicAccess, AtomicOp, BinaryOp, Block, Case, Condition, Conversion, Incoming, Inst,
+    MemoryOrder, Operand, SignatureData, Terminator, Type, UnaryOp, VReg,
 };
 
 /// Stands for the result until its name has been looked up, which takes its type.
@@ -71,6 +71,8 @@ impl<'a> FunctionParser<'_, 'a> {
                 let (to, byte) = (self.operand(Type::Ptr)?, self.next_operand(Type::I8)?);
                 Inst::MemFill { to, byte, size: self.next_operand(Type::I64)? }
             }
+            "atomic" => self.atomic()?,
+            "fence" => Inst::Fence(self.memory_order()?),
             "call" => self.call()?,
             "alloca" => Inst::Alloca { dst, size: self.operand(Type::I64)? },
             "stacksave" => Inst::StackSave { dst },
@@ -102,6 +104,27 @@ impl<'a> FunctionParser<'_, 'a> {
         } else {
             mistake(opcode.offset, format!("unknown instruction '{}'", opcode.text))
         }
+    }
+
+    /// `atomic operation type order address {, value}`
+    fn atomic(&mut self) -> Parsed<Inst<VReg>> {
+        let cursor = &mut self.unit.cursor;
+        let Some(op) = cursor.accept_any(&AtomicOp::KEYWORDS) else {
+            return cursor.expected("an atomic operation");
+        };
+        let access = AtomicAccess { op, ty: cursor.ty()?, order: self.memory_order()? };
+        let mut operands = [self.operand(Type::Ptr)?, Operand::Imm(0), Operand::Imm(0)];
+        for operand in &mut operands[1..op.operand_count()] {
+            *operand = self.next_operand(access.ty)?;
+        }
+        Ok(Inst::Atomic { access, dst: VReg(0), operands })
+    }
+
+    fn memory_order(&mut self) -> Parsed<MemoryOrder> {
+        let cursor = &mut self.unit.cursor;
+        cursor
+            .accept_any(&MemoryOrder::KEYWORDS)
+            .map_or_else(|| cursor.expected("a memory order"), Ok)
     }
 
     /// `call result callee(type argument, … [, ..., type argument, …]) [into destination]`

@@ -168,6 +168,8 @@ impl<R: Entity> Printer<'_, R> {
                 write!(out, "cmp {} {}", condition.name(), ty.name())
             }
             Inst::Select { ty, .. } => write!(out, "select {}", ty.name()),
+            Inst::Atomic { access, .. } => access.fmt(out),
+            Inst::Fence(order) => write!(out, "fence {}", order.name()),
             Inst::MemCopy { .. } => out.write_str("memcpy"),
             Inst::MemFill { .. } => out.write_str("memset"),
             Inst::Alloca { .. } => out.write_str("alloca"),

@@ -187,7 +187,11 @@ impl<'a> Aliases<'a> {
                 (size.map(|size| self.location(body.pools.args[args.range()][0], 0, size)), true)
             }
             Inst::Load { volatile, .. } => (None, volatile),
-            Inst::VaStart { .. } | Inst::VaArg { .. } | Inst::StackRestore { .. } => (None, true),
+            Inst::Atomic { .. }
+            | Inst::Fence(_)
+            | Inst::VaStart { .. }
+            | Inst::VaArg { .. }
+            | Inst::StackRestore { .. } => (None, true),
             _ => (None, false),
         }
     }

@@ -5,7 +5,7 @@ use object::elf;
 use super::encode::{self, Flag, MOVK, MOVN, MOVZ, Opcode, Reg, put};
 use super::immediate::{self, ADDEND_BITS, TWO_STEP_LIMIT};
 use super::regs::{SCRATCH, SECOND_SCRATCH};
-use super::{branch, float, memory};
+use super::{atomic, branch, float, memory};
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
@@ -19,6 +19,7 @@ const SUB_IMMEDIATE: Opcode = Opcode("sub", 0x5100_0000);
 const ADD_EXTENDED: Opcode = Opcode("add", 0x0b20_6000);
 const ORR_IMMEDIATE: Opcode = Opcode("orr", 0x3200_0000);
 const MOV: Opcode = Opcode("mov", 0x2a00_0000);
+pub(super) const MVN: Opcode = Opcode("mvn", 0x2a20_0000);
 const CMP: Opcode = Opcode("cmp", 0x6b00_0000);
 const CSINC: Opcode = Opcode("csinc", 0x1a80_0400);
 const MSUB: Opcode = Opcode("msub", 0x1b00_8000);
@@ -68,6 +69,8 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
             put!(assembler, BL.1, "bl {name}");
         }
         MInst::Call { callee: Callee::Reg(reg), .. } => encode::indirect(assembler, BLR, reg),
+        MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => assembler.refer(branch::JUMP, target),
         MInst::Branch { test, target } => branch_if(assembler, test, target),
         MInst::JumpTable { index, table, .. } => jump_table(assembler, index, table),
@@ -150,7 +153,7 @@ fn unary(assembler: &mut Assembler, op: UnaryOp, result: PReg, src: Reg) {
     let dst = Reg::of(src.ty, result);
     match op {
         UnaryOp::Neg => encode::from_zero(assembler, Opcode("neg", 0x4b00_0000), dst, src),
-        UnaryOp::Not => encode::from_zero(assembler, Opcode("mvn", 0x2a20_0000), dst, src),
+        UnaryOp::Not => encode::from_zero(assembler, MVN, dst, src),
         UnaryOp::Clz => encode::two(assembler, CLZ, dst, src),
         UnaryOp::Ctz => {
             encode::two(assembler, Opcode("rbit", 0x5ac0_0000), dst, src);
@@ -165,7 +168,7 @@ fn unary(assembler: &mut Assembler, op: UnaryOp, result: PReg, src: Reg) {
     }
 }
 
-fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg) {
+pub(super) fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg) {
     use BinaryOp::*;
     let opcode = match op {
         Add | PtrAdd => ADD,

@@ -1,6 +1,7 @@
 //! Armv8.0-A.
 
 mod abi;
+mod atomic;
 mod branch;
 mod emit;
 mod encode;

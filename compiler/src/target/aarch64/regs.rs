@@ -38,6 +38,7 @@ pub(super) static MACHINE: Machine = Machine {
     stack_pointer: SP,
     frame_pointer: FP,
     call_target: PReg::integer(9),
+    atomic: super::atomic::REGISTERS,
     va_list: VaList::Banks {
         stack: 0,
         banks: [

@@ -10,7 +10,7 @@ use super::encode::{
     OP_IMM_32, OR, Opcode, SLLI, SRAI, SRLI, SUB, SUBW, XOR, XORI, rd, rs1,
 };
 use super::regs::{FLOAT_SCRATCH, RA, SCRATCH, SECOND_SCRATCH, ZERO, name};
-use super::{branch, float, memory};
+use super::{atomic, branch, float, memory};
 use crate::backend::assembler::{Assembler, listing};
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -64,6 +64,8 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         }
         MInst::Store { ty, src, address, .. } => memory::store(assembler, ty, src, address),
         MInst::Call { callee, .. } => call(assembler, callee),
+        MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => assembler.refer(branch::JUMP, target),
         MInst::Branch { test, target } => branch_if(assembler, test, target),
         MInst::JumpTable { index, table, .. } => jump_table(assembler, index, table),
@@ -129,7 +131,7 @@ fn extend(assembler: &mut Assembler, signed: bool, from: Type, dst: PReg, src: P
     }
 }
 
-fn binary(op: BinaryOp, ty: Type) -> Opcode {
+pub(super) fn binary(op: BinaryOp, ty: Type) -> Opcode {
     use BinaryOp::*;
     let sized = |long, word, funct3, funct7| match ty {
         Type::I32 => Opcode::new(word, OP_32, funct3, funct7),

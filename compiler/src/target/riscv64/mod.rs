@@ -1,6 +1,7 @@
 //! RV64GC. Every instruction that has a compressed encoding gets it.
 
 mod abi;
+mod atomic;
 mod branch;
 mod compress;
 mod emit;

@@ -37,6 +37,7 @@ pub(super) static MACHINE: Machine = Machine {
     frame_pointer: FP,
     // Not t0, through which a jump is predicted as a return.
     call_target: PReg::integer(6),
+    atomic: super::atomic::REGISTERS,
     va_list: VaList::Pointer,
     sign_extends_words: true,
     missing_operations: &[UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount, UnaryOp::Bswap],

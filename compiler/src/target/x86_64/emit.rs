@@ -5,7 +5,7 @@
 
 use super::encode::{self, Flag, Immediate, Opcode, Reference, Rm};
 use super::regs::{RDX, SCRATCH};
-use super::{float, x87};
+use super::{atomic, float, x87};
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -14,7 +14,7 @@ use crate::ir::{BinaryOp, Condition, Conversion, Type, UnaryOp};
 const LOAD: Opcode = Opcode("mov", &[0x8b]);
 const LEA: Opcode = Opcode("lea", &[0x8d]);
 pub(super) const TEST: Opcode = Opcode("test", &[0x85]);
-const NOT: (Opcode, u8) = (Opcode("not", &[0xf7]), 2);
+pub(super) const NOT: (Opcode, u8) = (Opcode("not", &[0xf7]), 2);
 const NEG: (Opcode, u8) = (Opcode("neg", &[0xf7]), 3);
 
 /// One of the classic arithmetic instructions: its `reg, r/m` opcode, from which the others follow.
@@ -82,6 +82,8 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Call { callee: Callee::Reg(reg), .. } => {
             encode::indirect(assembler, ("call", 2), reg)
         }
+        MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => Reference::Jump.to(assembler, target),
         MInst::Branch { test, target } => branch(assembler, test, target),
         MInst::JumpTable { index, table, .. } => {

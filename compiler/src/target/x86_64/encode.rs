@@ -68,7 +68,7 @@ impl Bytes {
     /// The prefixes and the opcode. `rex` is zero if no REX prefix is needed.
     #[inline]
     fn opcode(&mut self, opcode: &[u8], rex: u8) {
-        let prefixes = usize::from(matches!(opcode[0], OPERAND_SIZE_PREFIX | 0xf2 | 0xf3));
+        let prefixes = usize::from(matches!(opcode[0], OPERAND_SIZE_PREFIX | 0xf0 | 0xf2 | 0xf3));
         opcode[..prefixes].iter().for_each(|&byte| self.push(byte));
         if rex != 0 {
             self.push(REX | rex);

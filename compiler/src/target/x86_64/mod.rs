@@ -1,6 +1,7 @@
 //! x86-64 with SSE2 and nothing newer.
 
 mod abi;
+mod atomic;
 mod emit;
 mod encode;
 mod float;

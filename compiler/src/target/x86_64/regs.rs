@@ -11,7 +11,7 @@ pub(super) const RDX: PReg = PReg::integer(2);
 const RBX: PReg = PReg::integer(3);
 pub(super) const RSP: PReg = PReg::integer(4);
 pub(super) const RBP: PReg = PReg::integer(5);
-const RSI: PReg = PReg::integer(6);
+pub(super) const RSI: PReg = PReg::integer(6);
 const RDI: PReg = PReg::integer(7);
 const R8: PReg = PReg::integer(8);
 const R9: PReg = PReg::integer(9);
@@ -36,6 +36,7 @@ pub(super) static MACHINE: Machine = Machine {
     stack_pointer: RSP,
     frame_pointer: RBP,
     call_target: R10,
+    atomic: super::atomic::REGISTERS,
     va_list: VaList::Banks {
         stack: 8,
         banks: [

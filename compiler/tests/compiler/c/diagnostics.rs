@@ -63,7 +63,10 @@ void *p = &&nowhere; => only inside a function
 void *f(void) { return &&nowhere; } => 'nowhere' is not defined
 void f(void) { asm("nop"); } => not supported
 _Thread_local int x; => not supported
-_Atomic int x; int f(void) { return x; } => not supported
+float f(float *p) { return __atomic_fetch_add(p, 1, 0); } => cannot apply to 'float *'
+int f(int x) { return __sync_fetch_and_add(x, 1); } => cannot apply to 'int'
+void f(long *p, int *q) { __atomic_load(p, q, 0); } => the atomic object's size
+void f(_Atomic float *p) { *p %= 2; } => invalid operands
 typedef int v __attribute__((vector_size(16))); void f(v x) {} => not supported
 "#;
 
