@@ -30,7 +30,8 @@ pub use error::{Error, ErrorKind};
 pub use extension::{Allocated, Extension, Home};
 pub use ir::{
     AbiType, Aggregate, AtomicOp, BinaryOp, Condition, Conversion, Data, Field, Inlining, Linkage,
-    MemoryOrder, Module, Operation, Signature, Slot, Symbol, SymbolKind, Type, UnaryOp,
+    MemoryOrder, Module, Operation, Signature, Slot, Strength, Symbol, SymbolAttributes,
+    SymbolKind, Type, UnaryOp, Visibility,
 };
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};

@@ -46,6 +46,9 @@ pub struct Options {
     /// Whether the code may go into a shared library, where another definition can replace any global
     /// symbol. Code is position-independent in either case.
     pub shared: bool,
+    /// Whether to find thread-local data by calling `__tls_get_addr`, as `shared` code does anyway and
+    /// as an [`Image`](crate::Image) needs.
+    pub dynamic_tls: bool,
     /// Whether to keep the text that [`Object::assembly`](crate::Object::assembly) needs.
     pub assembly: bool,
     /// Whether to run the verifiers and the allocation checker after every stage.
@@ -72,6 +75,7 @@ impl Options {
             level,
             fold: true,
             shared: false,
+            dynamic_tls: false,
             assembly: false,
             verify: false,
             disabled_passes: Vec::new(),

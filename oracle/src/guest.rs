@@ -24,14 +24,14 @@ macro_rules! embedded {
 type Files = &'static [(&'static str, &'static str)];
 
 const HEADERS: Files = embedded!("include":
-    "alloca.h", "assert.h", "ctype.h", "errno.h", "inttypes.h", "math.h", "stdio.h", "stdlib.h",
-    "string.h", "sys/types.h");
+    "alloca.h", "assert.h", "ctype.h", "errno.h", "inttypes.h", "math.h", "setjmp.h", "stdio.h",
+    "stdlib.h", "string.h", "sys/types.h");
 const PRIVATE_HEADERS: Files = embedded!("src": "float_bits.h", "format.h", "host.h");
 const SOURCES: Files = embedded!("src":
     "stdio.c", "format.c", "format_float.c", "ctype.c", "exit.c", "integer.c", "malloc.c", "math.c",
     "sort.c", "string.c", "complex.c");
-/// The interpreters have their own, which keep track of what they know about each byte.
-const NATIVE_SOURCES: Files = embedded!("src": "memory.c", "wide.c");
+/// The interpreters have their own, which keep track of what they know about each byte, or need none.
+const NATIVE_SOURCES: Files = embedded!("src": "memory.c", "thread.c", "wide.c");
 
 /// What the library prints before it aborts, when asked for something that it lacks.
 const LACKS: &str = "\n__plumb_lacks: ";
@@ -39,6 +39,7 @@ const LACKS: &str = "\n__plumb_lacks: ";
 /// The options for a program that sees these headers and none of the machine's.
 pub(crate) fn options(target: Target, level: Level) -> Options {
     let mut options = Options::new(target, level);
+    options.dynamic_tls = true;
     options.c.standard_folders = false;
     options.c.headers = headers(HEADERS).collect();
     options.c.warnings.silence();

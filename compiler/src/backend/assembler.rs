@@ -286,6 +286,10 @@ impl<'a> Assembler<'a> {
         SymbolName(&self.declarations.symbols[symbol].name)
     }
 
+    pub(crate) fn thread_resolver(&self) -> Symbol {
+        self.declarations.thread_resolver.expect("it is declared with any thread-local symbol")
+    }
+
     pub(crate) fn label_name(&self, label: CodeLabel) -> LabelName {
         LabelName(self.function, label)
     }

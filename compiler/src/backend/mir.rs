@@ -105,6 +105,8 @@ pub(crate) enum Callee {
     Symbol(Symbol),
     /// The address is one of the call's tied inputs.
     Reg(PReg),
+    /// `__tls_get_addr` for this symbol, in the exact sequence that linkers know how to shorten.
+    ThreadLocal(Symbol),
 }
 
 /// An operation on the stack of the x87, which nothing else touches but a call's result.
@@ -141,6 +143,11 @@ pub(crate) enum MInst<R> {
     },
     /// Loads a symbol's address from the global offset table.
     GotLoad {
+        dst: R,
+        symbol: Symbol,
+    },
+    /// Adds the thread pointer to a thread-local symbol's offset from the global offset table.
+    ThreadAddress {
         dst: R,
         symbol: Symbol,
     },
@@ -284,6 +291,7 @@ impl<R: Copy> MInst<R> {
             Const { ty, dst, bits } => Const { ty, dst: output!(dst), bits },
             Lea { dst, address } => Lea { address: address.map(|r| input!(r)), dst: output!(dst) },
             GotLoad { dst, symbol } => GotLoad { dst: output!(dst), symbol },
+            ThreadAddress { dst, symbol } => ThreadAddress { dst: output!(dst), symbol },
             Unary { op, ty, dst, src } => Unary { op, ty, src: input!(src), dst: output!(dst) },
             Binary { op, ty, dst, lhs, rhs } => {
                 let fixed = target.fixed_registers(op, matches!(rhs, Source::Reg(_)));
@@ -366,6 +374,7 @@ impl<R: Copy> MInst<R> {
             | Const { dst, .. }
             | Lea { dst, .. }
             | GotLoad { dst, .. }
+            | ThreadAddress { dst, .. }
             | Unary { dst, .. }
             | Binary { dst, .. }
             | Convert { dst, .. }

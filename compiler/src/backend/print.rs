@@ -89,6 +89,7 @@ impl<R: Display> Display for Shown<'_, R> {
             Const { ty, dst, bits } => write!(f, "{dst} = const {} {bits}", ty.name()),
             Lea { dst, address } => write!(f, "{dst} = address {address}"),
             GotLoad { dst, symbol } => write!(f, "{dst} = got @{}", symbol.0),
+            ThreadAddress { dst, symbol } => write!(f, "{dst} = thread @{}", symbol.0),
             Unary { op, ty, dst, src } => write!(f, "{dst} = {} {} {src}", op.name(), ty.name()),
             Binary { op, ty, dst, lhs, rhs } => {
                 write!(f, "{dst} = {} {} {lhs}, {rhs}", op.name(), ty.name())
@@ -114,6 +115,9 @@ impl<R: Display> Display for Shown<'_, R> {
             X87(inst) => inst.fmt(f),
             Call { callee: Callee::Symbol(symbol), inputs, outputs } => {
                 write!(f, "({}) = call @{}({})", ties(outputs), symbol.0, ties(inputs))
+            }
+            Call { callee: Callee::ThreadLocal(symbol), outputs, .. } => {
+                write!(f, "({}) = call thread @{}", ties(outputs), symbol.0)
             }
             Call { callee: Callee::Reg(reg), inputs, outputs } => {
                 write!(f, "({}) = call {reg}({})", ties(outputs), ties(inputs))

@@ -4,7 +4,7 @@ use super::Builder;
 use super::control::LabelState;
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Data, Field, Inlining, Linkage, Operand, Parameter,
-    Signature, Slot, Symbol, SymbolKind, Type, verify,
+    Signature, Slot, Symbol, SymbolAttributes, SymbolKind, Type, verify,
 };
 
 impl Builder<'_> {
@@ -33,6 +33,21 @@ impl Builder<'_> {
     pub fn set_inlining(&mut self, symbol: Symbol, inlining: Inlining) {
         if self.check_symbol(symbol) {
             self.declarations.symbols[symbol].inlining = inlining;
+        }
+    }
+
+    /// Replaces the attributes of `symbol`. It must be made thread-local before its first use.
+    pub fn set_attributes(&mut self, symbol: Symbol, attributes: SymbolAttributes) {
+        if self.check_symbol(symbol) {
+            self.declarations.set_attributes(symbol, attributes);
+        }
+    }
+
+    /// Defines `symbol` as another name for `target`, a function or data object that this unit defines.
+    pub fn define_alias(&mut self, symbol: Symbol, target: Symbol) {
+        if self.check_symbol(target) && self.define(symbol, self.declarations.symbols[target].kind)
+        {
+            self.declarations.symbols[symbol].alias = Some(target);
         }
     }
 
@@ -212,7 +227,7 @@ impl Builder<'_> {
         self.check(verify::layout(size, align));
     }
 
-    fn check(&mut self, outcome: Result<(), String>) {
+    pub(super) fn check(&mut self, outcome: Result<(), String>) {
         if let Err(problem) = outcome {
             self.fail(&problem);
         }

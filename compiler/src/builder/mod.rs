@@ -91,6 +91,7 @@ impl<'a> Builder<'a> {
     /// Ends the unit. Its functions have gone to the sink.
     pub(crate) fn finish(mut self) -> Result<Declarations, Error> {
         self.require(self.function.is_none(), "the function was never ended");
+        self.check(self.declarations.check_symbols());
         self.error.map_or(Ok(self.declarations), Err)
     }
 

@@ -9,7 +9,7 @@ use super::names::Name;
 use super::token::Position;
 use super::types::Type;
 use crate::entity::entity;
-use crate::ir::Inlining;
+use crate::ir::{Inlining, Visibility};
 
 entity! {
     /// A function or an object of static storage duration.
@@ -36,6 +36,8 @@ pub(crate) enum Definition {
     Data(Contents),
     /// A function that has been checked but not compiled.
     Waiting(Box<Body>),
+    /// Another name for the global that has this name in assembly text.
+    Alias(Name),
     /// It has been handed to the builder.
     Emitted,
 }
@@ -67,6 +69,35 @@ impl Inline {
     }
 }
 
+/// What attributes, pragmas and `_Thread_local` tell the linker about a global.
+#[derive(Clone, Copy, Default, Debug)]
+pub(crate) struct Linking {
+    pub(crate) is_weak: bool,
+    pub(crate) is_thread_local: bool,
+    pub(crate) is_common: Option<bool>,
+    pub(crate) visibility: Option<Visibility>,
+    pub(crate) section: Option<Name>,
+    /// Each has a priority.
+    pub(crate) constructor: Option<u16>,
+    pub(crate) destructor: Option<u16>,
+}
+
+impl Linking {
+    /// That of a constructor or destructor that states none.
+    pub(crate) const LAST_PRIORITY: u16 = u16::MAX;
+
+    /// Adds what a `later` declaration says.
+    pub(crate) fn merge(&mut self, later: Linking) {
+        self.is_weak |= later.is_weak;
+        self.is_thread_local |= later.is_thread_local;
+        self.is_common = later.is_common.or(self.is_common);
+        self.visibility = self.visibility.or(later.visibility);
+        self.section = self.section.or(later.section);
+        self.constructor = later.constructor.or(self.constructor);
+        self.destructor = later.destructor.or(self.destructor);
+    }
+}
+
 pub(crate) struct Global {
     pub(crate) origin: Origin,
     pub(crate) ty: Type,
@@ -88,6 +119,7 @@ pub(crate) struct Global {
     pub(crate) never_returns: bool,
     pub(crate) returns_twice: bool,
     pub(crate) inline: Inline,
+    pub(crate) linking: Linking,
     /// A property that cannot be compiled. Headers may declare such a global, but it is an error to
     /// use or define it.
     pub(crate) unsupported: Option<&'static str>,
@@ -109,6 +141,7 @@ impl Global {
             never_returns: false,
             returns_twice: false,
             inline: Inline::default(),
+            linking: Linking::default(),
             unsupported: None,
         }
     }
@@ -127,11 +160,17 @@ impl Global {
         }
     }
 
+    /// Whether this unit has the definition that its symbol stands for.
+    pub(crate) fn is_defined(&self) -> bool {
+        !matches!(self.definition, Definition::None) && !self.is_inline_only()
+    }
+
     /// Whether this is a function with external linkage whose body, so far, is only an inline
     /// definition: the symbol is defined in another unit.
     pub(crate) fn is_inline_only(&self) -> bool {
         matches!(self.origin, Origin::External(_))
             && self.inline.is_declared
+            && !matches!(self.definition, Definition::Alias(_))
             && (self.inline.is_replaceable || !self.inline.has_plain_declaration)
     }
 }

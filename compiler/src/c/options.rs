@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::diagnostics::Warnings;
+use crate::ir::Visibility;
 
 /// An edition of ISO C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -74,6 +75,10 @@ pub struct COptions {
     /// Whether a call of `abs`, `fabs`, `alloca` and their like may be replaced by what the C library
     /// would do. `-fno-builtin` and `-ffreestanding` switch it off.
     pub builtins: bool,
+    /// `-fcommon`: whether several units may have a tentative definition of one variable.
+    pub common: bool,
+    /// `-fvisibility=`: that of the definitions that state none.
+    pub visibility: Visibility,
     /// What kind of text the source is.
     pub source_kind: SourceKind,
     /// `-D` and `-U`, in order.
@@ -108,6 +113,8 @@ impl Default for COptions {
             standard: Standard::default(),
             gnu: true,
             builtins: true,
+            common: false,
+            visibility: Visibility::Default,
             source_kind: SourceKind::default(),
             macros: Vec::new(),
             forced_includes: Vec::new(),

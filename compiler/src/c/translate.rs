@@ -27,7 +27,7 @@ pub(crate) fn translate(
 ) -> Result<(), Error> {
     let source = Preprocessor::new(&options.c, options.target, FEATURES, path, text);
     let checker = Checker::new(Unit::new(source, DataModel::of(options.target)));
-    let (mut parser, mut output) = (Parser::new(checker, &options.c), Output::default());
+    let (mut parser, mut output) = (Parser::new(checker, &options.c), Output::new(&options.c));
     loop {
         let function = parser.next_function();
         let Checker { unit, body, .. } = &mut parser.check;

@@ -3,7 +3,7 @@
 use super::ast::{Body, ExpressionId};
 use super::constant::Evaluator;
 use super::diagnostics::Warning;
-use super::globals::{Global, GlobalId};
+use super::globals::{Definition, Global, GlobalId, Origin};
 use super::names::Name;
 use super::preprocess::Preprocessor;
 use super::token::Position;
@@ -18,6 +18,9 @@ pub(crate) const MAX_OBJECT_SIZE: u64 = 2047 << 20;
 pub(crate) struct Reported;
 
 pub(crate) type Checked<T> = Result<T, Reported>;
+
+/// How many aliases may lead to each other, which also ends a cycle of them.
+const MAX_ALIAS_CHAIN: usize = 64;
 
 pub(crate) struct Unit<'a> {
     /// Gives the tokens, and owns the names and the diagnostics.
@@ -39,6 +42,20 @@ impl<'a> Unit<'a> {
 
     pub(crate) fn text(&self, name: Name) -> &str {
         self.source.names().text(name)
+    }
+
+    /// The function or object that the alias `id` stands for in the end, if the unit defines one.
+    pub(crate) fn aliased(&self, mut id: GlobalId) -> Option<GlobalId> {
+        for _ in 0..MAX_ALIAS_CHAIN {
+            let Definition::Alias(wanted) = self.globals[id].definition else { return Some(id) };
+            let is_wanted = |global: &Global| match (global.origin, &global.assembler_name) {
+                (_, Some(label)) => **label == *self.text(wanted),
+                (Origin::External(name) | Origin::Internal(name), _) => name == wanted,
+                _ => false,
+            };
+            id = self.globals.iter().find(|(_, it)| is_wanted(it) && it.is_defined())?.0;
+        }
+        None
     }
 
     pub(crate) fn describe(&self, ty: Type) -> String {

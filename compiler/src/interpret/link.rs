@@ -1,5 +1,6 @@
 //! Resolves the symbols of several units, for either interpreter.
 
+use std::cell::RefCell;
 use std::sync::OnceLock;
 
 use super::outcome::{FaultKind, Global, Stop};
@@ -8,8 +9,8 @@ use super::{Settings, Unit};
 use crate::entity::Table;
 use crate::error::Error;
 use crate::ir::{
-    AbiType, Data, Declarations, Function, Libcall, Linkage, SignatureData, Symbol, SymbolData,
-    Type,
+    self, AbiType, Data, Declarations, Function, Libcall, Linkage, SignatureData, Strength, Symbol,
+    SymbolData, Type,
 };
 
 /// No limit on memory counts for more than this, so that an offset always fits 32 bits.
@@ -28,12 +29,15 @@ pub(super) enum HostCall {
     Free,
     Copy,
     Fill,
+    NextDestructor,
+    SetJump,
+    LongJump,
 }
 
 impl HostCall {
-    pub(super) const ALL: [HostCall; 7] = {
+    pub(super) const ALL: [HostCall; 10] = {
         use HostCall::*;
-        [Write, Exit, Abort, Allocate, Free, Copy, Fill]
+        [Write, Exit, Abort, Allocate, Free, Copy, Fill, NextDestructor, SetJump, LongJump]
     };
 
     /// Its name, parameters and result.
@@ -47,6 +51,9 @@ impl HostCall {
             HostCall::Free => ("__plumb_free", &[Ptr], None),
             HostCall::Copy => ("memcpy", &[Ptr, Ptr, I64], Some(Ptr)),
             HostCall::Fill => ("memset", &[Ptr, I32, I64], Some(Ptr)),
+            HostCall::NextDestructor => ("__plumb_next_destructor", &[], Some(Ptr)),
+            HostCall::SetJump => ("setjmp", &[Ptr], Some(I32)),
+            HostCall::LongJump => ("longjmp", &[Ptr, I32], None),
         }
     }
 }
@@ -61,7 +68,7 @@ pub(super) enum Definition {
     Host(HostCall),
     /// An index into [`Libcall::ALL`]. The interpreters supply these too.
     Libcall(usize),
-    /// Nothing refers to the symbol.
+    /// Nothing refers to the symbol, or it is weak and nothing defines it.
     Absent,
 }
 
@@ -110,19 +117,31 @@ pub(super) struct Program<'a> {
     pub(super) definitions: Vec<Table<Symbol, Definition>>,
     /// An index into `routines`. Its parameters are a prefix of `argc`, `argv` and `envp`.
     pub(super) entry: usize,
+    /// Like the entry. The destructors are those that have not been called yet, the next one last.
+    pub(super) constructors: Vec<usize>,
+    destructors: RefCell<Vec<usize>>,
 }
 
 impl<'a> Program<'a> {
     pub(super) fn link(units: &[&'a Unit], settings: &Settings) -> Result<Program<'a>, Error> {
-        let mut program =
-            Program { routines: vec![], objects: vec![], definitions: vec![], entry: 0 };
+        let mut program = Program {
+            routines: vec![],
+            objects: vec![],
+            definitions: vec![],
+            entry: 0,
+            constructors: vec![],
+            destructors: RefCell::default(),
+        };
         for unit in units {
             program.add(unit);
         }
         for index in 0..units.len() {
             program.resolve(units, index)?;
         }
-        program.entry = program.find_entry(units, &settings.entry)?;
+        let entry =
+            program.find(units, &settings.entry).ok_or_else(|| undefined(&settings.entry))?;
+        program.entry = program.as_entry(entry, &settings.entry)?;
+        program.find_hooks(units)?;
         let padded = |object: &DataObject| object.data.size + u64::from(object.data.align);
         let size: u64 = program.objects.iter().map(padded).sum();
         let limit = settings.data_limit.min(MAX_REGION);
@@ -146,42 +165,75 @@ impl<'a> Program<'a> {
             definitions[*symbol] = Definition::Object(self.objects.len());
             self.objects.push(DataObject { unit, symbol: &declarations.symbols[*symbol], data });
         }
+        declarations.aliases().for_each(|(alias, target)| definitions[alias] = definitions[target]);
         self.definitions.push(definitions);
     }
 
-    /// Points each global symbol that a unit uses at the first definition of its name.
+    /// Points each global symbol that a unit uses at the definition that stands for its name.
     fn resolve(&mut self, units: &[&Unit], index: usize) -> Result<(), Error> {
         let unit = units[index];
         for (symbol, data) in unit.module.declarations.symbols.iter() {
             if !unit.used[symbol] {
                 continue;
             }
-            let own = Some(self.definitions[index][symbol]).filter(|&it| it != Definition::Absent);
-            let found = match (data.linkage, own) {
-                (Linkage::Local, _) => own,
-                (Linkage::Global, Some(_)) => self.find(&units[..index], &data.name).or(own),
-                (Linkage::Global, None) => {
-                    self.find(units, &data.name).or_else(|| supplied(&data.name))
+            let found = match data.linkage {
+                Linkage::Local => {
+                    Some(self.definitions[index][symbol]).filter(|&it| it != Definition::Absent)
                 }
+                Linkage::Global => self.find(units, &data.name).or_else(|| supplied(&data.name)),
             };
-            self.definitions[index][symbol] = found.ok_or_else(|| undefined(&data.name))?;
+            let missing =
+                (data.attributes.strength == Strength::Weak).then_some(Definition::Absent);
+            self.definitions[index][symbol] =
+                found.or(missing).ok_or_else(|| undefined(&data.name))?;
         }
         Ok(())
     }
 
+    /// The first of the strongest definitions of `name`.
     fn find(&self, units: &[&Unit], name: &str) -> Option<Definition> {
-        units.iter().zip(&self.definitions).find_map(|(unit, definitions)| {
+        let candidates = units.iter().zip(&self.definitions).filter_map(|(unit, definitions)| {
             let declarations = &unit.module.declarations;
             let symbol = declarations.find(name)?;
             let data = &declarations.symbols[symbol];
-            let exported = data.defined && data.linkage == Linkage::Global;
-            Some(definitions[symbol]).filter(|&found| exported && found != Definition::Absent)
-        })
+            let size = match definitions[symbol] {
+                _ if !data.defined || data.linkage == Linkage::Local => return None,
+                Definition::Absent => return None,
+                Definition::Object(index) => self.objects[index].data.size,
+                _ => 0,
+            };
+            Some((data.attributes.strength.rank(size), definitions[symbol]))
+        });
+        let mut best = None;
+        for (rank, definition) in candidates {
+            if rank.0 == Strength::Strong {
+                return Some(definition);
+            }
+            best = best.filter(|&(earlier, _)| earlier >= rank).or(Some((rank, definition)));
+        }
+        best.map(|(_, definition)| definition)
     }
 
-    fn find_entry(&self, units: &[&Unit], name: &str) -> Result<usize, Error> {
-        let Definition::Routine(index) = self.find(units, name).ok_or_else(|| undefined(name))?
-        else {
+    fn find_hooks(&mut self, units: &[&Unit]) -> Result<(), Error> {
+        let [constructors, destructors] = ir::hooks(units.iter().map(|it| &it.module.declarations));
+        let routine = |(unit, symbol): (usize, Symbol)| {
+            let name = &units[unit].module.declarations.symbols[symbol].name;
+            self.as_entry(self.definitions[unit][symbol], name)
+        };
+        let constructors = constructors.into_iter().map(routine).collect::<Result<_, _>>()?;
+        let destructors = destructors.into_iter().rev().map(routine).collect::<Result<_, _>>()?;
+        (self.constructors, self.destructors) = (constructors, RefCell::new(destructors));
+        Ok(())
+    }
+
+    /// Takes the destructor that is to be called next off the list.
+    pub(super) fn next_destructor(&self) -> Option<usize> {
+        self.destructors.borrow_mut().pop()
+    }
+
+    /// The routine that `definition` is, if the host can call it as it calls `main`.
+    fn as_entry(&self, definition: Definition, name: &str) -> Result<usize, Error> {
+        let Definition::Routine(index) = definition else {
             return Err(Error::input(format!("error: '{name}' is not a function")));
         };
         let Routine { declarations, function, .. } = self.routines[index];

@@ -86,7 +86,7 @@ impl Settings {
 
 /// Links `units` by name and runs the entry function.
 ///
-/// Where several units define a global symbol, the first one's stands, so a library goes last. It is
+/// Where several units define a global symbol, the first of the strongest stands, so a library goes last. It is
 /// an error if a unit uses a symbol that is neither defined nor one of the host's, or if the data
 /// exceeds its limit. All that happens after linking is told by the outcome.
 pub fn run(engine: Engine, units: &[&Unit], settings: &Settings) -> Result<Outcome, Error> {

@@ -17,6 +17,7 @@ mod module;
 mod ops;
 mod rename;
 mod replay;
+mod symbol;
 pub(crate) mod text;
 mod types;
 mod typing;
@@ -37,4 +38,6 @@ pub(crate) use module::{
 };
 pub use ops::{BinaryOp, Condition, Conversion, UnaryOp};
 pub(crate) use replay::replay;
+pub(crate) use symbol::{Hook, hooks, keyword};
+pub use symbol::{Strength, SymbolAttributes, Visibility};
 pub use types::Type;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Body, Type, VReg};
+use super::{Body, Strength, SymbolAttributes, Type, VReg, Visibility};
 use crate::entity::{Table, entity};
 
 entity! {
@@ -77,13 +77,18 @@ pub(crate) struct SymbolData {
     pub(crate) linkage: Linkage,
     pub(crate) defined: bool,
     pub(crate) inlining: Inlining,
+    pub(crate) attributes: SymbolAttributes,
+    /// The definition that this symbol is another name for.
+    pub(crate) alias: Option<Symbol>,
 }
 
 impl SymbolData {
-    /// Whether the symbol is sure to mean this unit's definition. In a `shared` library, another
-    /// definition can replace a global one.
+    /// Whether the symbol is sure to be in the same executable or library, and if this unit defines
+    /// it, to mean that definition. In a `shared` library, another can replace a visible one.
     pub(crate) fn binds_locally(&self, shared: bool) -> bool {
-        self.linkage == Linkage::Local || (self.defined && !shared)
+        let SymbolAttributes { strength, visibility, .. } = self.attributes;
+        let stays = visibility == Visibility::Hidden || (self.defined && !shared);
+        self.linkage == Linkage::Local || (stays && strength == Strength::Strong)
     }
 }
 
@@ -233,6 +238,10 @@ impl Data {
         Data { writable: false, ..self }
     }
 
+    pub(crate) fn is_zero(&self) -> bool {
+        self.addresses.is_empty() && self.bytes.iter().all(|&byte| byte == 0)
+    }
+
     /// Makes the eight bytes at `offset` the address of `symbol` plus `addend`.
     pub fn set_address(&mut self, offset: u64, symbol: Symbol, addend: i64) {
         self.addresses.push(DataAddress { offset, symbol, addend });
@@ -247,6 +256,8 @@ pub(crate) struct Declarations {
     pub(crate) aggregates: Table<Aggregate, AggregateData>,
     /// In order of definition.
     pub(crate) data: Vec<(Symbol, Data)>,
+    /// `__tls_get_addr`, which is declared with the first thread-local symbol.
+    pub(crate) thread_resolver: Option<Symbol>,
     symbol_ids: HashMap<Box<str>, Symbol>,
     signature_ids: HashMap<SignatureData, Signature>,
     aggregate_ids: HashMap<AggregateData, Aggregate>,
@@ -259,6 +270,7 @@ impl Default for Declarations {
             signatures: Table::default(),
             aggregates: Table::default(),
             data: Vec::new(),
+            thread_resolver: None,
             symbol_ids: HashMap::new(),
             signature_ids: HashMap::new(),
             aggregate_ids: HashMap::new(),
@@ -278,6 +290,7 @@ impl Declarations {
             signatures: self.signatures.clone(),
             aggregates: self.aggregates.clone(),
             data: Vec::new(),
+            thread_resolver: self.thread_resolver,
             symbol_ids: self.symbol_ids.clone(),
             signature_ids: self.signature_ids.clone(),
             aggregate_ids: self.aggregate_ids.clone(),
@@ -303,6 +316,8 @@ impl Declarations {
             linkage,
             defined: false,
             inlining: Inlining::Unstated,
+            attributes: SymbolAttributes::default(),
+            alias: None,
         });
         self.symbol_ids.insert(name.into(), symbol);
         symbol

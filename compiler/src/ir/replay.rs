@@ -77,7 +77,12 @@ struct Replayer<'a, 'b> {
 impl Replayer<'_, '_> {
     fn declare(&mut self) {
         for symbol in self.declarations.symbols.values() {
-            self.symbols.push(self.builder.declare(&symbol.name, symbol.kind, symbol.linkage));
+            let new = self.builder.declare(&symbol.name, symbol.kind, symbol.linkage);
+            self.builder.set_attributes(new, symbol.attributes.clone());
+            self.symbols.push(new);
+        }
+        for (alias, target) in self.declarations.aliases() {
+            self.builder.define_alias(self.symbols[alias], self.symbols[target]);
         }
         for data in self.declarations.aggregates.values() {
             self.aggregates.push(self.builder.intern_aggregate(data.clone()));

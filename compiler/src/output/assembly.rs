@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use super::sections::{self, Section};
+use super::sections::{self, Kind, Layout, Section};
 use super::{Object, SymbolName};
-use crate::ir::{Data, Linkage, Symbol, Type};
+use crate::ir::{Data, Linkage, Strength, Symbol, SymbolAttributes, Type, Visibility, keyword};
 use crate::target::Target;
 
 const BYTES_PER_LINE: usize = 64;
@@ -29,23 +29,34 @@ impl fmt::Display for File<'_> {
             // As in an ELF file of our own, the distances in the code are final.
             writeln!(out, "\t.option norelax")?;
         }
-        writeln!(out, "\t.text")?;
-        let align = self.object.target.machine().function_align;
-        for function in &self.object.functions {
-            let name = self.begin(out, function.symbol, "function", align)?;
+        let Object { target, declarations, functions, .. } = self.object;
+        let layout = Layout::of(self.object);
+        let (mut places, mut current) = (layout.definitions.iter(), None);
+        let mut enter = |out: &mut Formatter| match places.next().map(|it| it.section) {
+            Some(next) if current.replace(next) != Some(next) => {
+                write_section(out, &layout.sections[next])
+            }
+            _ => Ok(()),
+        };
+        for function in functions {
+            enter(out)?;
+            let name =
+                self.begin(out, function.symbol, "function", target.machine().function_align)?;
             out.write_str(&self.listing[function.listing.clone()])?;
             writeln!(out, "\t.size {name}, . - {name}")?;
         }
-        let mut current = Section::Text;
-        for (symbol, data) in &self.object.declarations.data {
-            let section = Section::of(data);
-            if std::mem::replace(&mut current, section) != section {
-                let flags = if section == Section::ReadOnly { "a" } else { "aw" };
-                writeln!(out, "\n\t.section {}, \"{flags}\"", section.name())?;
+        for (symbol, data) in &declarations.data {
+            enter(out)?;
+            self.data(out, *symbol, data)?;
+        }
+        for (alias, target) in declarations.aliases() {
+            self.linkage(out, alias)?;
+            writeln!(out, "\t.set {}, {}", self.name(alias), self.name(target))?;
+        }
+        for (symbol, declared) in self.object.imports() {
+            if declared.attributes != SymbolAttributes::default() {
+                self.linkage(out, symbol)?;
             }
-            let name = self.begin(out, *symbol, "object", data.align)?;
-            self.contents(out, data)?;
-            writeln!(out, "\t.size {name}, {}", data.size)?;
         }
         writeln!(out, "\n\t.section .note.GNU-stack, \"\", @progbits")
     }
@@ -65,11 +76,29 @@ impl File<'_> {
     ) -> Result<SymbolName<'_>, fmt::Error> {
         let name = self.name(symbol);
         writeln!(out, "\n\t.balign {align}")?;
-        if self.object.declarations.symbols[symbol].linkage == Linkage::Global {
-            writeln!(out, "\t.globl {name}")?;
-        }
+        self.linkage(out, symbol)?;
         writeln!(out, "\t.type {name}, @{kind}\n{name}:")?;
         Ok(name)
+    }
+
+    fn linkage(&self, out: &mut Formatter, symbol: Symbol) -> fmt::Result {
+        let declared = &self.object.declarations.symbols[symbol];
+        let binding = if declared.attributes.strength == Strength::Weak { "weak" } else { "globl" };
+        let binding = (declared.linkage == Linkage::Global).then_some(binding);
+        let visibility = keyword(&Visibility::KEYWORDS, declared.attributes.visibility);
+        let mut directives = binding.into_iter().chain(visibility);
+        directives.try_for_each(|directive| writeln!(out, "\t.{directive} {}", self.name(symbol)))
+    }
+
+    fn data(&self, out: &mut Formatter, symbol: Symbol, data: &Data) -> fmt::Result {
+        if self.object.declarations.symbols[symbol].attributes.strength == Strength::Common {
+            self.linkage(out, symbol)?;
+            let (name, size) = (self.name(symbol), sections::footprint(data));
+            return writeln!(out, "\t.comm {name}, {size}, {}", data.align);
+        }
+        let name = self.begin(out, symbol, "object", data.align)?;
+        self.contents(out, data)?;
+        writeln!(out, "\t.size {name}, {}", data.size)
     }
 
     fn contents(&self, out: &mut Formatter, data: &Data) -> fmt::Result {
@@ -81,6 +110,19 @@ impl File<'_> {
         }
         write_span(out, data, written, sections::footprint(data))
     }
+}
+
+/// The assembler knows the type of a section of constructors or destructors by its name.
+fn write_section(out: &mut Formatter, section: &Section) -> fmt::Result {
+    let flags = match section.kind {
+        Kind::Common => return Ok(()),
+        Kind::Text => "ax",
+        Kind::ReadOnly => "a",
+        Kind::Relocated | Kind::Data | Kind::Zero => "aw",
+        Kind::ThreadData | Kind::ThreadZero => "awT",
+    };
+    let contents = if section.kind.is_zero() { ", @nobits" } else { "" };
+    writeln!(out, "\n\t.section {}, \"{flags}\"{contents}", SymbolName(section.name))
 }
 
 /// Writes the bytes of `data` from `start` up to `end`.

@@ -1,27 +1,25 @@
 //! Relocatable ELF files.
 
-use std::borrow::Cow;
-
 use object::write::{self, SectionId, SymbolId, SymbolSection};
 use object::{
-    Architecture, BinaryFormat, Endianness, FileFlags, RelocationFlags, SectionKind, SymbolFlags,
-    SymbolScope, elf,
+    Architecture, BinaryFormat, Endianness, FileFlags, RelocationFlags, SectionFlags, SectionKind,
+    SymbolFlags, SymbolScope, elf,
 };
 
-use super::sections::{self, Definition, Extent, Layout, Section};
+use super::sections::{self, Definition, Extent, Kind, Layout, Section};
 use super::{Object, RelocationTarget};
 use crate::entity::Table;
-use crate::ir::{Linkage, Symbol};
+use crate::ir::{Hook, Linkage, Strength, Symbol, SymbolData, SymbolKind, Visibility};
 use crate::target::Target;
 
 impl Object {
     /// The unit as a relocatable ELF file, the `.o` that a system linker takes.
     pub fn elf(&self) -> Vec<u8> {
         let layout = Layout::of(self);
-        let mut writer = Writer::new(self, &layout);
+        let mut writer = Writer::new(self);
+        writer.add_sections(&layout);
         writer.add_symbols(&layout);
-        writer.add_code_relocations();
-        writer.add_data_relocations(&layout);
+        layout.definitions.iter().for_each(|definition| writer.add_relocations(definition));
         // Without this note, the linker makes the program's stack executable.
         writer.file.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
         writer.file.write().expect("every symbol and relocation has an ELF form")
@@ -31,13 +29,14 @@ impl Object {
 struct Writer<'a> {
     object: &'a Object,
     file: write::Object<'a>,
-    sections: [SectionId; Section::ALL.len()],
+    /// Beside [`Layout::sections`]. Common symbols have none.
+    sections: Vec<Option<SectionId>>,
     /// `None` for what is neither defined nor used.
     symbols: Table<Symbol, Option<SymbolId>>,
 }
 
 impl<'a> Writer<'a> {
-    fn new(object: &'a Object, layout: &Layout) -> Writer<'a> {
+    fn new(object: &'a Object) -> Writer<'a> {
         let (architecture, e_flags) = match object.target {
             Target::X86_64 => (Architecture::X86_64, 0),
             Target::Aarch64 => (Architecture::Aarch64, 0),
@@ -47,46 +46,64 @@ impl<'a> Writer<'a> {
         };
         let mut file = write::Object::new(BinaryFormat::Elf, architecture, Endianness::Little);
         file.flags = FileFlags::Elf { os_abi: elf::ELFOSABI_NONE, abi_version: 0, e_flags };
-        let sections = Section::ALL.map(|section| {
-            let id = file.add_section(Vec::new(), section.name().into(), section_kind(section));
-            let Extent { size, align } = layout.extents[section as usize];
-            match section {
-                Section::Zero => _ = file.append_section_bss(id, size, align),
-                _ => file.set_section_data(id, contents(object, layout, section), align),
+        let symbols = Table::filled(object.declarations.symbols.len(), None);
+        Writer { object, file, sections: Vec::new(), symbols }
+    }
+
+    fn add_sections(&mut self, layout: &Layout) {
+        let room =
+            |it: &Section| vec![0; if it.kind.is_zero() { 0 } else { it.extent.size as usize }];
+        let mut contents: Vec<Vec<u8>> = layout.sections.iter().map(room).collect();
+        for &Definition { section, offset, bytes, .. } in &layout.definitions {
+            if !layout.sections[section].kind.is_zero() {
+                sections::write_at(&mut contents[section], offset, bytes);
             }
-            id
-        });
-        let mut symbols = Table::default();
-        symbols.reset(object.declarations.symbols.len(), None);
-        Writer { object, file, sections, symbols }
+        }
+        for (section, contents) in layout.sections.iter().zip(contents) {
+            let id = (section.kind != Kind::Common).then(|| self.add_section(section, contents));
+            self.sections.push(id);
+        }
+    }
+
+    fn add_section(&mut self, section: &Section, contents: Vec<u8>) -> SectionId {
+        let (kind, Extent { size, align }) = (section_kind(section), section.extent);
+        let id = self.file.add_section(Vec::new(), section.name.into(), kind);
+        if section.kind.is_zero() {
+            self.file.append_section_bss(id, size, align);
+        } else {
+            self.file.set_section_data(id, contents, align);
+        }
+        if let SectionKind::Elf(_) = kind {
+            let sh_flags = (elf::SHF_ALLOC | elf::SHF_WRITE).into();
+            self.file.section_mut(id).flags = SectionFlags::Elf { sh_flags };
+        }
+        if (section.kind, self.object.target) == (Kind::Text, Target::Aarch64) {
+            // This mapping symbol says where the linker should look for the patterns of CPU errata.
+            self.add_label("$x", id, 0);
+        }
+        id
     }
 
     fn add_symbols(&mut self, layout: &Layout) {
-        if self.object.target == Target::Aarch64 {
-            // This mapping symbol says where the linker should look for the patterns of CPU errata.
-            self.add_label("$x", 0);
-        }
-        for &Definition { symbol, section, offset, size, data } in &layout.definitions {
-            let declared = &self.object.declarations.symbols[symbol];
-            self.symbols[symbol] = Some(self.file.add_symbol(write::Symbol {
-                value: offset,
-                size,
-                kind: data.map_or(object::SymbolKind::Text, |_| object::SymbolKind::Data),
-                section: SymbolSection::Section(self.sections[section as usize]),
-                ..untyped(&declared.name, declared.linkage)
-            }));
+        for &Definition { symbol, section, offset, size, align, .. } in &layout.definitions {
+            let (section, value) = match self.sections[section] {
+                Some(id) => (SymbolSection::Section(id), offset),
+                None => (SymbolSection::Common, align.into()),
+            };
+            let entry = symbol_entry(&self.object.declarations.symbols[symbol]);
+            self.symbols[symbol] =
+                Some(self.file.add_symbol(write::Symbol { value, size, section, ..entry }));
         }
         for (symbol, declared) in self.object.imports() {
-            let import = untyped(&declared.name, Linkage::Global);
-            self.symbols[symbol] = Some(self.file.add_symbol(import));
+            self.symbols[symbol] = Some(self.file.add_symbol(symbol_entry(declared)));
         }
     }
 
-    fn add_label(&mut self, name: &str, offset: u32) -> SymbolId {
+    fn add_label(&mut self, name: &str, section: SectionId, offset: u64) -> SymbolId {
         self.file.add_symbol(write::Symbol {
-            value: offset.into(),
+            value: offset,
             kind: object::SymbolKind::Label,
-            section: SymbolSection::Section(self.sections[Section::Text as usize]),
+            section: SymbolSection::Section(section),
             ..untyped(name, Linkage::Local)
         })
     }
@@ -95,36 +112,37 @@ impl<'a> Writer<'a> {
         self.symbols[symbol].expect("a symbol in use is defined or imported")
     }
 
-    fn add_code_relocations(&mut self) {
-        for relocation in &self.object.text.relocations {
+    fn add_relocations(&mut self, definition: &Definition) {
+        let Some(section) = self.sections[definition.section] else { return };
+        for (offset, relocation) in definition.relocations() {
             let symbol = match relocation.target {
                 RelocationTarget::Symbol(symbol) => self.id_of(symbol),
                 RelocationTarget::Earlier(bytes) => {
-                    self.add_label(".Lpcrel", relocation.offset - u32::from(bytes))
+                    self.add_label(".Lpcrel", section, offset - u64::from(bytes))
                 }
             };
-            let offset = relocation.offset.into();
-            self.relocate(Section::Text, offset, relocation.kind, symbol, relocation.addend);
+            self.relocate(section, offset, relocation.kind, symbol, relocation.addend);
         }
-    }
-
-    fn add_data_relocations(&mut self, layout: &Layout) {
         let kind = match self.object.target {
             Target::X86_64 => elf::R_X86_64_64,
             Target::Aarch64 => elf::R_AARCH64_ABS64,
             Target::Riscv64 => elf::R_RISCV_64,
         };
-        for &Definition { section, offset, data, .. } in &layout.definitions {
-            for address in data.iter().flat_map(|data| &data.addresses) {
-                let symbol = self.id_of(address.symbol);
-                self.relocate(section, offset + address.offset, kind, symbol, address.addend);
-            }
+        for address in definition.addresses {
+            let symbol = self.id_of(address.symbol);
+            self.relocate(
+                section,
+                definition.offset + address.offset,
+                kind,
+                symbol,
+                address.addend,
+            );
         }
     }
 
     fn relocate(
         &mut self,
-        section: Section,
+        section: SectionId,
         offset: u64,
         kind: u32,
         symbol: SymbolId,
@@ -133,32 +151,46 @@ impl<'a> Writer<'a> {
         let flags = RelocationFlags::Elf { r_type: kind };
         let relocation = write::Relocation { offset, symbol, addend, flags };
         self.file
-            .add_relocation(self.sections[section as usize], relocation)
+            .add_relocation(section, relocation)
             .expect("these targets keep addends in the relocation");
     }
 }
 
-fn section_kind(section: Section) -> SectionKind {
-    match section {
-        Section::Text => SectionKind::Text,
-        Section::ReadOnly => SectionKind::ReadOnlyData,
-        Section::Relocated => SectionKind::ReadOnlyDataWithRel,
-        Section::Data => SectionKind::Data,
-        Section::Zero => SectionKind::UninitializedData,
+fn section_kind(section: &Section) -> SectionKind {
+    match (section.kind, Hook::of_section(section.name)) {
+        (Kind::Data, Some((Hook::Early, _))) => SectionKind::Elf(elf::SHT_PREINIT_ARRAY),
+        (Kind::Data, Some((Hook::Constructor, _))) => SectionKind::Elf(elf::SHT_INIT_ARRAY),
+        (Kind::Data, Some((Hook::Destructor, _))) => SectionKind::Elf(elf::SHT_FINI_ARRAY),
+        (Kind::Data, None) => SectionKind::Data,
+        (Kind::Text, _) => SectionKind::Text,
+        (Kind::ReadOnly, _) => SectionKind::ReadOnlyData,
+        (Kind::Relocated, _) => SectionKind::ReadOnlyDataWithRel,
+        (Kind::Zero | Kind::Common, _) => SectionKind::UninitializedData,
+        (Kind::ThreadData, _) => SectionKind::Tls,
+        (Kind::ThreadZero, _) => SectionKind::UninitializedTls,
     }
 }
 
-fn contents<'a>(object: &'a Object, layout: &Layout, section: Section) -> Cow<'a, [u8]> {
-    if section == Section::Text {
-        return Cow::Borrowed(&object.text.bytes);
-    }
-    let mut bytes = vec![0; layout.extents[section as usize].size as usize];
-    for definition in layout.definitions.iter().filter(|other| other.section == section) {
-        if let Some(data) = definition.data {
-            sections::write_at(&mut bytes, definition.offset, &data.bytes);
-        }
-    }
-    Cow::Owned(bytes)
+/// All of a symbol but its place.
+fn symbol_entry(declared: &SymbolData) -> write::Symbol {
+    let binding = match (declared.linkage, declared.attributes.strength) {
+        (Linkage::Local, _) => elf::STB_LOCAL,
+        (_, Strength::Weak) => elf::STB_WEAK,
+        _ => elf::STB_GLOBAL,
+    };
+    let kind = match declared.kind {
+        _ if declared.attributes.thread_local => elf::STT_TLS,
+        _ if !declared.defined => elf::STT_NOTYPE,
+        SymbolKind::Function => elf::STT_FUNC,
+        SymbolKind::Data => elf::STT_OBJECT,
+    };
+    let st_other = match declared.attributes.visibility {
+        Visibility::Default => elf::STV_DEFAULT,
+        Visibility::Protected => elf::STV_PROTECTED,
+        Visibility::Hidden => elf::STV_HIDDEN,
+    };
+    let flags = SymbolFlags::Elf { st_info: binding << 4 | kind, st_other };
+    write::Symbol { flags, ..untyped(&declared.name, declared.linkage) }
 }
 
 /// A symbol without a type or a definition.

@@ -56,12 +56,19 @@ pub struct Image {
     pub(super) segments: Vec<Segment>,
     pub(super) symbols: Vec<ImageSymbol>,
     pub(super) globals: HashMap<String, u64>,
+    pub(super) constructors: Vec<u64>,
+    pub(super) destructors: Vec<u64>,
 }
 
 impl Image {
     /// Links units for one target, with their code at `base_address`, a multiple of 4096, and their
     /// data above it. `resolve_external` gives the address, at any distance, of a symbol that none of
     /// them defines.
+    ///
+    /// Thread-local data is laid out like any other, as the first value of each thread's copy. Code,
+    /// which must have been compiled with [`Options::dynamic_tls`](crate::Options::dynamic_tls), gets its
+    /// copy from `__tls_get_addr`. That takes a pointer to three words: the address of the first value,
+    /// its size and its alignment.
     ///
     /// # Errors
     ///
@@ -80,7 +87,7 @@ impl Image {
         &self.segments
     }
 
-    /// Every definition, local ones too: unit by unit, functions and then data in order of definition.
+    /// Every definition but the aliases, local ones too: unit by unit, functions and then data in order of definition.
     pub fn symbols(&self) -> &[ImageSymbol] {
         &self.symbols
     }
@@ -88,5 +95,15 @@ impl Image {
     /// The address of the global symbol called `name`, if the image defines one.
     pub fn address_of(&self, name: &str) -> Option<u64> {
         self.globals.get(name).copied()
+    }
+
+    /// The functions to call before `main`, in order, with its arguments.
+    pub fn constructors(&self) -> &[u64] {
+        &self.constructors
+    }
+
+    /// The functions to call when the program exits, in order.
+    pub fn destructors(&self) -> &[u64] {
+        &self.destructors
     }
 }

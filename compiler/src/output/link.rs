@@ -5,16 +5,19 @@
 //! read:     global offset table, read-only data of each unit
 //! write:    initialized data of each unit, zero data of each unit
 //! ```
+//!
+//! The parts of a named section lie together, between `__start_NAME` and `__stop_NAME`.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use super::image::{Image, ImageSymbol, Permission, Segment};
 use super::patch::{self, STUB_SIZE, Wanted};
-use super::sections::{self, Definition, Extent, Layout, Section};
-use super::{Object, Relocation, RelocationTarget};
+use super::sections::{self, Definition, Extent, Kind, Layout, Section};
+use super::{Object, RelocationTarget};
 use crate::entity::Table;
 use crate::error::Error;
-use crate::ir::{Linkage, Symbol};
+use crate::ir::{self, Linkage, Strength, Symbol};
 
 const PAGE_SIZE: u64 = 1 << 12;
 /// Segments start on pages of their own even where the host has the largest pages in common use.
@@ -40,13 +43,16 @@ pub(super) fn link(
         image: Image::default(),
         next: base,
         stubs: BTreeMap::new(),
+        spans: BTreeMap::new(),
+        globals: HashMap::new(),
     };
+    linker.choose_definitions()?;
     linker.resolve(resolve_external)?;
     linker.lay_out();
     linker.publish_symbols();
     for index in 0..objects.len() {
-        linker.copy_data(index);
-        linker.copy_code(index)?;
+        linker.fill_entries(index)?;
+        linker.copy_definitions(index)?;
     }
     linker.image.segments.retain(|segment| segment.size != 0);
     Ok(linker.image)
@@ -58,28 +64,45 @@ fn failure(problem: String) -> Error {
 
 /// What a symbol of one unit stands for.
 #[derive(Clone, Copy)]
-enum Binding {
-    Defined { unit: usize, section: Section, offset: u64 },
+enum Binding<'a> {
+    Defined(usize, Definition<'a>),
     External(u64),
+    SectionStart(&'a str),
+    SectionEnd(&'a str),
 }
 
 struct Unit<'a> {
     object: &'a Object,
     layout: Layout<'a>,
-    /// The address of its part of each section.
-    starts: [u64; Section::ALL.len()],
+    /// The address of each of its sections.
+    starts: Vec<u64>,
     /// Meaningless for a symbol that is neither defined nor used.
-    bindings: Table<Symbol, Binding>,
+    bindings: Table<Symbol, Binding<'a>>,
     /// The address of a symbol's entry in the global offset table, if it needs one.
     entries: Table<Symbol, Option<u64>>,
 }
 
 impl Unit<'_> {
     fn new(object: &Object) -> Unit<'_> {
-        let (mut bindings, mut entries) = (Table::default(), Table::default());
-        bindings.reset(object.declarations.symbols.len(), Binding::External(0));
-        entries.reset(object.declarations.symbols.len(), None);
-        Unit { object, layout: Layout::of(object), starts: Default::default(), bindings, entries }
+        let (layout, count) = (Layout::of(object), object.declarations.symbols.len());
+        let (bindings, entries) =
+            (Table::filled(count, Binding::External(0)), Table::filled(count, None));
+        Unit { object, starts: vec![0; layout.sections.len()], layout, bindings, entries }
+    }
+
+    fn address_of(&self, definition: &Definition) -> u64 {
+        self.starts[definition.section] + definition.offset
+    }
+}
+
+/// Where a section goes. Units may differ on what a named one holds, so all of those are writable.
+fn placement(section: &Section) -> Kind {
+    match section.kind {
+        Kind::Text => Kind::Text,
+        kind if section.name != kind.default_name() => Kind::Data,
+        Kind::ReadOnly | Kind::Relocated => Kind::ReadOnly,
+        kind if kind.is_zero() => Kind::Zero,
+        _ => Kind::Data,
     }
 }
 
@@ -102,28 +125,57 @@ struct Linker<'a> {
     next: u64,
     /// The address of the stub for each far-away address that is called.
     stubs: BTreeMap<u64, u64>,
+    /// The addresses of the sections of each name.
+    spans: BTreeMap<&'a str, Range<u64>>,
+    /// The definition that stands for each global name, with its rank.
+    globals: HashMap<&'a str, ((Strength, u64), Binding<'a>)>,
 }
 
-impl Linker<'_> {
-    fn resolve(&mut self, resolve_external: &dyn Fn(&str) -> Option<u64>) -> Result<(), Error> {
-        let mut globals = HashMap::new();
+impl<'a> Linker<'a> {
+    fn choose_definitions(&mut self) -> Result<(), Error> {
         for (index, unit) in self.units.iter_mut().enumerate() {
-            for &Definition { symbol, section, offset, .. } in &unit.layout.definitions {
-                let binding = Binding::Defined { unit: index, section, offset };
-                let declared = &unit.object.declarations.symbols[symbol];
-                let name = &*declared.name;
-                unit.bindings[symbol] = binding;
-                if declared.linkage == Linkage::Global && globals.insert(name, binding).is_some() {
-                    return Err(failure(format!("'{name}' is defined in more than one unit")));
+            self.spans.extend(unit.layout.sections.iter().map(|section| (section.name, 0..0)));
+            for &definition in &unit.layout.definitions {
+                let declared = &unit.object.declarations.symbols[definition.symbol];
+                let (name, binding) = (&*declared.name, Binding::Defined(index, definition));
+                let rank = declared.attributes.strength.rank(definition.size);
+                unit.bindings[definition.symbol] = binding;
+                match self.globals.get(name) {
+                    _ if declared.linkage == Linkage::Local => {}
+                    Some(((Strength::Strong, _), _)) if rank.0 == Strength::Strong => {
+                        return Err(failure(format!("'{name}' is defined in more than one unit")));
+                    }
+                    Some(&(earlier, _)) if earlier >= rank => {}
+                    _ => _ = self.globals.insert(name, (rank, binding)),
                 }
             }
         }
+        Ok(())
+    }
+
+    fn resolve(&mut self, resolve_external: &dyn Fn(&str) -> Option<u64>) -> Result<(), Error> {
         for unit in &mut self.units {
-            for (symbol, declared) in unit.object.imports() {
-                let name = &*declared.name;
-                let external = || resolve_external(name).map(Binding::External);
-                unit.bindings[symbol] = (globals.get(name).copied().or_else(external))
+            let symbols = &unit.object.declarations.symbols;
+            let exports =
+                symbols.iter().filter(|(_, it)| it.defined && it.linkage == Linkage::Global);
+            for (symbol, declared) in exports.chain(unit.object.imports()) {
+                let name: &'a str = &declared.name;
+                let section =
+                    |prefix| name.strip_prefix(prefix).filter(|it| self.spans.contains_key(it));
+                let is_weak = declared.attributes.strength == Strength::Weak;
+                unit.bindings[symbol] = (self.globals.get(name).map(|it| it.1))
+                    .or_else(|| section("__start_").map(Binding::SectionStart))
+                    .or_else(|| section("__stop_").map(Binding::SectionEnd))
+                    .or_else(|| {
+                        resolve_external(name).or(is_weak.then_some(0)).map(Binding::External)
+                    })
                     .ok_or_else(|| failure(format!("undefined reference to '{name}'")))?;
+            }
+            if let Some(symbol) = references(unit.object, Wanted::ThreadOffset).next() {
+                let name = &symbols[symbol].name;
+                return Err(failure(format!(
+                    "the thread-local '{name}' was not compiled for an image"
+                )));
             }
         }
         Ok(())
@@ -132,17 +184,16 @@ impl Linker<'_> {
     fn lay_out(&mut self) {
         self.add_segment(Permission::Execute, 1, |linker| {
             let base = linker.next;
-            linker.place(Section::Text);
+            linker.place(Kind::Text);
             linker.place_stubs(base);
         });
         self.add_segment(Permission::Read, SEGMENT_ALIGN, |linker| {
             linker.place_entries();
-            linker.place(Section::ReadOnly);
-            linker.place(Section::Relocated);
+            linker.place(Kind::ReadOnly);
         });
         self.add_segment(Permission::Write, SEGMENT_ALIGN, |linker| {
-            linker.place(Section::Data);
-            linker.place(Section::Zero);
+            linker.place(Kind::Data);
+            linker.place(Kind::Zero);
         });
     }
 
@@ -154,10 +205,17 @@ impl Linker<'_> {
         self.image.segments[index].size = self.next.next_multiple_of(PAGE_SIZE) - address;
     }
 
-    fn place(&mut self, section: Section) {
-        for unit in &mut self.units {
-            let extent = unit.layout.extents[section as usize];
-            unit.starts[section as usize] = take(&mut self.next, extent);
+    fn place(&mut self, kind: Kind) {
+        for (&name, span) in &mut self.spans {
+            let mut first = None;
+            for Unit { layout, starts, .. } in &mut self.units {
+                for (section, start) in layout.sections.iter().zip(starts) {
+                    if section.name == name && placement(section) == kind {
+                        *start = take(&mut self.next, section.extent);
+                        *span = *first.get_or_insert(*start)..self.next;
+                    }
+                }
+            }
         }
     }
 
@@ -182,93 +240,119 @@ impl Linker<'_> {
     }
 
     fn place_entries(&mut self) {
-        let entry = Extent { size: ENTRY_SIZE, align: ENTRY_SIZE };
         for unit in &mut self.units {
-            for symbol in references(unit.object, Wanted::Entry) {
-                unit.entries[symbol].get_or_insert_with(|| take(&mut self.next, entry));
+            for (way, words) in [(Wanted::Entry, 1), (Wanted::Description, 3)] {
+                let entry = Extent { size: words * ENTRY_SIZE, align: ENTRY_SIZE };
+                for symbol in references(unit.object, way) {
+                    unit.entries[symbol].get_or_insert_with(|| take(&mut self.next, entry));
+                }
             }
         }
     }
 
-    fn address(&self, unit: &Unit, symbol: Symbol) -> u64 {
-        match unit.bindings[symbol] {
-            Binding::Defined { unit, section, offset } => {
-                self.units[unit].starts[section as usize] + offset
-            }
+    fn address(&self, binding: Binding) -> u64 {
+        match binding {
+            Binding::Defined(unit, definition) => self.units[unit].address_of(&definition),
             Binding::External(address) => address,
+            Binding::SectionStart(name) => self.spans[name].start,
+            Binding::SectionEnd(name) => self.spans[name].end,
         }
     }
 
     fn publish_symbols(&mut self) {
         for (object, unit) in self.units.iter().enumerate() {
-            for &Definition { symbol, size, .. } in &unit.layout.definitions {
+            for definition @ &Definition { symbol, size, .. } in &unit.layout.definitions {
                 let declared = &unit.object.declarations.symbols[symbol];
-                let (name, address) = (declared.name.to_string(), self.address(unit, symbol));
+                let (name, address) = (declared.name.to_string(), unit.address_of(definition));
                 let (kind, linkage) = (declared.kind, declared.linkage);
                 if linkage == Linkage::Global {
-                    self.image.globals.insert(name.clone(), address);
+                    self.image.globals.insert(name.clone(), self.address(unit.bindings[symbol]));
                 }
-                self.image.symbols.push(ImageSymbol { object, name, address, size, kind, linkage });
+                if declared.alias.is_none() {
+                    self.image.symbols.push(ImageSymbol {
+                        object,
+                        name,
+                        address,
+                        size,
+                        kind,
+                        linkage,
+                    });
+                }
             }
         }
+        let address =
+            |(unit, symbol): (usize, Symbol)| self.address(self.units[unit].bindings[symbol]);
+        let hooks = ir::hooks(self.units.iter().map(|unit| &unit.object.declarations));
+        let hooks = hooks.map(|functions| functions.into_iter().map(address).collect());
+        [self.image.constructors, self.image.destructors] = hooks;
     }
 
-    /// Fills in a unit's data and its part of the global offset table.
-    fn copy_data(&mut self, index: usize) {
+    /// Fills in a unit's part of the global offset table.
+    fn fill_entries(&mut self, index: usize) -> Result<(), Error> {
         let unit = &self.units[index];
-        for &Definition { symbol, section, data, .. } in &unit.layout.definitions {
-            let Some(data) = data.filter(|_| section != Section::Zero) else { continue };
-            let start = self.address(unit, symbol);
-            write(&mut self.image.segments, start, &data.bytes);
-            for address in &data.addresses {
-                let value = self.address(unit, address.symbol).wrapping_add_signed(address.addend);
-                write(&mut self.image.segments, start + address.offset, &value.to_le_bytes());
-            }
-        }
-        for (symbol, &entry) in unit.entries.iter() {
-            if let Some(entry) = entry {
-                let value = self.address(unit, symbol);
-                write(&mut self.image.segments, entry, &value.to_le_bytes());
-            }
-        }
-    }
-
-    fn copy_code(&mut self, index: usize) -> Result<(), Error> {
-        let unit = &self.units[index];
-        let Object { target, text, declarations, .. } = unit.object;
-        let start = unit.starts[Section::Text as usize];
-        write(&mut self.image.segments, start, &text.bytes);
-        for (position, relocation) in text.relocations.iter().enumerate() {
-            let (anchor, symbol) = anchor(&text.relocations[..=position]);
-            let address = self.address(unit, symbol);
-            let address = match patch::wanted(*target, anchor.kind) {
-                Wanted::Symbol => address,
-                Wanted::Callee => self.stubs.get(&address).copied().unwrap_or(address),
-                Wanted::Entry => unit.entries[symbol].expect("every reference was given an entry"),
+        for (symbol, entry) in unit.entries.iter().filter_map(|(symbol, &it)| Some((symbol, it?))) {
+            let (declared, binding) =
+                (&unit.object.declarations.symbols[symbol], unit.bindings[symbol]);
+            let words: &[u64] = match binding {
+                _ if !declared.attributes.thread_local => &[self.address(binding)],
+                Binding::Defined(_, it) => &[self.address(binding), it.size, it.align.into()],
+                _ => {
+                    return Err(failure(format!(
+                        "the thread-local '{}' is outside the image",
+                        declared.name
+                    )));
+                }
             };
-            let segment = &mut self.image.segments[0];
-            let field = (start - segment.address) as usize + relocation.offset as usize;
-            let place = start + u64::from(anchor.offset);
-            let address = address.wrapping_add_signed(anchor.addend);
-            patch::apply(*target, relocation.kind, &mut segment.bytes[field..], place, address)
-                .ok_or_else(|| {
-                    let name = &declarations.symbols[symbol].name;
-                    failure(format!(
-                        "'{name}' at {address:#x} is out of range of code at {place:#x}"
-                    ))
-                })?;
+            for (word, at) in words.iter().zip((entry..).step_by(ENTRY_SIZE as usize)) {
+                write(&mut self.image.segments, at, &word.to_le_bytes());
+            }
         }
         Ok(())
     }
-}
 
-/// The relocation that names a symbol for the last of `relocations`: itself, or its high half.
-fn anchor(relocations: &[Relocation]) -> (&Relocation, Symbol) {
-    let named = relocations.iter().rev().find_map(|relocation| match relocation.target {
-        RelocationTarget::Symbol(symbol) => Some((relocation, symbol)),
-        RelocationTarget::Earlier(_) => None,
-    });
-    named.expect("a low half follows its high half")
+    fn copy_definitions(&mut self, index: usize) -> Result<(), Error> {
+        for position in 0..self.units[index].layout.definitions.len() {
+            let unit = &self.units[index];
+            let definition = unit.layout.definitions[position];
+            if unit.layout.sections[definition.section].kind.is_zero() {
+                continue;
+            }
+            let start = unit.address_of(&definition);
+            write(&mut self.image.segments, start, definition.bytes);
+            for address in definition.addresses {
+                let value =
+                    self.address(unit.bindings[address.symbol]).wrapping_add_signed(address.addend);
+                write(&mut self.image.segments, start + address.offset, &value.to_le_bytes());
+            }
+            self.relocate(index, &definition)?;
+        }
+        Ok(())
+    }
+
+    fn relocate(&mut self, index: usize, function: &Definition) -> Result<(), Error> {
+        let unit = &self.units[index];
+        let (target, start, mut named) = (unit.object.target, unit.starts[function.section], None);
+        for (offset, relocation) in function.relocations() {
+            if let RelocationTarget::Symbol(symbol) = relocation.target {
+                named = Some((start + offset, relocation, symbol));
+            }
+            let (place, anchor, symbol) = named.expect("a low half follows its high half");
+            let address = self.address(unit.bindings[symbol]);
+            let address = match patch::wanted(target, anchor.kind) {
+                Wanted::Symbol => address,
+                Wanted::Callee => self.stubs.get(&address).copied().unwrap_or(address),
+                _ => unit.entries[symbol].expect("every reference was given an entry"),
+            };
+            let segment = &mut self.image.segments[0];
+            let field = &mut segment.bytes[(start + offset - segment.address) as usize..];
+            let address = address.wrapping_add_signed(anchor.addend);
+            patch::apply(target, relocation.kind, field, place, address).ok_or_else(|| {
+                let name = &unit.object.declarations.symbols[symbol].name;
+                failure(format!("'{name}' at {address:#x} is out of range of code at {place:#x}"))
+            })?;
+        }
+        Ok(())
+    }
 }
 
 /// Gives out the next free addresses, and returns the first.

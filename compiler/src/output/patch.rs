@@ -18,6 +18,10 @@ pub(super) enum Wanted {
     Callee,
     /// The symbol's entry in the global offset table.
     Entry,
+    /// The description of a thread-local symbol that `__tls_get_addr` takes.
+    Description,
+    /// An offset from the thread pointer, which no image has.
+    ThreadOffset,
 }
 
 pub(super) fn wanted(target: Target, kind: u32) -> Wanted {
@@ -28,6 +32,12 @@ pub(super) fn wanted(target: Target, kind: u32) -> Wanted {
         (Target::X86_64, elf::R_X86_64_REX_GOTPCRELX)
         | (Target::Aarch64, elf::R_AARCH64_ADR_GOT_PAGE | elf::R_AARCH64_LD64_GOT_LO12_NC)
         | (Target::Riscv64, elf::R_RISCV_GOT_HI20) => Wanted::Entry,
+        (Target::X86_64, elf::R_X86_64_TLSGD)
+        | (Target::Aarch64, elf::R_AARCH64_TLSGD_ADR_PAGE21 | elf::R_AARCH64_TLSGD_ADD_LO12_NC)
+        | (Target::Riscv64, elf::R_RISCV_TLS_GD_HI20) => Wanted::Description,
+        (Target::X86_64, elf::R_X86_64_GOTTPOFF)
+        | (Target::Aarch64, elf::R_AARCH64_TLSIE_ADR_GOTTPREL_PAGE21)
+        | (Target::Riscv64, elf::R_RISCV_TLS_GOT_HI20) => Wanted::ThreadOffset,
         _ => Wanted::Symbol,
     }
 }
@@ -57,7 +67,7 @@ pub(super) fn apply(
             let high = signed_field(distance.wrapping_add(1 << 11) >> 12, 20)? << 12;
             let low = distance as u32 & 0xfff;
             match kind {
-                elf::R_RISCV_PCREL_HI20 | elf::R_RISCV_GOT_HI20 => high,
+                elf::R_RISCV_PCREL_HI20 | elf::R_RISCV_GOT_HI20 | elf::R_RISCV_TLS_GD_HI20 => high,
                 elf::R_RISCV_PCREL_LO12_I => low << 20,
                 elf::R_RISCV_PCREL_LO12_S => low >> 5 << 25 | (low & 0x1f) << 7,
                 elf::R_RISCV_CALL_PLT => {
@@ -79,12 +89,14 @@ fn aarch64_bits(kind: u32, place: u64, address: u64) -> Option<u32> {
     };
     match kind {
         elf::R_AARCH64_CALL26 => signed_field(address.wrapping_sub(place) as i64 >> 2, 26),
-        elf::R_AARCH64_ADR_PREL_PG_HI21 | elf::R_AARCH64_ADR_GOT_PAGE => {
+        elf::R_AARCH64_ADR_PREL_PG_HI21
+        | elf::R_AARCH64_ADR_GOT_PAGE
+        | elf::R_AARCH64_TLSGD_ADR_PAGE21 => {
             let page = |address: u64| address as i64 >> AARCH64_PAGE_BITS;
             let pages = signed_field(page(address) - page(place), 21)?;
             Some((pages & 3) << 29 | pages >> 2 << 5)
         }
-        elf::R_AARCH64_ADD_ABS_LO12_NC => in_page(0),
+        elf::R_AARCH64_ADD_ABS_LO12_NC | elf::R_AARCH64_TLSGD_ADD_LO12_NC => in_page(0),
         elf::R_AARCH64_LD64_GOT_LO12_NC => in_page(3),
         _ => unreachable!("the encoder has no relocation of type {kind}"),
     }

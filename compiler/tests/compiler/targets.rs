@@ -4,6 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use plumb_compiler::Target;
+use tempfile::TempDir;
 
 /// Each level, and each way from the compiler to a running program, as flags for us and for gcc.
 const BUILDS: [(&str, &str); 5] = [
@@ -14,30 +15,117 @@ const BUILDS: [(&str, &str); 5] = [
     ("-O1 -S -o ours.s", "-pie ours.s"),
 ];
 
-fn works_with_gcc(target: Target) {
-    let (directory, name) = (tempfile::tempdir().unwrap(), target.name());
-    fs::write(directory.path().join("both.c"), include_str!("targets/both_sides.c")).unwrap();
-    let run = |program: &str, arguments: &str, context: &str| {
+/// A folder in which programs for one target are built and run.
+struct Bench {
+    folder: TempDir,
+    target: &'static str,
+}
+
+impl Bench {
+    fn new(target: Target, files: &[(&str, &str)]) -> Bench {
+        let folder = TempDir::new().unwrap();
+        files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+        Bench { folder, target: target.name() }
+    }
+
+    #[track_caller]
+    fn run(&self, program: &str, arguments: &str) -> String {
         let mut command = Command::new(program);
-        command.args(arguments.split_whitespace()).current_dir(&directory);
+        command.args(arguments.split_whitespace()).current_dir(&self.folder);
         let output = command.output().unwrap_or_else(|error| panic!("{program}: {error}"));
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert!(output.status.success(), "{context}: {program}: {}\n{text:.3000}", output.status);
+        assert!(output.status.success(), "{program} {arguments}: {}\n{text:.3000}", output.status);
         text
-    };
-    let gcc = format!("{name}-linux-gnu-gcc");
-    run(&gcc, "-w -Wno-psabi -fPIE -DGCC_SIDE -c both.c -o theirs.o", "gcc's side");
-    for (ours, link) in BUILDS {
-        run(env!("CARGO_BIN_EXE_plumbcc"), &format!("--target={name} {ours} both.c"), ours);
-        assert_eq!(run(&gcc, &format!("{link} theirs.o -o program"), ours), "");
-        let output = match name == std::env::consts::ARCH {
-            true => run("env", "./program", ours),
-            false => {
-                run(&format!("qemu-{name}"), &format!("-L /usr/{name}-linux-gnu program"), ours)
-            }
-        };
-        assert_eq!(output, "0 failures\n", "{ours}");
     }
+
+    #[track_caller]
+    fn plumbcc(&self, arguments: &str) -> String {
+        self.run(
+            env!("CARGO_BIN_EXE_plumbcc"),
+            &format!("--target={} --verify {arguments}", self.target),
+        )
+    }
+
+    #[track_caller]
+    fn gcc(&self, arguments: &str) -> String {
+        self.run(&format!("{}-linux-gnu-gcc", self.target), arguments)
+    }
+
+    /// Runs `program`. A variable, which it ignores, tells a failure's reader how it was built.
+    #[track_caller]
+    fn start(&self, build: &str) -> String {
+        let (name, build) = (self.target, build.replace(' ', "_"));
+        match name == std::env::consts::ARCH {
+            true => self.run("env", &format!("BUILD={build} ./program")),
+            false => self.run(
+                &format!("qemu-{name}"),
+                &format!("-E BUILD={build} -L /usr/{name}-linux-gnu program"),
+            ),
+        }
+    }
+}
+
+fn works_with_gcc(target: Target) {
+    let bench = Bench::new(target, &[("both.c", include_str!("targets/both_sides.c"))]);
+    bench.gcc("-w -Wno-psabi -fPIE -DGCC_SIDE -c both.c -o theirs.o");
+    for (ours, link) in BUILDS {
+        bench.plumbcc(&format!("{ours} both.c"));
+        assert_eq!(bench.gcc(&format!("{link} theirs.o -o program")), "");
+        assert_eq!(bench.start(ours), "0 failures\n", "{ours}");
+    }
+}
+
+#[test]
+fn jumps_atomics_and_linkage_work_on_every_target() {
+    let programs = [
+        ("check.h", include_str!("../programs/check.h")),
+        ("labels.c", include_str!("../programs/labels.c")),
+        ("atomics.c", include_str!("../programs/atomics.c")),
+        ("linkage.c", include_str!("../programs/linkage.c")),
+    ];
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &programs);
+        for (name, _) in &programs[1..] {
+            for (ours, link) in BUILDS {
+                let build = format!("{ours} -D__plumb_exit=exit {name}");
+                bench.plumbcc(&build);
+                assert_eq!(bench.gcc(&format!("{link} -o program")), "");
+                bench.start(&build);
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_share_atomics_and_not_thread_locals_across_libraries() {
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &[("threads.c", include_str!("targets/threads.c"))]);
+        bench.gcc("-O2 -fPIE -fcommon -DPART=2 -c threads.c -o theirs.o");
+        for (ours, library) in [("-O0", "-O2 -c"), ("-O2", "-O0 -S")] {
+            let file = if library.ends_with('S') { "library.s" } else { "library.o" };
+            bench.plumbcc(&format!(
+                "{library} -fPIC -fvisibility=hidden -DPART=3 threads.c -o {file}"
+            ));
+            bench.plumbcc(&format!("-shared {file} -o library.so"));
+            bench.plumbcc(&format!(
+                "{ours} -fcommon -DPART=1 threads.c theirs.o -rdynamic -latomic -o program"
+            ));
+            assert_eq!(bench.start(ours), "done\n");
+        }
+    }
+}
+
+#[test]
+fn threads_and_linkage_work_from_memory() {
+    let target = Target::ALL.iter().find(|it| it.name() == std::env::consts::ARCH).unwrap();
+    let part = |number| format!("#define PART {number}\n#include \"threads.c\"\n");
+    let files =
+        [("threads.c", include_str!("targets/threads.c")), ("1.c", &part(1)), ("2.c", &part(2))];
+    let bench = Bench::new(*target, &files);
+    bench.plumbcc("-O1 -shared -fPIC -fvisibility=hidden -DPART=3 threads.c -o library.so");
+    let libatomic = bench.gcc("-print-file-name=libatomic.so");
+    let arguments = format!("run -O2 -fcommon 1.c 2.c {libatomic}");
+    assert_eq!(bench.run(env!("CARGO_BIN_EXE_plumbcc"), &arguments), "done\n");
 }
 
 #[test]

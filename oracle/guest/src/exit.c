@@ -9,8 +9,9 @@ void abort(void) {
 }
 
 void exit(int status) {
-    for (;;)
-        __plumb_exit(status);
+    for (void (*destructor)(void); (destructor = __plumb_next_destructor());)
+        destructor();
+    _Exit(status);
 }
 
 void _Exit(int status) {

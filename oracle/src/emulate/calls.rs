@@ -6,6 +6,7 @@
 //! even when no caller happens to depend on it.
 
 use plumb_compiler::{Image, Permission, SymbolKind};
+use unicorn_engine::Prot;
 
 use super::memory::{PROGRAM_BASE, STACK_ALIGN};
 use super::{Checked, Engine};
@@ -24,6 +25,16 @@ struct Frame {
     preserved: Vec<u64>,
 }
 
+/// A call of `setjmp` that `longjmp` may return from again. The buffer holds its index.
+#[derive(Clone, PartialEq)]
+struct Landing {
+    /// How many calls were in progress.
+    depth: usize,
+    return_address: u64,
+    stack: u64,
+    preserved: Vec<u64>,
+}
+
 /// The calls in progress.
 #[derive(Default)]
 pub(super) struct Calls {
@@ -32,6 +43,7 @@ pub(super) struct Calls {
     entries: Vec<u8>,
     functions: Vec<(u64, String)>,
     frames: Vec<Frame>,
+    landings: Vec<Landing>,
 }
 
 impl Calls {
@@ -46,7 +58,7 @@ impl Calls {
                 functions.push((symbol.address, symbol.name.clone()));
             }
         }
-        Calls { entries, functions, frames: Vec::new() }
+        Calls { entries, functions, frames: Vec::new(), landings: Vec::new() }
     }
 
     #[inline]
@@ -64,6 +76,12 @@ impl Calls {
     pub(super) fn innermost(&self) -> Option<&str> {
         let address = self.frames.last()?.function;
         self.functions.iter().find(|(start, _)| *start == address).map(|(_, name)| name.as_str())
+    }
+
+    /// Ends all calls but the outermost `depth`.
+    fn unwind(&mut self, depth: usize) {
+        self.frames.truncate(depth);
+        while self.landings.pop_if(|landing| landing.depth > depth).is_some() {}
     }
 
     /// Whether any call has not returned.
@@ -122,6 +140,46 @@ pub(super) fn leave(engine: &mut Engine) -> Result<(), Ending> {
     if !frame.preserved.is_empty() {
         state.cpu.spoil_scratch(engine);
     }
-    engine.get_data_mut().run.calls.frames.pop();
+    let calls = &mut engine.get_data_mut().run.calls;
+    calls.unwind(calls.frames.len() - 1);
+    Ok(())
+}
+
+/// Control is at the host's `setjmp`.
+pub(super) fn set_jump(engine: &mut Engine, buffer: u64) -> Result<(), Ending> {
+    let (stack, state) = (aligned_stack(engine)?, engine.get_data());
+    let return_address = state.cpu.return_address(engine, stack);
+    let landing = Landing {
+        depth: state.run.calls.frames.len(),
+        return_address: return_address.ok_or_else(|| Fault::UnbalancedStack.at(stack))?,
+        stack,
+        preserved: state.cpu.preserved.iter().map(|it| engine.reg_read(it.id).checked()).collect(),
+    };
+    let is_writable = state.run.memory.permissions(buffer) & Prot::WRITE == Prot::WRITE;
+    engine.reg_write(state.cpu.result(), 0).checked();
+    let landings = &mut engine.get_data_mut().run.calls.landings;
+    let index = landings.iter().rposition(|earlier| *earlier == landing).unwrap_or_else(|| {
+        landings.push(landing);
+        landings.len() - 1
+    });
+    let is_written = is_writable && engine.mem_write(buffer, &(index as u64).to_le_bytes()).is_ok();
+    is_written.then_some(()).ok_or_else(|| Fault::WildStore.at(buffer))
+}
+
+/// Control is at the host's `longjmp`, whose return is made to go where that of `setjmp` went.
+pub(super) fn long_jump(engine: &mut Engine, buffer: u64, value: i32) -> Result<(), Ending> {
+    let mut index = [0; 8];
+    engine.mem_read(buffer, &mut index).map_err(|_| Fault::WildLoad.at(buffer))?;
+    let calls = &mut engine.get_data_mut().run.calls;
+    let landing = calls.landings.get(u64::from_le_bytes(index) as usize).cloned();
+    let landing = landing.ok_or_else(|| Fault::WildJump.with("by longjmp".to_owned()))?;
+    calls.unwind(landing.depth);
+    let (mut handle, cpu) = (engine.clone(), &engine.get_data().cpu);
+    for (register, &saved) in cpu.preserved.iter().zip(&landing.preserved) {
+        handle.reg_write(register.id, saved).checked();
+    }
+    cpu.spoil_scratch(engine);
+    handle.reg_write(cpu.result(), if value == 0 { 1 } else { i64::from(value) as u64 }).checked();
+    cpu.prepare_call(&mut handle, landing.stack, landing.return_address);
     Ok(())
 }

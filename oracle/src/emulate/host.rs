@@ -6,27 +6,33 @@
 use unicorn_engine::Prot;
 
 use super::memory::{self, HOST};
-use super::{Checked, Engine};
+use super::{Checked, Engine, calls};
 use crate::outcome::{Ending, Fault, MAX_OUTPUT};
 
 #[derive(Clone, Copy)]
 enum Call {
-    /// Where `main` returns to.
+    /// Where `main`, constructors and destructors return to.
     Finish,
     Write,
     Exit,
     Abort,
     Allocate,
     Free,
+    NextDestructor,
+    SetJump,
+    LongJump,
 }
 
-const CALLS: [(Call, &str); 6] = [
+const CALLS: [(Call, &str); 9] = [
     (Call::Finish, ""),
     (Call::Write, "__plumb_write"),
     (Call::Exit, "__plumb_exit"),
     (Call::Abort, "__plumb_abort"),
     (Call::Allocate, "__plumb_allocate"),
     (Call::Free, "__plumb_free"),
+    (Call::NextDestructor, "__plumb_next_destructor"),
+    (Call::SetJump, "setjmp"),
+    (Call::LongJump, "longjmp"),
 ];
 const SPACING: u64 = 16;
 pub(super) const FINISH: u64 = HOST.start;
@@ -52,7 +58,10 @@ pub(super) fn serve(engine: &mut Engine, address: u64) -> Result<(), Ending> {
     let result = cpu.result();
     let [first, second] = cpu.arguments.map(|id| engine.reg_read(id).checked());
     match call {
-        Call::Finish => Err(Ending::Exited(engine.reg_read(result).checked() as u8)),
+        Call::Finish => {
+            engine.get_data_mut().run.has_returned = true;
+            Err(Ending::Exited(engine.reg_read(result).checked() as u8))
+        }
         Call::Exit => Err(Ending::Exited(first as u8)),
         Call::Abort => Err(Ending::Aborted),
         Call::Write => write(engine, first, second),
@@ -64,6 +73,13 @@ pub(super) fn serve(engine: &mut Engine, address: u64) -> Result<(), Ending> {
         }
         Call::Free if first == 0 || engine.get_data_mut().run.memory.free(first) => Ok(()),
         Call::Free => Err(Fault::WildFree.at(first)),
+        Call::NextDestructor => {
+            let next = engine.get_data_mut().run.destructors.pop();
+            engine.reg_write(result, next.unwrap_or(0)).checked();
+            Ok(())
+        }
+        Call::SetJump => calls::set_jump(engine, first),
+        Call::LongJump => calls::long_jump(engine, first, second as i32),
     }
 }
 

@@ -63,6 +63,10 @@ struct Run {
     /// The latest access that the page table refused.
     refused: Option<Ending>,
     ending: Option<Ending>,
+    /// Whether the run stopped because the function that the host called returned.
+    has_returned: bool,
+    /// Those that have not been called yet, the next one last.
+    destructors: Vec<u64>,
 }
 
 struct State {
@@ -114,15 +118,39 @@ impl Emulator {
     ) -> (Outcome, Progress) {
         self.forget_translations();
         self.load(program, fuel);
-        self.prepare_main();
+        self.prepare_arguments();
         let hook = trace.watch(&mut self.engine);
-        let result = self.engine.emu_start(main, 0, 0, 0);
+        let ending = self.run_program(program, main).unwrap_or_else(|ending| ending);
         if let Some(hook) = hook {
             self.engine.remove_hook(hook).checked();
         }
-        let ending = self.ending(result);
         let Run { output, progress, .. } = &mut self.engine.get_data_mut().run;
         (Outcome { ending, output: std::mem::take(output) }, *progress)
+    }
+
+    /// An ending other than the return of `main` and all destructors is the error.
+    fn run_program(&mut self, program: &Image, main: u64) -> Result<Ending, Ending> {
+        program.constructors().iter().try_for_each(|&function| self.call(function).map(drop))?;
+        let ending = self.call(main)?;
+        while let Some(destructor) = self.engine.get_data_mut().run.destructors.pop() {
+            self.call(destructor)?;
+        }
+        Ok(ending)
+    }
+
+    /// Calls `function` as `main`. It is an error unless that returns.
+    fn call(&mut self, function: u64) -> Result<Ending, Ending> {
+        let (mut handle, cpu) = (self.engine.clone(), &self.engine.get_data().cpu);
+        for (id, value) in cpu.arguments.into_iter().zip([1, CALLER_FRAME.end]) {
+            handle.reg_write(id, value).checked();
+        }
+        cpu.prepare_call(&mut handle, CALLER_FRAME.start, host::FINISH);
+        let result = self.engine.emu_start(function, 0, 0, 0);
+        let has_returned = std::mem::take(&mut self.engine.get_data_mut().run.has_returned);
+        match self.ending(result) {
+            ending @ Ending::Exited(_) if has_returned => Ok(ending),
+            ending => Err(ending),
+        }
     }
 
     /// The bytes at `address` in the image of the last program, as it left them.
@@ -157,24 +185,19 @@ impl Emulator {
             }
         }
         let (memory, calls) = (Memory::new([self.library, program]), Calls::new(program));
-        self.engine.get_data_mut().run = Run { fuel, memory, calls, ..Run::default() };
+        let destructors = program.destructors().iter().rev().copied().collect();
+        self.engine.get_data_mut().run = Run { fuel, memory, calls, destructors, ..Run::default() };
         self.engine.context_restore(&self.initial_registers).checked();
         self.engine.ctl_flush_tlb().checked();
     }
 
-    /// Sets up the call `main(1, (char *[]){"program", NULL})`.
-    fn prepare_main(&mut self) {
+    /// Writes `argv`, which is `(char *[]){"program", NULL}`.
+    fn prepare_arguments(&mut self) {
         let engine = &mut self.engine;
         let pages = engine.get_data_mut().run.memory.grow_stack(CALLER_FRAME.start);
         memory::write_junk(engine, pages);
         let (argv, name) = (CALLER_FRAME.end, CALLER_FRAME.end + 16);
         engine.mem_write(argv, &[name.to_le_bytes(), [0; 8], *b"program\0"].concat()).checked();
-        let mut handle = engine.clone();
-        let cpu = &engine.get_data().cpu;
-        for (id, value) in cpu.arguments.into_iter().zip([1, argv]) {
-            handle.reg_write(id, value).checked();
-        }
-        cpu.prepare_call(&mut handle, CALLER_FRAME.start, host::FINISH);
     }
 
     fn ending(&mut self, result: Result<(), uc_error>) -> Ending {

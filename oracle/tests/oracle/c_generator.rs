@@ -121,6 +121,10 @@ fn a_disabled_feature_leaves_no_trace() {
     for (feature, words) in traces {
         let mut settings = Settings::default();
         settings.disable(feature).unwrap();
+        if feature == "logical" {
+            // The address of a label is spelled with the same token.
+            settings.disable("computed-goto").unwrap();
+        }
         for seed in 0..40 {
             let program = generator().generate(seed, &settings);
             assert!(!program.features.contains(&feature));

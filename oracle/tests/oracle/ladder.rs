@@ -45,6 +45,16 @@ fn every_orderly_ending_is_compared() {
 }
 
 #[test]
+fn every_rung_has_long_jumps_constructors_and_thread_locals() {
+    let text = include_str!("../programs/runtime.c");
+    let examination =
+        Examiner::new().examine(&case("runtime.c", text), &Ladder::default()).unwrap();
+    assert_eq!(examination.verdict, Verdict::Agreed);
+    assert_eq!(examination.rungs.len(), 6 * Target::ALL.len());
+    assert!(examination.rungs.iter().all(|it| it.ending.as_deref() == Some("exit status 42")));
+}
+
+#[test]
 fn programs_without_a_defined_outcome_are_skipped_with_the_reason() {
     let mut ladder = Ladder::default();
     ladder.fuel = 100_000;

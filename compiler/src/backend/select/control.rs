@@ -28,6 +28,7 @@ impl Selector<'_> {
 
     /// Ends a block. The code of `next`, if there is one, comes right after it.
     pub(crate) fn terminator(&mut self, terminator: &Terminator<VReg>, next: Option<Block>) {
+        self.find_thread_locals(|visit| terminator.visit_operands(visit));
         match *terminator {
             Terminator::Jump(target) => self.jump(target, next),
             Terminator::Branch { condition, ty, lhs, rhs, then, otherwise } => {

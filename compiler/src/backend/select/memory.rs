@@ -47,13 +47,16 @@ impl Selector<'_> {
                 }
                 self.displaced(start, offset)
             }
-            Operand::Symbol(symbol, offset) if self.binds_locally(symbol) => {
-                self.displaced(Address::new(Base::Symbol(symbol), 0), offset)
-            }
-            Operand::Symbol(symbol, offset) => {
-                let start = self.compute(Type::I64, |dst| MInst::GotLoad { dst, symbol });
-                Address::new(Base::Reg(start), offset)
-            }
+            Operand::Symbol(symbol, offset) => match self.thread_address(symbol) {
+                Some(start) => Address::new(Base::Reg(start), offset),
+                None if self.binds_locally(symbol) => {
+                    self.displaced(Address::new(Base::Symbol(symbol), 0), offset)
+                }
+                None => {
+                    let start = self.compute(Type::I64, |dst| MInst::GotLoad { dst, symbol });
+                    Address::new(Base::Reg(start), offset)
+                }
+            },
         };
         self.displaced(start, offset)
     }

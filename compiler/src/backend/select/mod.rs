@@ -10,6 +10,7 @@ mod call;
 mod control;
 mod entry;
 mod memory;
+mod thread_local;
 mod variadic;
 mod x87;
 
@@ -20,7 +21,8 @@ use super::assembler::Labels;
 use super::mir::{Code, MInst, Source, Test};
 use crate::entity::{Entity, Table};
 use crate::ir::{
-    Body, Condition, Declarations, Inst, Operand, Pools, Signature, Slot, SlotData, Type, VReg,
+    Body, Condition, Declarations, Inst, Operand, Pools, Signature, Slot, SlotData, Symbol, Type,
+    VReg,
 };
 use crate::options::Options;
 use crate::target::{Machine, Target};
@@ -40,6 +42,8 @@ pub(crate) struct Selection {
     pub(crate) code: Code,
     pub(crate) function: FunctionFacts,
     layouts: Table<Signature, Option<Arc<CallLayout>>>,
+    /// The thread-local symbols of the IR instruction at hand, and their addresses.
+    thread_addresses: Vec<(Symbol, VReg)>,
 }
 
 /// What has been learnt about the current function.
@@ -61,6 +65,7 @@ impl Selection {
     /// Forgets the signatures of the previous unit.
     pub(crate) fn begin_unit(&mut self) {
         self.layouts.clear();
+        self.thread_addresses.clear();
     }
 }
 
@@ -69,6 +74,7 @@ pub(crate) struct Selector<'a> {
     target: Target,
     machine: &'static Machine,
     shared: bool,
+    dynamic_tls: bool,
     declarations: &'a Declarations,
     regs: &'a mut Table<VReg, Type>,
     slots: &'a mut Table<Slot, SlotData>,
@@ -91,6 +97,7 @@ impl<'a> Selector<'a> {
             target: options.target,
             machine: options.target.machine(),
             shared: options.shared,
+            dynamic_tls: options.shared || options.dynamic_tls,
             declarations,
             regs: &mut body.regs,
             slots: &mut body.slots,
@@ -101,6 +108,8 @@ impl<'a> Selector<'a> {
     }
 
     pub(crate) fn instruction(&mut self, inst: &Inst<VReg>) {
+        let pools = self.pools;
+        self.find_thread_locals(|visit| inst.visit_operands(pools, visit));
         match *inst {
             Inst::Nop | Inst::Expire { .. } => {}
             Inst::Copy { ty, dst, src } => self.copy(ty, dst, src),
@@ -169,7 +178,9 @@ impl<'a> Selector<'a> {
         match src {
             Operand::Reg(src) => self.push(MInst::Move { ty, dst, src }),
             Operand::Imm(bits) => self.push(MInst::Const { ty, dst, bits }),
-            Operand::Symbol(symbol, 0) if !self.binds_locally(symbol) => {
+            Operand::Symbol(symbol, 0)
+                if !self.binds_locally(symbol) && self.thread_address(symbol).is_none() =>
+            {
                 self.push(MInst::GotLoad { dst, symbol });
             }
             Operand::Slot(..) | Operand::Symbol(..) => {

@@ -4,7 +4,7 @@
 use super::Checker;
 use crate::c::ast::{Local, LocalId};
 use crate::c::diagnostics::Warning;
-use crate::c::globals::{Definition, Global, GlobalId, Origin};
+use crate::c::globals::{Definition, Global, GlobalId, Linking, Origin};
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::Position;
@@ -38,6 +38,9 @@ pub(crate) struct Attributes {
     pub(crate) gnu_inline: bool,
     pub(crate) always_inline: bool,
     pub(crate) no_inline: bool,
+    pub(crate) linking: Linking,
+    /// The symbol that this is another name for.
+    pub(crate) alias: Option<Name>,
     /// As [`Global::unsupported`].
     pub(crate) unsupported: Option<&'static str>,
 }
@@ -122,6 +125,7 @@ impl Checker<'_> {
         let Declaration { name, position, ty, .. } = declaration;
         let id = self.unit.globals.push(Global::new(Origin::Block(name), ty, position));
         self.bind_once(name, Ordinary::Global(id), position)?;
+        self.apply_linking(id, &declaration)?;
         self.apply_attributes(id, declaration);
         Ok(id)
     }
@@ -159,6 +163,7 @@ impl Checker<'_> {
         if !matches!(here, Some(Ordinary::Global(same)) if same == id) {
             self.bind_once(name, Ordinary::Global(id), position)?;
         }
+        self.apply_linking(id, &declaration)?;
         self.apply_attributes(id, declaration);
         Ok(id)
     }
@@ -168,6 +173,7 @@ impl Checker<'_> {
         let Global { origin, ty: earlier_type, position: earlier, is_implicit, .. } =
             self.unit.globals[id];
         let function = self.types().as_function(ty);
+        let is_thread_local = self.unit.globals[id].linking.is_thread_local;
         let problem = match (origin, storage) {
             (Origin::External(_), Some(Storage::Static))
                 if !self.unit.globals[id].inline.is_replaceable =>
@@ -176,6 +182,9 @@ impl Checker<'_> {
             }
             (Origin::Internal(_), None) if function.is_none() => {
                 Some("non-static declaration of '{}' follows a static one")
+            }
+            _ if is_thread_local != declaration.attributes.linking.is_thread_local => {
+                Some("only one of the declarations of '{}' is thread-local")
             }
             _ => None,
         };
@@ -272,6 +281,7 @@ impl Checker<'_> {
     /// Checks what is known only at the end of the unit.
     pub(crate) fn finish_unit(&mut self) {
         self.complete_tentative_definitions();
+        self.finish_linking();
         for id in self.unit.globals.keys() {
             let global = &self.unit.globals[id];
             if let Some(name) = global.name().filter(|_| global.is_unused && !global.ty.is_const())

@@ -13,6 +13,7 @@ mod complex;
 mod conversion;
 mod declare;
 mod library;
+mod linking;
 mod numeric;
 mod operator;
 
@@ -55,6 +56,7 @@ pub(crate) struct Checker<'a> {
     /// The library functions reached as `__builtin_X`, by `X`.
     library: BTreeMap<Name, GlobalId>,
     va_list: Type,
+    pub(crate) pragmas: linking::Pragmas,
 }
 
 impl<'a> Checker<'a> {
@@ -69,6 +71,7 @@ impl<'a> Checker<'a> {
             linked: Namespace::default(),
             library: BTreeMap::new(),
             va_list: Type::VOID_POINTER,
+            pragmas: linking::Pragmas::default(),
         };
         checker.va_list = checker.define_va_list();
         for (text, ty) in [

@@ -32,14 +32,6 @@ pub(crate) enum Value {
 }
 
 impl Value {
-    fn is_true(self) -> bool {
-        match self {
-            Self::Integer(value) => value != 0,
-            Self::Float(value) => !value.is_zero(),
-            Self::Address(..) => true,
-        }
-    }
-
     fn of_truth(truth: bool) -> Self {
         Self::Integer(truth.into())
     }
@@ -96,8 +88,9 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The truth of a condition, if it is constant and its every operation is defined.
-    pub(crate) fn defined_truth(self, id: ExpressionId) -> Option<bool> {
-        self.defined_value(id).map(Value::is_true)
+    pub(crate) fn defined_truth(mut self, id: ExpressionId) -> Option<bool> {
+        let value = self.value(id).filter(|_| !self.met_undefined)?;
+        self.truth(value)
     }
 
     pub(crate) fn integer(mut self, id: ExpressionId) -> Option<i128> {
@@ -128,7 +121,8 @@ impl<'a> Evaluator<'a> {
                 ExpressionKind::Address(place) => break self.address(place)?,
                 ExpressionKind::Load(place) if self.reads_objects => break self.read(place)?,
                 ExpressionKind::Conditional { condition, then, otherwise } => {
-                    id = if self.value(condition)?.is_true() { then } else { otherwise };
+                    let condition = self.value(condition)?;
+                    id = if self.truth(condition)? { then } else { otherwise };
                     continue;
                 }
                 ExpressionKind::Convert(first)
@@ -162,7 +156,7 @@ impl<'a> Evaluator<'a> {
                 self.arithmetic(Arithmetic::Subtract, Value::Integer(0), first, ty)
             }
             (ExpressionKind::Complement(_), Value::Integer(value)) => self.wrap(!value, ty),
-            (ExpressionKind::Not(_), _) => Some(Value::of_truth(!first.is_true())),
+            (ExpressionKind::Not(_), _) => Some(Value::of_truth(!self.truth(first)?)),
             (ExpressionKind::Arithmetic(operator, _, right), _) => {
                 let right = self.value(right)?;
                 self.arithmetic(operator, first, right, ty)
@@ -176,16 +170,25 @@ impl<'a> Evaluator<'a> {
                 self.compare(comparison, first, right, self.ty(left)).map(Value::of_truth)
             }
             (ExpressionKind::Logical(operator, _, right), _) => {
-                let is_decided = first.is_true() == (operator == Logical::Or);
+                let is_decided = self.truth(first)? == (operator == Logical::Or);
                 let last = if is_decided { first } else { self.value(right)? };
-                Some(Value::of_truth(last.is_true()))
+                Some(Value::of_truth(self.truth(last)?))
             }
-            (ExpressionKind::OrElse(..), _) if first.is_true() => Some(first),
+            (ExpressionKind::OrElse(..), _) if self.truth(first)? => Some(first),
             (ExpressionKind::OrElse(_, otherwise), _) => self.value(otherwise),
             (ExpressionKind::Intrinsic(intrinsic, Some(operand)), _) => {
                 self.intrinsic(intrinsic, first, self.ty(operand), ty)
             }
             _ => None,
+        }
+    }
+
+    /// A weak symbol may have the address 0.
+    fn truth(&self, value: Value) -> Option<bool> {
+        match value {
+            Value::Integer(value) => Some(value != 0),
+            Value::Float(value) => Some(!value.is_zero()),
+            Value::Address(global, _) => (!self.globals[global].linking.is_weak).then_some(true),
         }
     }
 
@@ -208,7 +211,7 @@ impl<'a> Evaluator<'a> {
 
     fn convert(&mut self, value: Value, from: Type, to: Type) -> Option<Value> {
         if self.types.is_bool(to) {
-            return Some(Value::of_truth(value.is_true()));
+            return Some(Value::of_truth(self.truth(value)?));
         }
         match (value, self.types.float_format(to)) {
             (Value::Integer(value), None) => self.wrap(value, to),
@@ -274,8 +277,12 @@ impl<'a> Evaluator<'a> {
                 Some((left as u128).cmp(&(right as u128)))
             }
             (Value::Float(left), Value::Float(right)) => left.partial_cmp(&right),
-            (Value::Address(_, 0..), Value::Integer(0)) => Some(Ordering::Greater),
-            (Value::Integer(0), Value::Address(_, 0..)) => Some(Ordering::Less),
+            (Value::Address(_, 0..), Value::Integer(0)) if self.truth(left)? => {
+                Some(Ordering::Greater)
+            }
+            (Value::Integer(0), Value::Address(_, 0..)) if self.truth(right)? => {
+                Some(Ordering::Less)
+            }
             _ => Some(left.distance_from(right)?.cmp(&0)),
         };
         Some(match comparison {
@@ -310,7 +317,10 @@ impl<'a> Evaluator<'a> {
             _ => (place, 0),
         };
         let base = match self.body.expressions[record].kind {
-            ExpressionKind::Global(global) if self.globals[global].unsupported.is_none() => {
+            ExpressionKind::Global(global)
+                if self.globals[global].unsupported.is_none()
+                    && !self.globals[global].linking.is_thread_local =>
+            {
                 Value::Address(global, 0)
             }
             ExpressionKind::Dereference(pointer) => self.value(pointer)?,

@@ -12,6 +12,7 @@ mod bit_field;
 mod computed_jump;
 mod condition;
 mod initialize;
+mod linking;
 mod place;
 mod statement;
 mod symbols;
@@ -22,15 +23,19 @@ use std::collections::BTreeMap;
 
 use super::ast::{Body, Expression, ExpressionId, LabelId, LocalId, MAX_EXPRESSION_DEPTH};
 use super::globals::GlobalId;
+use super::options::COptions;
 use super::types::{Type, Types};
 use super::unit::{Checked, Unit};
 use crate::entity::Table;
-use crate::ir::{AbiType, Aggregate, Slot, Symbol};
+use crate::ir::{AbiType, Aggregate, Slot, Symbol, Visibility};
 use crate::{Builder, Label};
 
 /// What lasts from one function to the next.
 #[derive(Default)]
 pub(crate) struct Output {
+    /// What holds for the definitions that do not say.
+    visibility: Visibility,
+    is_common: bool,
     symbols: Table<GlobalId, Option<Symbol>>,
     /// The private copies of inline definitions whose symbol another unit defines.
     inline_copies: BTreeMap<GlobalId, Symbol>,
@@ -46,6 +51,12 @@ pub(crate) struct Output {
     /// The operators whose first operand is being described.
     spine: Vec<ExpressionId>,
     abi_types: Vec<AbiType>,
+}
+
+impl Output {
+    pub(crate) fn new(options: &COptions) -> Output {
+        Output { visibility: options.visibility, is_common: options.common, ..Output::default() }
+    }
 }
 
 /// Describes one body, or data.

@@ -32,9 +32,9 @@ impl Lowering<'_, '_, '_> {
     pub(crate) fn finish(&mut self) -> Checked<()> {
         for id in self.unit.globals.keys() {
             let global = &self.unit.globals[id];
-            let is_root = (matches!(global.origin, Origin::External(_)) || global.is_kept)
-                && !matches!(global.definition, Definition::None)
-                && !global.is_inline_only();
+            let is_hook = global.linking.constructor.or(global.linking.destructor).is_some();
+            let is_external = matches!(global.origin, Origin::External(_));
+            let is_root = (is_external || is_hook || global.is_kept) && global.is_defined();
             match self.output.symbols.get(id).copied().flatten() {
                 Some(symbol) => self.output.wanted.push((id, symbol)),
                 None if is_root => _ = self.symbol(id, global.position)?,
@@ -46,6 +46,9 @@ impl Lowering<'_, '_, '_> {
         while let Some((id, symbol)) = self.output.wanted.pop() {
             self.describe_waiting(id, symbol)?;
             self.describe_data(id, symbol)?;
+            if self.output.symbols.get(id) == Some(&Some(symbol)) {
+                self.describe_linking(id, symbol)?;
+            }
         }
         Ok(())
     }
@@ -144,6 +147,7 @@ impl Lowering<'_, '_, '_> {
         };
         self.output.symbols.grow(self.unit.globals.len(), None);
         self.output.symbols[id] = Some(symbol);
+        self.describe_attributes(id, symbol);
         self.output.wanted.push((id, symbol));
         Ok(symbol)
     }

@@ -3,10 +3,13 @@
 use super::Parser;
 use crate::c::check::Attributes;
 use crate::c::diagnostics::Warning;
+use crate::c::globals::Linking;
+use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
 use crate::c::types::{DataModel, Integer, Type};
 use crate::c::unit::Checked;
+use crate::ir::Visibility;
 
 const MAX_ALIGNMENT: i128 = 1 << 28;
 
@@ -16,6 +19,11 @@ enum Meaning {
     Cleanup,
     Mode,
     VectorSize,
+    Visibility,
+    /// It has a string.
+    Named(fn(&mut Attributes, Name)),
+    /// It may have a priority.
+    Hook(fn(&mut Attributes, u16)),
     Flag(fn(&mut Attributes)),
     /// A promise or a hint: code is correct without it.
     Advice,
@@ -64,7 +72,6 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "gcc_struct"
         | "may_alias"
         | "no_icf"
-        | "nocommon"
         | "no_instrument_function"
         | "no_sanitize"
         | "no_sanitize_address"
@@ -80,16 +87,19 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "sentinel"
         | "sysv_abi"
         | "unsequenced"
-        | "visibility"
+        | "tls_model"
         | "warn_unused_result"
         | "cdecl" => Meaning::Advice,
-        "weak" | "weakref" => Meaning::UnusableGlobal("a weak symbol"),
-        "section" => Meaning::UnusableGlobal("the attribute 'section'"),
-        "common" => Meaning::UnusableGlobal("the attribute 'common'"),
-        "alias"
-        | "ifunc"
-        | "constructor"
-        | "destructor"
+        "weak" => Meaning::Flag(|it| it.linking.is_weak = true),
+        "common" => Meaning::Flag(|it| it.linking.is_common = Some(true)),
+        "nocommon" => Meaning::Flag(|it| it.linking.is_common = Some(false)),
+        "visibility" => Meaning::Visibility,
+        "section" => Meaning::Named(|it, name| it.linking.section = Some(name)),
+        "alias" => Meaning::Named(|it, name| it.alias = Some(name)),
+        "constructor" => Meaning::Hook(|it, priority| it.linking.constructor = Some(priority)),
+        "destructor" => Meaning::Hook(|it, priority| it.linking.destructor = Some(priority)),
+        "weakref" => Meaning::UnusableGlobal("the attribute 'weakref'"),
+        "ifunc"
         | "ext_vector_type"
         | "scalar_storage_order"
         | "ms_struct"
@@ -181,6 +191,18 @@ impl Parser<'_> {
             }
             Some(Meaning::Mode) => found.mode = Some(self.parenthesized(Self::mode)?),
             Some(Meaning::VectorSize) => found.vector_size = self.parenthesized(Self::alignment)?,
+            Some(Meaning::Visibility) => {
+                let visibility = Visibility::named(&self.parenthesized(Self::plain_string)?);
+                if visibility.is_none() {
+                    return self.fail(
+                        at,
+                        "a visibility is 'default', 'hidden', 'protected' or 'internal'",
+                    );
+                }
+                found.linking.visibility = visibility;
+            }
+            Some(Meaning::Named(set)) => set(found, self.parenthesized(Self::linker_name)?),
+            Some(Meaning::Hook(set)) => set(found, self.priority()?),
             Some(Meaning::Flag(set)) => set(found),
             Some(Meaning::Advice) => {}
             Some(Meaning::UnusableGlobal(what)) => found.unsupported = Some(what),
@@ -194,6 +216,27 @@ impl Parser<'_> {
             }
         }
         self.skip_arguments()
+    }
+
+    /// The name of a symbol or section.
+    fn linker_name(&mut self) -> Checked<Name> {
+        let (at, name) = (self.token.position, self.plain_string()?);
+        if name.is_empty() {
+            return self.fail(at, "the name is empty");
+        }
+        Ok(self.check.unit.source.names_mut().intern(&name))
+    }
+
+    /// `[( [constant] )]`
+    fn priority(&mut self) -> Checked<u16> {
+        if !self.at(TokenKind::LeftParen) || self.peek().kind == TokenKind::RightParen {
+            return Ok(Linking::LAST_PRIORITY);
+        }
+        let (at, priority) = (
+            self.token.position,
+            self.parenthesized(|this| this.integer_constant("the priority"))?,
+        );
+        u16::try_from(priority).or_else(|_| self.fail(at, "a priority must be from 0 to 65535"))
     }
 
     fn skip_arguments(&mut self) -> Checked<()> {

@@ -99,9 +99,7 @@ impl Parser<'_> {
         if let Some(problem) = problem {
             return self.check.unit.fail_about(position, problem, name);
         }
-        if is_thread_local {
-            attributes.unsupported = Some("a thread-local variable");
-        }
+        attributes.linking.is_thread_local = is_thread_local;
         Ok(Declaration { name, position, ty, storage, is_inline, attributes, assembler_name })
     }
 

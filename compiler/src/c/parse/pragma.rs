@@ -5,6 +5,7 @@ use crate::c::diagnostics::Warning;
 use crate::c::literal::{Number, decode_number};
 use crate::c::names::Name;
 use crate::c::token::{Position, Token, TokenKind};
+use crate::ir::Visibility;
 
 /// The state of `#pragma pack`.
 #[derive(Default)]
@@ -23,14 +24,48 @@ impl Parser<'_> {
             .take_while(|token| !matches!(token.kind, TokenKind::PragmaEnd | TokenKind::End))
             .collect();
         let Some((first, operands)) = tokens.split_first() else { return };
-        match unit.text(first.name()).to_owned().as_str() {
-            "pack" if self.pack(operands).is_none() => {
-                self.check.unit.warn(Warning::Pragmas, at, "ignoring a malformed '#pragma pack'");
-            }
-            // `GCC visibility` only hides symbols from other shared objects.
-            "pack" | "GCC" => {}
-            other => self.check.unit.report(at, format!("'#pragma {other}' is not supported")),
+        let name = unit.text(first.name()).to_owned();
+        let understood = match name.as_str() {
+            "pack" => self.pack(operands),
+            "weak" => self.weak(operands, at),
+            "GCC" => self.visibility(operands),
+            _ => return unit.report(at, format!("'#pragma {name}' is not supported")),
+        };
+        if understood.is_none() {
+            self.check.unit.warn(
+                Warning::Pragmas,
+                at,
+                format!("ignoring a malformed '#pragma {name}'"),
+            );
         }
+    }
+
+    /// `name [= target]`
+    fn weak(&mut self, operands: &[Token], at: Position) -> Option<()> {
+        let name = |token: &Token| (token.kind == TokenKind::Identifier).then(|| token.name());
+        let target = match operands {
+            [_] => None,
+            [_, equal, target] if equal.kind == TokenKind::Equal => Some(name(target)?),
+            _ => return None,
+        };
+        self.check.weaken(name(&operands[0])?, target, at);
+        Some(())
+    }
+
+    /// `visibility push ( name )` or `visibility pop`
+    fn visibility(&mut self, operands: &[Token]) -> Option<()> {
+        let (unit, stack) = (&self.check.unit, &mut self.check.pragmas.visibilities);
+        let is_word =
+            |token: &Token| token.kind == TokenKind::Identifier || token.kind.is_keyword();
+        let word = |token: &Token| is_word(token).then(|| unit.text(token.name()));
+        match operands {
+            [_, action] if word(action)? == "pop" => _ = stack.pop()?,
+            [_, action, _, name, _] if word(action)? == "push" => {
+                stack.push(Visibility::named(word(name)?)?)
+            }
+            _ => return None,
+        }
+        Some(())
     }
 
     /// `( )`, `( N )`, `( push [, label] [, N] )` or `( pop [, label] )`

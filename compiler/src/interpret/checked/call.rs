@@ -4,9 +4,9 @@ use super::machine::Machine;
 use super::memory::{Kind, ObjectId};
 use super::value::{Cause, Cell, Value};
 use crate::entity::List;
+use crate::interpret::FaultKind;
 use crate::interpret::link::{Definition, Routine, Typed, libcall};
 use crate::interpret::outcome::Stop;
-use crate::interpret::{Ending, FaultKind};
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Declarations, Operand, Parameter, Signature, Type, VReg,
 };
@@ -82,8 +82,7 @@ const fn va_list_size(target: Target) -> u64 {
 }
 
 impl<'a> Machine<'a> {
-    pub(super) fn call_entry(&mut self) -> Result<(), Stop> {
-        let routine = self.frame.routine;
+    pub(super) fn call_from_host(&mut self, routine: &'a Routine) -> Result<(), Stop> {
         let signature = &routine.declarations.signatures[routine.function.signature];
         if !signature.params.is_empty() {
             self.in_transit = self.main_arguments()?.into();
@@ -112,11 +111,7 @@ impl<'a> Machine<'a> {
                 }
                 self.enter(routine, typed, dst)
             }
-            Some(Kind::Static(Definition::Host(call))) => {
-                let result = self.call_host(call, typed)?;
-                dst.inspect(|&dst| self.set(dst, result));
-                Ok(())
-            }
+            Some(Kind::Static(Definition::Host(call))) => self.call_host(call, typed, dst),
             Some(Kind::Static(Definition::Libcall(index))) => {
                 let result = self.libcall(libcall(index, typed)?)?;
                 dst.inspect(|&dst| self.set(dst, result));
@@ -203,9 +198,7 @@ impl<'a> Machine<'a> {
         if let (Some(_), Some(ty), Some(destination)) = (operand, ty, self.frame.destination) {
             self.pass(destination, value, Shape::of(routine.declarations, ty))?;
         }
-        if self.stack.callers.len() == 1 {
-            return Err(Ending::Exit(value.require("the exit status")? as i32).into());
-        }
+        self.returned = value;
         self.pop_frame();
         result.inspect(|&register| self.set(register, value));
         Ok(())

@@ -4,10 +4,10 @@ use super::call::check_signature;
 use super::machine::Machine;
 use super::memory::Kind;
 use super::value::{Cell, Value};
-use crate::interpret::link::{HostCall, MAX_REGION, Typed};
+use crate::interpret::link::{Definition, HostCall, MAX_REGION, Typed};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{Ending, FaultKind, bulk_fuel, spend};
-use crate::ir::{AbiType, SignatureData, Type};
+use crate::ir::{AbiType, SignatureData, Type, VReg};
 
 const HEAP_ALIGN: u32 = 16;
 
@@ -33,13 +33,19 @@ impl Machine<'_> {
     }
 
     /// Makes a host call with the arguments that are in transit.
-    pub(super) fn call_host(&mut self, call: HostCall, typed: Typed) -> Result<Value, Stop> {
+    pub(super) fn call_host(
+        &mut self,
+        call: HostCall,
+        typed: Typed,
+        dst: Option<VReg>,
+    ) -> Result<(), Stop> {
         let (name, params, result) = call.declaration();
         let params = params.iter().copied().map(AbiType::Scalar).collect();
         let own = SignatureData { params, result: result.map(AbiType::Scalar), named: None };
         check_signature(name, typed, (typed.0, &own))?;
         let argument = |index| self.in_transit.get(index).copied().unwrap_or(Value::known(0));
         let [first, second, third] = [0_usize, 1, 2].map(argument);
+        let mut result = first;
         match call {
             HostCall::Write => {
                 self.write_output(first, second.require("the size of the output")?)?
@@ -49,13 +55,21 @@ impl Machine<'_> {
             }
             HostCall::Abort => return Err(Ending::Abort.into()),
             HostCall::Allocate => {
-                return self.allocate(first.require("the size of an allocation")?);
+                result = self.allocate(first.require("the size of an allocation")?)?
             }
             HostCall::Free => self.free(first)?,
             HostCall::Copy => self.copy(first, second, third)?,
             HostCall::Fill => self.fill(first, second, third)?,
+            HostCall::NextDestructor => {
+                let next = self.program.next_destructor();
+                result =
+                    self.memory.address_of(next.map_or(Definition::Absent, Definition::Routine));
+            }
+            HostCall::SetJump => result = self.set_jump(first, dst).map(|()| Value::known(0))?,
+            HostCall::LongJump => return self.long_jump(first, second),
         }
-        Ok(first)
+        dst.inspect(|&dst| self.set(dst, result));
+        Ok(())
     }
 
     fn write_output(&mut self, bytes: Value, size: u64) -> Result<(), Stop> {

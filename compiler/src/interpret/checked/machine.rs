@@ -24,6 +24,8 @@ pub(super) struct Machine<'a> {
     pub(super) stack: Stack<'a>,
     /// The arguments of a call, or the inputs of a block's phis.
     pub(super) in_transit: Vec<Value>,
+    /// What the latest return gave.
+    pub(super) returned: Value,
 }
 
 impl<'a> Machine<'a> {
@@ -38,15 +40,28 @@ impl<'a> Machine<'a> {
             frame: Frame::outermost(program),
             stack: Stack::default(),
             in_transit: Vec::new(),
+            returned: Value::known(0),
         }
     }
 
     /// Every ending, a return from the entry function too, comes out as the error.
     pub(super) fn run(&mut self) -> Result<Infallible, Stop> {
-        self.call_entry()?;
-        loop {
+        for &constructor in &self.program.constructors {
+            self.run_routine(constructor)?;
+        }
+        let status = self.run_routine(self.program.entry)?.require("the exit status")?;
+        while let Some(destructor) = self.program.next_destructor() {
+            self.run_routine(destructor)?;
+        }
+        Err(Ending::Exit(status as i32).into())
+    }
+
+    fn run_routine(&mut self, index: usize) -> Result<Value, Stop> {
+        self.call_from_host(&self.program.routines[index])?;
+        while !self.stack.callers.is_empty() {
             self.run_block()?;
         }
+        Ok(self.returned)
     }
 
     /// Runs up to the next terminator. Calls on the way change the block that is being run.

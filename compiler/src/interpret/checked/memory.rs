@@ -41,7 +41,7 @@ pub(super) enum Kind {
         first: usize,
         end: usize,
     },
-    /// What `stacksave` gives.
+    /// What `stacksave` gives, or `setjmp` keeps.
     Mark,
 }
 

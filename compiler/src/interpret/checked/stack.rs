@@ -11,7 +11,7 @@ use crate::entity::Entity;
 use crate::interpret::link::{MAX_REGION, Program, Routine};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, bulk_fuel, spend};
-use crate::ir::{Block, Inst, Operand, Slot, VReg};
+use crate::ir::{Block, Inst, Operand, Slot, Type, VReg};
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 320 MiB.
 const MAX_REGISTERS: usize = 1 << 23;
@@ -32,6 +32,7 @@ pub(super) struct Heights {
     block: usize,
     pub(super) unnamed: usize,
     pub(super) fetched: usize,
+    landing: usize,
     bytes: u64,
 }
 
@@ -65,6 +66,16 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// A call of `setjmp` that `longjmp` may return from again.
+#[derive(Clone, Copy)]
+struct Landing<'a> {
+    /// What the buffer points to.
+    token: ObjectId,
+    frame: Frame<'a>,
+    result: Option<VReg>,
+    blocks: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Stack<'a> {
     pub(super) callers: Vec<Frame<'a>>,
@@ -78,6 +89,7 @@ pub(super) struct Stack<'a> {
     pub(super) unnamed: Vec<(Shape<'a>, ObjectId)>,
     /// The result of each `vaarg` that has run, by what is left of its block.
     pub(super) fetched: Vec<((Block, usize), ObjectId)>,
+    landings: Vec<Landing<'a>>,
     bytes: u64,
     calls: u64,
 }
@@ -91,6 +103,7 @@ impl<'a> Machine<'a> {
             block: stack.blocks.len(),
             unnamed: stack.unnamed.len(),
             fetched: stack.fetched.len(),
+            landing: stack.landings.len(),
             bytes: stack.bytes,
         };
         stack.calls += 1;
@@ -119,7 +132,8 @@ impl<'a> Machine<'a> {
         let slots = stack.slots.drain(first.slot..).filter(|&object| object != ObjectId::NONE);
         let unnamed = stack.unnamed.drain(first.unnamed..).map(|(_, object)| object);
         let fetched = stack.fetched.drain(first.fetched..).map(|(_, object)| object);
-        let owned = slots.chain(unnamed).chain(fetched).chain(self.frame.list);
+        let landings = stack.landings.drain(first.landing..).map(|landing| landing.token);
+        let owned = slots.chain(unnamed).chain(fetched).chain(landings).chain(self.frame.list);
         owned.for_each(|object| self.memory.destroy(object));
         (stack.register_end, stack.bytes) = (first.register, first.bytes);
         self.frame = stack.callers.pop().unwrap_or(self.frame);
@@ -185,6 +199,41 @@ impl<'a> Machine<'a> {
         self.release_blocks(
             first + position.ok_or_else(|| FaultKind::BadFree.because(reason))? + 1,
         );
+        Ok(())
+    }
+
+    /// What a real buffer holds is the library's business, so no byte of this one is known.
+    pub(super) fn set_jump(&mut self, buffer: Value, result: Option<VReg>) -> Result<(), Stop> {
+        let (frame, blocks) = (self.frame, self.stack.blocks.len());
+        let is_same =
+            |it: &&Landing| std::ptr::eq(it.frame.rest, frame.rest) && it.blocks == blocks;
+        let token = match self.stack.landings[frame.first.landing..].iter().find(is_same) {
+            Some(earlier) => earlier.token,
+            None => {
+                let token = self.create(Kind::Mark, 0, 1)?;
+                self.stack.landings.push(Landing { token, frame, result, blocks });
+                token
+            }
+        };
+        Value::pointer(token, 1).to_cells(self.memory.write(buffer, Type::Ptr.size().into())?);
+        Ok(())
+    }
+
+    pub(super) fn long_jump(&mut self, buffer: Value, value: Value) -> Result<(), Stop> {
+        let token =
+            Value::from_cells(Type::Ptr, self.memory.read(buffer, Type::Ptr.size().into())?);
+        let token = token.start_of_object("a longjmp")?;
+        let landing = self.stack.landings.iter().rfind(|it| Some(it.token) == token);
+        let reason = "longjmp is not given the buffer of a call that is in progress";
+        let &Landing { frame, result, blocks, .. } =
+            landing.ok_or_else(|| FaultKind::Dangling.because(reason))?;
+        let value = value.require("the value of a longjmp")?;
+        while self.frame.serial != frame.serial {
+            self.pop_frame();
+        }
+        self.release_blocks(blocks.min(self.stack.blocks.len()));
+        (self.frame.block, self.frame.rest) = (frame.block, frame.rest);
+        result.inspect(|&it| self.set(it, Value::known(if value == 0 { 1 } else { value })));
         Ok(())
     }
 

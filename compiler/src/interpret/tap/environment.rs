@@ -6,6 +6,17 @@
 use crate::interpret::link::Typed;
 use crate::interpret::outcome::Stop;
 
+/// What comes of a call that leaves the units.
+pub(super) enum Reply {
+    Return {
+        result: u64,
+        fuel: u64,
+    },
+    /// These two are the machine's to carry out. Each has the address of the buffer.
+    SetJump(u64),
+    LongJump(u64, i32),
+}
+
 pub(super) trait Environment {
     fn load<const N: usize>(&self, address: u64) -> Result<[u8; N], Stop>;
 
@@ -28,6 +39,6 @@ pub(super) trait Environment {
     fn routine_at(&self, address: u64) -> Option<usize>;
 
     /// Calls what is not one of the program's routines. `arguments` starts with the operands of
-    /// the signature, and may go on past them. Gives the result and the fuel that was spent.
-    fn call(&mut self, address: u64, typed: Typed, arguments: &[u64]) -> Result<(u64, u64), Stop>;
+    /// the signature, and may go on past them.
+    fn call(&mut self, address: u64, typed: Typed, arguments: &[u64]) -> Result<Reply, Stop>;
 }

@@ -4,11 +4,11 @@
 //! run, so counting costs nothing on most operations and is exact all the same.
 
 use super::bytecode::{ARGUMENTS, Code, FRAME, Op, Register};
-use super::environment::Environment;
+use super::environment::{Environment, Reply};
 use super::translate::translate;
 use crate::interpret::link::{Program, Routine};
 use crate::interpret::outcome::Stop;
-use crate::interpret::{CALL_OVERHEAD, Ending, Settings, arithmetic, bulk_fuel, spend};
+use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, Settings, arithmetic, bulk_fuel, spend};
 use crate::ir::Signature;
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
@@ -30,6 +30,15 @@ struct Frame<'a> {
     caller_stack: u64,
 }
 
+/// A call of `setjmp` that `longjmp` may return from again. The buffer holds its index.
+#[derive(Clone, Copy)]
+struct Landing<'a> {
+    frame: Frame<'a>,
+    /// How many callers it has.
+    depth: usize,
+    stack_end: u64,
+}
+
 /// Why a function stopped running.
 enum Transfer {
     Call(u64, Signature),
@@ -43,6 +52,8 @@ pub(super) struct Machine<'a, E> {
     registers: Vec<u64>,
     frame: Frame<'a>,
     callers: Vec<Frame<'a>>,
+    /// Those of the calls in progress.
+    landings: Vec<Landing<'a>>,
     stack_end: u64,
     pub(super) fuel: u64,
 }
@@ -65,7 +76,17 @@ impl<'a, E: Environment> Machine<'a, E> {
         let frame =
             Frame { routine, code, symbols: &[], base: 0, resume: 0, result: 0, caller_stack: 0 };
         let (registers, callers, fuel) = (Vec::new(), Vec::new(), settings.fuel);
-        Machine { program, symbols, environment, registers, frame, callers, stack_end, fuel }
+        Machine {
+            program,
+            symbols,
+            environment,
+            registers,
+            frame,
+            callers,
+            landings: Vec::new(),
+            stack_end,
+            fuel,
+        }
     }
 
     /// An index into the program's routines.
@@ -74,12 +95,51 @@ impl<'a, E: Environment> Machine<'a, E> {
     }
 
     pub(super) fn run(&mut self, arguments: [u64; 3]) -> Ending {
-        self.registers.resize(ARGUMENTS as usize, 0);
-        self.registers.extend(arguments);
-        match self.enter(self.program.entry, 0).and_then(|()| self.run_to_return()) {
-            Ok(status) => Ending::Exit(status as i32),
-            Err(ending) => *ending,
+        self.run_program(arguments).map_or_else(|ending| *ending, |it| Ending::Exit(it as i32))
+    }
+
+    fn run_program(&mut self, arguments: [u64; 3]) -> Result<u64, Stop> {
+        let program = self.program;
+        let mut call = |routine| {
+            self.registers.resize(ARGUMENTS as usize, 0);
+            self.registers.extend(arguments);
+            self.enter(routine, 0).and_then(|()| self.run_to_return())
+        };
+        program.constructors.iter().try_for_each(|&constructor| call(constructor).map(drop))?;
+        let status = call(program.entry)?;
+        while let Some(destructor) = program.next_destructor() {
+            call(destructor)?;
         }
+        Ok(status)
+    }
+
+    fn set_jump(&mut self, buffer: u64) -> Result<(), Stop> {
+        let (frame, depth, stack_end) = (self.frame, self.callers.len(), self.stack_end);
+        let place = |it: &Landing| (it.depth, it.frame.resume, it.stack_end);
+        let earlier =
+            self.landings.iter().rposition(|it| place(it) == (depth, frame.resume, stack_end));
+        let index = earlier.unwrap_or_else(|| {
+            self.landings.push(Landing { frame, depth, stack_end });
+            self.landings.len() - 1
+        });
+        self.environment.store(buffer, (index as u64).to_le_bytes())
+    }
+
+    fn long_jump(&mut self, buffer: u64) -> Result<(), Stop> {
+        let index = u64::from_le_bytes(self.environment.load(buffer)?) as usize;
+        let Some(&Landing { frame, depth, stack_end }) = self.landings.get(index) else {
+            return Err(FaultKind::BadCall.because("longjmp has nowhere to go"));
+        };
+        self.callers.truncate(depth);
+        self.forget_landings(depth + 1);
+        (self.frame, self.stack_end) = (frame, stack_end);
+        Ok(())
+    }
+
+    /// The calls that have `depth` callers or more have ended.
+    #[inline]
+    fn forget_landings(&mut self, depth: usize) {
+        while self.landings.pop_if(|landing| landing.depth >= depth).is_some() {}
     }
 
     fn run_to_return(&mut self) -> Result<u64, Stop> {
@@ -95,12 +155,20 @@ impl<'a, E: Environment> Machine<'a, E> {
                     let arguments = &self.registers[base + ARGUMENTS as usize..];
                     let declarations = self.program.routines[self.frame.routine].declarations;
                     let typed = (declarations, &declarations.signatures[signature]);
-                    let (result, cost) = self.environment.call(address, typed, arguments)?;
-                    spend(&mut self.fuel, cost)?;
-                    result
+                    match self.environment.call(address, typed, arguments)? {
+                        Reply::Return { result, fuel } => {
+                            spend(&mut self.fuel, fuel).map(|()| result)?
+                        }
+                        Reply::SetJump(buffer) => self.set_jump(buffer).map(|()| 0)?,
+                        Reply::LongJump(buffer, 0) => self.long_jump(buffer).map(|()| 1)?,
+                        Reply::LongJump(buffer, value) => {
+                            self.long_jump(buffer).map(|()| value as u64)?
+                        }
+                    }
                 }
                 Transfer::Return(result) => {
                     self.stack_end = self.frame.caller_stack;
+                    self.forget_landings(self.callers.len());
                     let Some(caller) = self.callers.pop() else { return Ok(result) };
                     self.frame = caller;
                     result

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::environment::Environment;
+use super::environment::{Environment, Reply};
 use super::heap::Heap;
 use crate::entity::Table;
 use crate::interpret::link::{Definition, HostCall, MAX_REGION, Program, Typed, libcall};
@@ -250,7 +250,7 @@ impl Environment for Sandbox<'_> {
         function_index(ROUTINES, at).filter(|&index| index < self.program.routines.len())
     }
 
-    fn call(&mut self, at: u64, typed: Typed, arguments: &[u64]) -> Result<(u64, u64), Stop> {
+    fn call(&mut self, at: u64, typed: Typed, arguments: &[u64]) -> Result<Reply, Stop> {
         let count = HostCall::ALL.len() + Libcall::ALL.len();
         let Some(index) = function_index(HOST_CALLS, at).filter(|&index| index < count) else {
             return Err(FaultKind::BadCall.because(format!("no function is at {at:#x}")));
@@ -258,7 +258,10 @@ impl Environment for Sandbox<'_> {
         let arguments = &arguments[..typed.1.operand_types().count()];
         let Some(call) = HostCall::ALL.get(index) else {
             let call = libcall(index - HostCall::ALL.len(), typed)?;
-            return Ok((self.libcall(call, arguments)?, LIBCALL_FUEL));
+            return Ok(Reply::Return {
+                result: self.libcall(call, arguments)?,
+                fuel: LIBCALL_FUEL,
+            });
         };
         let [first, second, third] = [0, 1, 2].map(|n| arguments.get(n).copied().unwrap_or(0));
         let (result, bytes_handled) = match call {
@@ -275,7 +278,13 @@ impl Environment for Sandbox<'_> {
             HostCall::Free => self.free(first).map(|()| (0, 0))?,
             HostCall::Copy => self.copy(first, second, third).map(|()| (first, third))?,
             HostCall::Fill => self.fill(first, second as u8, third).map(|()| (first, third))?,
+            HostCall::NextDestructor => {
+                let next = self.program.next_destructor();
+                (self.address_of(next.map_or(Definition::Absent, Definition::Routine)), 0)
+            }
+            HostCall::SetJump => return Ok(Reply::SetJump(first)),
+            HostCall::LongJump => return Ok(Reply::LongJump(first, second as i32)),
         };
-        Ok((result, bulk_fuel(bytes_handled)))
+        Ok(Reply::Return { result, fuel: bulk_fuel(bytes_handled) })
     }
 }

@@ -8,9 +8,9 @@ use crate::ir::{Data, SymbolKind, Type, verify};
 const MAX_PADDING: u64 = 256 << 20;
 
 impl UnitParser<'_> {
-    /// `data [local] [readonly] @name [size N] [align N] [{ item, … }]`
+    /// `data linkage [readonly] @name [size N] [align N] [{ item, … }]`
     pub(super) fn data(&mut self) -> Parsed<()> {
-        let linkage = self.linkage();
+        let linkage = self.linkage()?;
         let writable = !self.cursor.accept_keyword("readonly");
         let offset = self.cursor.offset();
         let symbol = self.define(SymbolKind::Data, linkage)?;

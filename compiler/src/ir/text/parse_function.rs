@@ -33,9 +33,9 @@ pub(super) struct FunctionParser<'u, 'a> {
 }
 
 impl UnitParser<'_> {
-    /// `function [local] [inlining] result @name(parameters) { lines }`
+    /// `function linkage [inlining] result @name(parameters) { lines }`
     pub(super) fn function(&mut self) -> Parsed<()> {
-        let linkage = self.linkage();
+        let linkage = self.linkage()?;
         let inlining = self.cursor.accept_any(&Inlining::KEYWORDS);
         let result = self.result_type()?;
         let offset = self.cursor.offset();

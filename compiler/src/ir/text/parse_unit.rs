@@ -12,8 +12,8 @@ use crate::encoding;
 use crate::entity::Table;
 use crate::error::Error;
 use crate::ir::{
-    AbiType, Aggregate, AggregateData, Declarations, Field, Function, Linkage, Module, Symbol,
-    SymbolKind, Type, verify,
+    AbiType, Aggregate, AggregateData, Declarations, Field, Function, Linkage, Module, Strength,
+    Symbol, SymbolAttributes, SymbolKind, Type, Visibility, verify,
 };
 
 /// The alignment of a slot, aggregate or data object that states none.
@@ -110,7 +110,10 @@ impl UnitParser<'_> {
                 let name = SymbolText(&self.module.declarations, symbol);
                 mistake(offset, format!("{name} is neither declared nor defined"))
             }
-            None => Ok(self.module),
+            None => match self.module.declarations.check_symbols() {
+                Ok(()) => Ok(self.module),
+                Err(problem) => mistake(self.cursor.offset(), problem),
+            },
         }
     }
 
@@ -130,7 +133,7 @@ impl UnitParser<'_> {
         }
     }
 
-    /// `declare (function | data) [local] @name`
+    /// `declare (function | data) linkage @name [= @target]`
     fn declaration(&mut self) -> Parsed<()> {
         let kind = if self.cursor.accept_keyword("function") {
             SymbolKind::Function
@@ -139,8 +142,13 @@ impl UnitParser<'_> {
         } else {
             return self.cursor.expected("'function' or 'data'");
         };
-        let linkage = self.linkage();
-        self.declare(kind, linkage).map(drop)
+        let linkage = self.linkage()?;
+        let (offset, symbol) = (self.cursor.offset(), self.declare(kind, linkage)?);
+        if self.cursor.accept(b'=') {
+            self.mark_defined(symbol, offset)?;
+            self.module.declarations.symbols[symbol].alias = Some(self.symbol()?);
+        }
+        Ok(())
     }
 
     /// `aggregate #name size N [align N] [natural N] [complex] [union] { field, … }`
@@ -191,8 +199,24 @@ impl UnitParser<'_> {
         if self.cursor.accept_keyword("align") { self.cursor.integer() } else { Ok(DEFAULT_ALIGN) }
     }
 
-    pub(super) fn linkage(&mut self) -> Linkage {
-        if self.cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global }
+    /// `[local] [weak | common] [hidden | protected] [used] [thread] [section "name"]`
+    pub(super) fn linkage(&mut self) -> Parsed<(Linkage, SymbolAttributes)> {
+        let cursor = &mut self.cursor;
+        let linkage = if cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global };
+        let mut attributes = SymbolAttributes {
+            strength: cursor.accept_any(&Strength::KEYWORDS).unwrap_or_default(),
+            visibility: cursor.accept_any(&Visibility::KEYWORDS).unwrap_or_default(),
+            used: cursor.accept_keyword("used"),
+            thread_local: cursor.accept_keyword("thread"),
+            section: None,
+        };
+        if cursor.accept_keyword("section") {
+            if cursor.peek() != Some(b'"') {
+                return cursor.expected("the name of a section in quotes");
+            }
+            attributes.section = Some(String::from_utf8_lossy(&cursor.string()?).into());
+        }
+        Ok((linkage, attributes))
     }
 
     pub(super) fn abi_type(&mut self) -> Parsed<AbiType> {
@@ -229,23 +253,38 @@ impl UnitParser<'_> {
         }))
     }
 
-    fn declare(&mut self, kind: SymbolKind, linkage: Linkage) -> Parsed<Symbol> {
+    fn declare(
+        &mut self,
+        kind: SymbolKind,
+        (linkage, attributes): (Linkage, SymbolAttributes),
+    ) -> Parsed<Symbol> {
         let name = self.cursor.symbol_name()?;
         let symbol = self.module.declarations.declare(&name, kind, linkage);
+        if !self.module.declarations.symbols[symbol].defined {
+            self.module.declarations.set_attributes(symbol, attributes);
+        }
         self.undeclared.grow(self.module.declarations.symbols.len(), None);
         self.undeclared[symbol] = None;
         Ok(symbol)
     }
 
     /// The name in a definition.
-    pub(super) fn define(&mut self, kind: SymbolKind, linkage: Linkage) -> Parsed<Symbol> {
+    pub(super) fn define(
+        &mut self,
+        kind: SymbolKind,
+        linkage: (Linkage, SymbolAttributes),
+    ) -> Parsed<Symbol> {
         let offset = self.cursor.offset();
         let symbol = self.declare(kind, linkage)?;
+        self.mark_defined(symbol, offset).map(|()| symbol)
+    }
+
+    fn mark_defined(&mut self, symbol: Symbol, offset: usize) -> Parsed<()> {
         let declarations = &mut self.module.declarations;
         if std::mem::replace(&mut declarations.symbols[symbol].defined, true) {
             let name = SymbolText(declarations, symbol);
             return mistake(offset, format!("{name} is defined twice"));
         }
-        Ok(symbol)
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::print_unit::{Displacement, Immediate, Quoted, SymbolText, linkage_prefix};
+use super::print_unit::{Displacement, Immediate, LinkageText, Quoted, SymbolText};
 use crate::ir::{Data, DataAddress, Declarations, Symbol, Type};
 
 /// Fewer zeros than this are spelled out.
@@ -31,7 +31,7 @@ pub(super) fn write_data(
     symbol: Symbol,
     data: &Data,
 ) -> fmt::Result {
-    let linkage = linkage_prefix(declarations.symbols[symbol].linkage);
+    let linkage = LinkageText(&declarations.symbols[symbol]);
     let access = if data.writable { "" } else { "readonly " };
     let name = SymbolText(declarations, symbol);
     write!(out, "data {linkage}{access}{name} size {} align {}", data.size, data.align)?;

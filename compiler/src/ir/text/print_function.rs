@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::print_unit::{AbiTypeText, Displacement, Immediate, SymbolText, linkage_prefix};
+use super::print_unit::{AbiTypeText, Displacement, Immediate, LinkageText, SymbolText};
 use crate::entity::{Entity, List, Table};
 use crate::ir::{
     Body, Declarations, Inlining, Inst, Operand, Parameter, Signature, Slot, SlotData, Symbol,
@@ -128,7 +128,7 @@ struct Printer<'a, R> {
 
 impl<R: Entity> Printer<'_, R> {
     fn header(&self, out: &mut Formatter<'_>, symbol: Symbol, signature: Signature) -> fmt::Result {
-        let linkage = linkage_prefix(self.declarations.symbols[symbol].linkage);
+        let linkage = LinkageText(&self.declarations.symbols[symbol]);
         let result = AbiTypeText(self.declarations.signatures[signature].result);
         write!(out, "function {linkage}")?;
         let inlining = self.declarations.symbols[symbol].inlining;

@@ -6,8 +6,8 @@ use super::print_data::write_data;
 use super::{FunctionText, VERSION, is_name_byte};
 use crate::entity::Table;
 use crate::ir::{
-    AbiType, AggregateData, Declarations, Function, Linkage, Module, Operand, Symbol, SymbolKind,
-    Type,
+    AbiType, AggregateData, Declarations, Function, Linkage, Module, Operand, Strength, Symbol,
+    SymbolData, SymbolKind, Type, Visibility, keyword,
 };
 
 impl Display for Module {
@@ -24,8 +24,12 @@ impl Display for Module {
         for symbol in self.external_symbols() {
             let data = &declarations.symbols[symbol];
             let kind = if data.kind == SymbolKind::Function { "function" } else { "data" };
-            let (linkage, name) = (linkage_prefix(data.linkage), SymbolText(declarations, symbol));
-            writeln!(out, "{}declare {kind} {linkage}{name}", std::mem::take(&mut gap))?;
+            let (linkage, name) = (LinkageText(data), SymbolText(declarations, symbol));
+            write!(out, "{}declare {kind} {linkage}{name}", std::mem::take(&mut gap))?;
+            data.alias
+                .iter()
+                .try_for_each(|&it| write!(out, " = {}", SymbolText(declarations, it)))?;
+            writeln!(out)?;
         }
         gap = "\n";
         for (symbol, data) in &declarations.data {
@@ -41,7 +45,7 @@ impl Display for Module {
 }
 
 impl Module {
-    /// The symbols that are used here and not defined here.
+    /// The symbols that are used here and not defined here, and the aliases.
     fn external_symbols(&self) -> impl Iterator<Item = Symbol> {
         let mut external: Table<Symbol, bool> = Table::default();
         external.reset(self.declarations.symbols.len(), false);
@@ -62,6 +66,7 @@ impl Module {
                 data.terminator.visit_operands(&mut note);
             }
         }
+        self.declarations.aliases().for_each(|(alias, _)| external[alias] = true);
         data.iter().for_each(|&(symbol, _)| external[symbol] = false);
         self.functions.iter().for_each(|function| external[function.symbol] = false);
         external.keys().filter(move |&symbol| external[symbol])
@@ -86,10 +91,22 @@ fn write_aggregate(out: &mut Formatter<'_>, aggregate: &AggregateData) -> fmt::R
     writeln!(out, " }}")
 }
 
-pub(super) fn linkage_prefix(linkage: Linkage) -> &'static str {
-    match linkage {
-        Linkage::Local => "local ",
-        Linkage::Global => "",
+/// A symbol's linkage and attributes, each with a space after it.
+pub(super) struct LinkageText<'a>(pub(super) &'a SymbolData);
+
+impl Display for LinkageText<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let attributes = &self.0.attributes;
+        let words = [
+            (self.0.linkage == Linkage::Local).then_some("local"),
+            keyword(&Strength::KEYWORDS, attributes.strength),
+            keyword(&Visibility::KEYWORDS, attributes.visibility),
+            attributes.used.then_some("used"),
+            attributes.thread_local.then_some("thread"),
+        ];
+        words.into_iter().flatten().try_for_each(|word| write!(out, "{word} "))?;
+        let mut section = attributes.section.iter();
+        section.try_for_each(|name| write!(out, "section {} ", Quoted(name.as_bytes())))
     }
 }
 

@@ -118,6 +118,9 @@ impl<'a> Aliases<'a> {
             Operand::Reg(value) => self.roots.get(value).copied().unwrap_or(Root::Unknown),
             Operand::Imm(_) => Root::Unknown,
             Operand::Slot(slot, _) => Root::Slot(slot),
+            Operand::Symbol(symbol, _) if self.declarations.symbols[symbol].alias.is_some() => {
+                Root::Unknown
+            }
             Operand::Symbol(symbol, _) => Root::Symbol(symbol),
         }
     }

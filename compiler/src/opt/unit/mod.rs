@@ -48,6 +48,12 @@ impl Unit {
             symbols[*symbol].data = Some(index);
             uses.extend(data.addresses.iter().map(|address| (*symbol, address.symbol)));
         }
+        uses.extend(module.declarations.aliases());
+        // What the linker can reach by its section, or others by its name, has uses beyond those here.
+        for (symbol, data) in module.declarations.symbols.iter() {
+            symbols[symbol].references +=
+                u32::from(data.attributes.used || data.attributes.section.is_some());
+        }
         uses.iter().for_each(|&(_, used)| symbols[used].references += 1);
         Unit { uses: Groups::new(symbols.len(), &uses), symbols }
     }

@@ -1,4 +1,4 @@
-//! Drops the local functions and data that nothing global leads to.
+//! Drops the local functions and data that nothing global or `used` leads to.
 
 use super::Unit;
 use crate::entity::Table;
@@ -6,7 +6,10 @@ use crate::ir::{Linkage, Module, Symbol};
 
 pub(crate) fn run(module: &mut Module) -> bool {
     let symbols = &module.declarations.symbols;
-    let globals = symbols.iter().filter(|(_, data)| data.linkage != Linkage::Local).map(|it| it.0);
+    let globals = symbols
+        .iter()
+        .filter(|(_, data)| data.linkage != Linkage::Local || data.attributes.used)
+        .map(|it| it.0);
     // Generated code may call these on its own account.
     let roots = globals.chain([Symbol::MEMCPY, Symbol::MEMSET]);
     let mut used = Table::filled(symbols.len(), false);
@@ -17,6 +20,7 @@ pub(crate) fn run(module: &mut Module) -> bool {
     for (symbol, &used) in module.declarations.symbols.values_mut().iter_mut().zip(used.values()) {
         changed |= symbol.defined && !used;
         symbol.defined &= used;
+        symbol.alias = symbol.alias.filter(|_| used);
     }
     changed
 }

@@ -5,11 +5,11 @@ use object::elf;
 use super::encode::{self, Flag, MOVK, MOVN, MOVZ, Opcode, Reg, put};
 use super::immediate::{self, ADDEND_BITS, TWO_STEP_LIMIT};
 use super::regs::{SCRATCH, SECOND_SCRATCH};
-use super::{atomic, branch, float, memory};
+use super::{atomic, branch, float, memory, thread_local};
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
-use crate::ir::{BinaryOp, Condition, Conversion, Type, UnaryOp};
+use crate::ir::{BinaryOp, Condition, Conversion, Symbol, Type, UnaryOp};
 use crate::output::RelocationTarget;
 
 pub(super) const ADD: Opcode = Opcode("add", 0x0b00_0000);
@@ -39,6 +39,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Const { ty, dst, bits } => constant(assembler, Reg::of(ty, dst), bits),
         MInst::Lea { dst, address } => memory::lea(assembler, dst, address),
         MInst::GotLoad { dst, symbol } => memory::got_load(assembler, dst, symbol),
+        MInst::ThreadAddress { dst, symbol } => thread_local::address(assembler, dst, symbol),
         MInst::Unary { op, ty, dst, src } => unary(assembler, op, dst, Reg::of(ty, src)),
         MInst::Binary { op, ty, dst, lhs, rhs } => {
             let (dst, lhs) = (Reg::of(ty, dst), Reg::of(ty, lhs));
@@ -63,10 +64,9 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
             memory::load(assembler, ty, extend, dst, address);
         }
         MInst::Store { ty, src, address, .. } => memory::store(assembler, ty, src, address),
-        MInst::Call { callee: Callee::Symbol(symbol), .. } => {
-            let name = assembler.symbol_name(symbol);
-            assembler.relocate(0, elf::R_AARCH64_CALL26, RelocationTarget::Symbol(symbol), 0);
-            put!(assembler, BL.1, "bl {name}");
+        MInst::Call { callee: Callee::Symbol(symbol), .. } => call(assembler, symbol),
+        MInst::Call { callee: Callee::ThreadLocal(symbol), .. } => {
+            thread_local::call(assembler, symbol)
         }
         MInst::Call { callee: Callee::Reg(reg), .. } => encode::indirect(assembler, BLR, reg),
         MInst::Atomic { access, .. } => atomic::emit(assembler, access),
@@ -77,6 +77,12 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Trap => put!(assembler, BRK.1 | TRAP_CODE << 5, "brk #{TRAP_CODE}"),
         _ => unreachable!("{inst:?} is not for a target to encode"),
     }
+}
+
+pub(super) fn call(assembler: &mut Assembler, symbol: Symbol) {
+    let name = assembler.symbol_name(symbol);
+    assembler.relocate(0, elf::R_AARCH64_CALL26, RelocationTarget::Symbol(symbol), 0);
+    put!(assembler, BL.1, "bl {name}");
 }
 
 fn copy(assembler: &mut Assembler, dst: Reg, src: Reg) {

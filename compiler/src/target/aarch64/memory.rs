@@ -12,7 +12,7 @@ use crate::ir::{Symbol, Type};
 use crate::output::RelocationTarget;
 use crate::target::isa::fits_signed;
 
-const ADRP: u32 = 0x9000_0000;
+pub(super) const ADRP: u32 = 0x9000_0000;
 
 // A load or store is the sum of one of each of the following, its size, and its operands.
 const STORE: u32 = 0x3800_0000;
@@ -184,11 +184,23 @@ pub(super) fn lea(assembler: &mut Assembler, dst: PReg, address: Address<PReg>) 
 }
 
 pub(super) fn got_load(assembler: &mut Assembler, dst: PReg, symbol: Symbol) {
+    let kinds = [elf::R_AARCH64_ADR_GOT_PAGE, elf::R_AARCH64_LD64_GOT_LO12_NC];
+    load_entry(assembler, dst, symbol, "got", kinds);
+}
+
+/// Loads one of a symbol's entries in the global offset table, by its page and the rest of its address.
+pub(super) fn load_entry(
+    assembler: &mut Assembler,
+    dst: PReg,
+    symbol: Symbol,
+    entry: &str,
+    [page, rest]: [u32; 2],
+) {
     let (name, target) = (assembler.symbol_name(symbol), RelocationTarget::Symbol(symbol));
     let dst = Reg::x(dst);
-    assembler.relocate(0, elf::R_AARCH64_ADR_GOT_PAGE, target, 0);
-    put!(assembler, ADRP | dst.number(), "adrp {dst}, :got:{name}");
-    assembler.relocate(0, elf::R_AARCH64_LD64_GOT_LO12_NC, target, 0);
+    assembler.relocate(0, page, target, 0);
+    put!(assembler, ADRP | dst.number(), "adrp {dst}, :{entry}:{name}");
+    assembler.relocate(0, rest, target, 0);
     let word = Access::new(LOAD, Type::I64, dst).bits | SCALED_OFFSET | dst.number() << 5;
-    put!(assembler, word, "ldr {dst}, [{dst}, :got_lo12:{name}]");
+    put!(assembler, word, "ldr {dst}, [{dst}, :{entry}_lo12:{name}]");
 }

@@ -10,6 +10,7 @@ mod frame;
 mod immediate;
 mod memory;
 mod regs;
+mod thread_local;
 
 use super::{Isa, Machine};
 use crate::backend::PReg;

@@ -10,7 +10,7 @@ use super::encode::{
     OP_IMM_32, OR, Opcode, SLLI, SRAI, SRLI, SUB, SUBW, XOR, XORI, rd, rs1,
 };
 use super::regs::{FLOAT_SCRATCH, RA, SCRATCH, SECOND_SCRATCH, ZERO, name};
-use super::{atomic, branch, float, memory};
+use super::{atomic, branch, float, memory, thread_local};
 use crate::backend::assembler::{Assembler, listing};
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -33,6 +33,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Const { dst, bits, .. } => constant(assembler, dst, bits),
         MInst::Lea { dst, address } => memory::lea(assembler, dst, address),
         MInst::GotLoad { dst, symbol } => memory::got_load(assembler, dst, symbol),
+        MInst::ThreadAddress { dst, symbol } => thread_local::address(assembler, dst, symbol),
         MInst::Unary { op, ty, dst, src } => match op {
             UnaryOp::Neg => encode::three(assembler, binary(BinaryOp::Sub, ty), dst, ZERO, src),
             UnaryOp::Not => encode::immediate(assembler, XORI, dst, src, -1),
@@ -253,6 +254,10 @@ fn call(assembler: &mut Assembler, callee: Callee) {
             encode::put_long(assembler, JALR | rd(RA) | rs1(RA));
             let symbol = assembler.symbol_name(symbol);
             listing!(assembler, "call {symbol}");
+        }
+        Callee::ThreadLocal(symbol) => {
+            thread_local::argument(assembler, symbol);
+            call(assembler, Callee::Symbol(assembler.thread_resolver()));
         }
         Callee::Reg(reg) => {
             encode::put(assembler, JALR | rd(RA) | rs1(reg));

@@ -11,7 +11,7 @@ use crate::backend::mir::{Address, Base, Extend, Source};
 use crate::ir::{Symbol, Type};
 use crate::output::RelocationTarget;
 
-const LD: Opcode = Opcode::new("ld", LOAD, 3, 0);
+pub(super) const LD: Opcode = Opcode::new("ld", LOAD, 3, 0);
 /// The `auipc` right before the instruction that has the low half of its distance.
 const HIGH_HALF: RelocationTarget = RelocationTarget::Earlier(4);
 
@@ -94,20 +94,36 @@ pub(super) fn lea(assembler: &mut Assembler, dst: PReg, address: Address<PReg>) 
         Base::Reg(base) => emit::add_constant(assembler, dst, base, address.offset),
         Base::Symbol(symbol) => {
             high_half(assembler, dst, symbol, address.offset);
-            assembler.relocate(0, elf::R_RISCV_PCREL_LO12_I, HIGH_HALF, 0);
-            encode::put_long(assembler, ADDI.1 | rd(dst) | rs1(dst));
-            listing!(assembler, "addi {0}, {0}, %pcrel_lo(1b)", name(dst));
+            low_half(assembler, ADDI, dst);
         }
         Base::Frame(_) => unreachable!("frame places are resolved before encoding"),
     }
 }
 
 pub(super) fn got_load(assembler: &mut Assembler, dst: PReg, symbol: Symbol) {
-    assembler.relocate(0, elf::R_RISCV_GOT_HI20, RelocationTarget::Symbol(symbol), 0);
+    entry(assembler, ("got_pcrel_hi", elf::R_RISCV_GOT_HI20), LD, dst, symbol);
+}
+
+/// Loads one of a symbol's entries in the global offset table or, with `addi`, computes its address.
+pub(super) fn entry(
+    assembler: &mut Assembler,
+    (operator, kind): (&str, u32),
+    op: Opcode,
+    dst: PReg,
+    symbol: Symbol,
+) {
+    assembler.relocate(0, kind, RelocationTarget::Symbol(symbol), 0);
     encode::put_long(assembler, AUIPC | rd(dst));
     let symbol = assembler.symbol_name(symbol);
-    listing!(assembler, "1: auipc {}, %got_pcrel_hi({symbol})", name(dst));
+    listing!(assembler, "1: auipc {}, %{operator}({symbol})", name(dst));
+    low_half(assembler, op, dst);
+}
+
+fn low_half(assembler: &mut Assembler, op: Opcode, dst: PReg) {
     assembler.relocate(0, elf::R_RISCV_PCREL_LO12_I, HIGH_HALF, 0);
-    encode::put_long(assembler, LD.1 | rd(dst) | rs1(dst));
-    listing!(assembler, "ld {0}, %pcrel_lo(1b)({0})", name(dst));
+    encode::put_long(assembler, op.1 | rd(dst) | rs1(dst));
+    match op {
+        LD => listing!(assembler, "ld {0}, %pcrel_lo(1b)({0})", name(dst)),
+        _ => listing!(assembler, "addi {0}, {0}, %pcrel_lo(1b)", name(dst)),
+    }
 }

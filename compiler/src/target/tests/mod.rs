@@ -8,15 +8,18 @@ mod forms;
 
 use super::Target;
 use crate::backend::frame::Frame;
-use crate::backend::mir::{CodeLabel, MInst, Source, Test};
+use crate::backend::mir::{Callee, CodeLabel, MInst, Source, Test};
 use crate::backend::{Emitter, PReg, RegSet};
 use crate::entity::{Entity, List};
-use crate::ir::{Condition, Declarations, Linkage, Slot, SlotData, SymbolKind, Type};
+use crate::ir::{
+    AtomicAccess, AtomicOp, Condition, Data, Declarations, Linkage, MemoryOrder, Slot, SlotData,
+    Strength, SymbolAttributes, SymbolKind, Type,
+};
 use crate::options::{Level, Options};
 
 /// The symbol that instructions refer to. The linker gives it an address.
 const OUTSIDE: &str = "outside";
-const VARIANTS: usize = 22;
+const VARIANTS: usize = 25;
 /// The one that not every target has.
 const X87_VARIANT: usize = VARIANTS - 1;
 
@@ -46,6 +49,9 @@ fn variant_number(inst: &MInst<PReg>) -> usize {
         SetStack { .. } => 19,
         AdjustStack { .. } => 20,
         X87(_) => X87_VARIANT,
+        ThreadAddress { .. } => 21,
+        Atomic { .. } => 22,
+        Fence(_) => 23,
     }
 }
 
@@ -101,6 +107,41 @@ impl Unit {
                 }
             });
         }
+    }
+
+    fn atomics(&mut self) {
+        let (inputs, outputs) = Default::default();
+        self.function(Frame::default(), 0, |unit| {
+            for (order, _) in MemoryOrder::KEYWORDS {
+                unit.emit(MInst::Fence(order));
+                for (op, _) in AtomicOp::KEYWORDS {
+                    for ty in Type::ALL.into_iter().filter(|&ty| op.accepts(ty)) {
+                        unit.emit(MInst::Atomic {
+                            access: AtomicAccess { op, ty, order },
+                            inputs,
+                            outputs,
+                        });
+                    }
+                }
+            }
+        });
+    }
+
+    fn thread_locals(&mut self) {
+        let symbol = self.declarations.declare("own", SymbolKind::Data, Linkage::Global);
+        self.declarations
+            .set_attributes(symbol, SymbolAttributes { thread_local: true, ..Default::default() });
+        self.declarations.symbols[symbol].defined = true;
+        self.declarations.data.push((symbol, Data::new(8, 8, Vec::new())));
+        let resolver = self.declarations.thread_resolver.unwrap();
+        self.declarations.symbols[resolver].attributes.strength = Strength::Weak;
+        let (inputs, outputs) = Default::default();
+        self.function(Frame::default(), 0, |unit| {
+            unit.emit(MInst::Call { callee: Callee::ThreadLocal(symbol), inputs, outputs });
+            for &dst in unit.options.target.machine().allocation_order[0] {
+                unit.emit(MInst::ThreadAddress { dst, symbol });
+            }
+        });
     }
 
     fn frames(&mut self) {
@@ -163,6 +204,8 @@ fn check(target: Target) {
     unit.references();
     unit.instructions();
     unit.frames();
+    unit.atomics();
+    unit.thread_locals();
     assert_eq!(unit.seen.iter().position(|seen| !seen), None, "a variant is never encoded");
     let object = unit.emitter.finish(unit.declarations).unwrap();
     let [ours, theirs] = binutils::disassemble_both(&object);

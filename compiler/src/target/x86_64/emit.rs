@@ -5,7 +5,7 @@
 
 use super::encode::{self, Flag, Immediate, Opcode, Reference, Rm};
 use super::regs::{RDX, SCRATCH};
-use super::{atomic, float, x87};
+use super::{atomic, float, thread_local, x87};
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -56,6 +56,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::GotLoad { dst, symbol } => {
             encode::to_reg(assembler, LOAD, Type::I64, dst, Rm::Got(symbol))
         }
+        MInst::ThreadAddress { dst, symbol } => thread_local::address(assembler, dst, symbol),
         MInst::Unary { op, ty, dst, src } => unary(assembler, op, ty, dst, src),
         MInst::Binary { op, ty, dst, lhs, rhs: Source::Reg(rhs) } if ty.is_float() => {
             float::binary(assembler, op, ty, dst, lhs, rhs);
@@ -79,6 +80,9 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Store { ty, src, address, .. } => store(assembler, ty, src, address),
         MInst::X87(inst) => x87::emit(assembler, inst),
         MInst::Call { callee: Callee::Symbol(symbol), .. } => encode::call(assembler, symbol),
+        MInst::Call { callee: Callee::ThreadLocal(symbol), .. } => {
+            thread_local::call(assembler, symbol)
+        }
         MInst::Call { callee: Callee::Reg(reg), .. } => {
             encode::indirect(assembler, ("call", 2), reg)
         }

@@ -398,7 +398,7 @@ impl Reference {
 }
 
 /// Displays the part of a register that has a type.
-struct RegName(PReg, Type);
+pub(super) struct RegName(pub(super) PReg, pub(super) Type);
 
 impl fmt::Display for RegName {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

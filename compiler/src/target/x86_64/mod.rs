@@ -7,6 +7,7 @@ mod encode;
 mod float;
 mod frame;
 mod regs;
+mod thread_local;
 mod x87;
 
 use super::{Isa, Machine};

@@ -62,7 +62,14 @@ void f(int n) { goto *n; } => needs a pointer
 void *p = &&nowhere; => only inside a function
 void *f(void) { return &&nowhere; } => 'nowhere' is not defined
 void f(void) { asm("nop"); } => not supported
-_Thread_local int x; => not supported
+_Thread_local int x; int *p = &x; => not a constant
+extern int x; _Thread_local int x; => is thread-local
+static int x __attribute__((weak)); => cannot be weak
+extern int x __attribute__((weak)); int y = &x != 0; => not a constant
+int f(void) __attribute__((alias("g"))); => does not lead to a definition of 'g'
+int f(void) __attribute__((alias("f"))); => does not lead to a definition of 'f'
+int x __attribute__((visibility("none"))); => a visibility is
+__attribute__((constructor(70000))) void f(void) {} => from 0 to 65535
 float f(float *p) { return __atomic_fetch_add(p, 1, 0); } => cannot apply to 'float *'
 int f(int x) { return __sync_fetch_and_add(x, 1); } => cannot apply to 'int'
 void f(long *p, int *q) { __atomic_load(p, q, 0); } => the atomic object's size

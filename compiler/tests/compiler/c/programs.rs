@@ -41,7 +41,13 @@ fn passes_natively(compiler: &str, level: &str, path: &Path) {
     let folder = TempDir::new().unwrap();
     let program = folder.path().join("program");
     let flags = ["-w", "-D__plumb_exit=exit", level, "-o"];
-    let built = Command::new(compiler).args(flags).arg(&program).arg(path).output().unwrap();
+    let built = Command::new(compiler)
+        .args(flags)
+        .arg(&program)
+        .arg(path)
+        .arg("-latomic")
+        .output()
+        .unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     let status = Command::new(program).status().unwrap();
     assert_eq!(status.code(), Some(0), "{compiler} {level} {}", path.display());

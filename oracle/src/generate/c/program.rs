@@ -124,6 +124,8 @@ pub(super) enum Action {
     Label(Label),
     /// Jumps to a label in an enclosing block, or directly in the body of a loop in such a block.
     Goto(Label),
+    /// A [`Action::Goto`] to the label that an `int` from 0 to 3 picks.
+    ComputedGoto(ExpressionId, [Label; 4]),
     Break,
     Continue,
     Return(Option<ExpressionId>),

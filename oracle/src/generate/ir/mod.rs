@@ -9,10 +9,12 @@
 //! - A value that nothing has read goes into the register `%sum`, which reaches the output.
 
 mod arithmetic;
+mod atomic;
 mod branch;
 mod call;
 mod function;
 mod idiom;
+mod linkage;
 mod loops;
 mod memory;
 mod statement;
@@ -51,6 +53,8 @@ super::features! {
         Memory = "memory",
         Pointers = "pointers",
         Volatile = "volatile",
+        Atomics = "atomics",
+        Linkage = "linkage",
         MemoryFunctions = "memory-functions",
         Slots = "slots",
         OverAligned = "over-aligned",

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::SystemTime;
 
-use plumb_compiler::{Level, Listing, MacroOption, Options, Standard, Target};
+use plumb_compiler::{Level, Listing, MacroOption, Options, Standard, Target, Visibility};
 
 use super::arguments::Arguments;
 use super::switches::{self, Verdict};
@@ -38,6 +38,7 @@ impl Command {
             switches: Vec::new(),
             freestanding: false,
         };
+        parser.command.options.dynamic_tls = goal == Goal::Run;
         while let Some(word) = parser.arguments.next()? {
             parser.word(word)?;
         }
@@ -156,6 +157,7 @@ impl Parser {
     /// The flags without a value that say how to compile.
     fn language_flag(&mut self, flag: &str) -> bool {
         let options = &mut self.command.options;
+        let visibility = flag.strip_prefix("-fvisibility=").and_then(Visibility::named);
         match flag {
             "-O0" => options.level = Level::O0,
             "-O" | "-O1" | "-Og" => options.level = Level::O1,
@@ -165,6 +167,8 @@ impl Parser {
             }
             "-fPIC" | "-fpic" => options.shared = true,
             "-fPIE" | "-fpie" => options.shared = false,
+            "-fcommon" | "-fno-common" => options.c.common = flag == "-fcommon",
+            _ if visibility.is_some() => options.c.visibility = visibility.unwrap_or_default(),
             "-ffreestanding" => (self.freestanding, options.c.builtins) = (true, false),
             _ if flag.starts_with("-fno-builtin") => options.c.builtins = false,
             "-ansi" => (options.c.standard, options.c.gnu) = (Standard::C89, false),

@@ -23,10 +23,10 @@ const EITHER_WAY: &str = "aggressive-loop-optimizations align-* associative-math
 
 /// After `-f`.
 const DEFAULTS: &str = "asm dollars-in-identifiers excess-precision=* exec-charset=UTF-8 \
-    fp-contract=* hosted input-charset=UTF-8 input-charset=utf-8 no-common no-exceptions \
+    fp-contract=* hosted input-charset=UTF-8 input-charset=utf-8 no-exceptions \
     no-gnu89-inline no-ms-extensions no-pic no-PIC no-pie no-PIE no-rounding-math no-sanitize* \
     no-short-enums no-short-wchar no-signaling-nans no-stack-* no-trapv no-unsigned-bitfields \
-    cf-protection=none signed-bitfields visibility=default";
+    cf-protection=none signed-bitfields tls-model=*";
 
 /// Defences that do not change what a correct program does.
 const HARDENING: &str = "-fstack-protector* -fstack-clash-protection -fcf-protection* \

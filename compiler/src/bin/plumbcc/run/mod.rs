@@ -1,6 +1,7 @@
 //! `plumbcc run`: compiles in memory, and runs the program without writing a file.
 
 mod native;
+mod thread_local;
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;

@@ -1,7 +1,7 @@
 //! Loads compiled code into this process and calls it.
 //!
 //! From the call of `main` on, the process belongs to the user's program, which is as free to
-//! corrupt it as it would be in an executable of its own. No Rust code runs after that.
+//! corrupt it as it would be in an executable of its own. Rust code then runs only to serve it.
 
 #![expect(unsafe_code, reason = "memory is made executable, and C is called")]
 
@@ -13,6 +13,7 @@ use std::{io, ptr};
 
 use plumb_compiler::{Image, Object, Permission, Segment};
 
+use super::thread_local;
 use crate::console::Failure;
 
 /// Addresses set aside for the image, which cost no memory. No target's code reaches further.
@@ -25,6 +26,7 @@ type Main = unsafe extern "C" fn(c_int, *mut *mut c_char, *mut *mut c_char) -> c
 unsafe extern "C" {
     static mut environ: *mut *mut c_char;
     fn at_quick_exit(function: extern "C" fn()) -> c_int;
+    fn __cxa_atexit(function: *const c_void, argument: *mut c_void, owner: *mut c_void) -> c_int;
     fn __clear_cache(start: *mut c_void, end: *mut c_void);
 }
 
@@ -50,7 +52,7 @@ pub(super) fn run(
     let count = arguments.len() as c_int;
     let strings = arguments.into_iter().map(|it| CString::new(it).unwrap_or_default().into_raw());
     let vector = strings.chain([ptr::null_mut()]).collect::<Vec<_>>().leak();
-    // SAFETY: `main` is the start of a function for this machine, in executable memory that is
+    // SAFETY: `main`, like each constructor and destructor, is a function for this machine, in executable memory that is
     // never unmapped, and C lets it take these three arguments or fewer. They are leaked, so they
     // outlive it. There is no other thread to race with over the signals or `environ`.
     unsafe {
@@ -58,8 +60,15 @@ pub(super) fn run(
         for signal in [libc::SIGPIPE, libc::SIGSEGV, libc::SIGBUS] {
             libc::signal(signal, libc::SIG_DFL);
         }
-        let main = std::mem::transmute::<*const c_void, Main>(main as *const c_void);
-        libc::exit(main(count, vector.as_mut_ptr(), environ))
+        for &destructor in image.destructors().iter().rev() {
+            __cxa_atexit(destructor as *const c_void, ptr::null_mut(), ptr::null_mut());
+        }
+        let mut call = |function: u64| {
+            let function = std::mem::transmute::<*const c_void, Main>(function as *const c_void);
+            function(count, vector.as_mut_ptr(), environ)
+        };
+        image.constructors().iter().for_each(|&constructor| _ = call(constructor));
+        libc::exit(call(main))
     }
 }
 
@@ -82,6 +91,7 @@ fn load_library(path: &Path) -> Result<(), Failure> {
 /// A function or variable of the libraries in this process.
 fn address_of(name: &str) -> Option<u64> {
     let address = match name {
+        "__tls_get_addr" => thread_local::address as *const c_void,
         // glibc links these into each executable, and does not export them.
         "atexit" => libc::atexit as *const c_void,
         "at_quick_exit" => at_quick_exit as *const c_void,

@@ -5,7 +5,6 @@
 #define __STDC_HOSTED__ 1
 #define __STDC_UTF_16__ 1
 #define __STDC_UTF_32__ 1
-#define __STDC_NO_THREADS__ 1
 
 /* The version that clang claims too. From 4.3 on, glibc's headers expect __float128 and __builtin_va_arg_pack. */
 #define __GNUC__ 4

@@ -156,6 +156,37 @@ impl Builder<'_, '_> {
         Some(())
     }
 
+    /// Four pieces of code that computed jumps lead to, and lead to again, as in an interpreter.
+    pub(super) fn threaded_code(&mut self) -> Option<()> {
+        let trips = self.trips().filter(|_| self.chance(Feature::Goto, 100))?;
+        let ((counter, test), labels) = (self.bottom_test(trips), [(); 4].map(|()| self.label()));
+        let first = self.computed_goto(labels);
+        self.emit(first);
+        self.repeated(trips, |this| {
+            for (position, label) in labels.into_iter().enumerate() {
+                this.emit(Action::Label(label));
+                this.sealed(|this| {
+                    this.bind(counter, Usage::Counter { limit: trips });
+                    this.statement();
+                });
+                let later = &labels[position + 1..];
+                if !later.is_empty() && this.choices.percent(40) {
+                    let skip = this.computed_goto([0, 1, 2, 3].map(|it| later[it % later.len()]));
+                    this.emit(skip);
+                }
+            }
+        });
+        let again = self.computed_goto(labels);
+        self.emit_if(test, vec![again.into()]);
+        Some(())
+    }
+
+    fn computed_goto(&mut self, labels: [Label; 4]) -> Action {
+        self.begin();
+        let value = self.within(2, Self::integer);
+        Action::ComputedGoto(self.nodes.with_int(Binary::And, value, 3), labels)
+    }
+
     /// A loop with several entries, by `goto` or in the manner of Duff's device.
     pub(super) fn irreducible_loop(&mut self) -> Option<()> {
         let trips = self.trips().filter(|_| self.allows(Feature::DoWhile))?;

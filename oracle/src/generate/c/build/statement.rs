@@ -76,6 +76,7 @@ impl Builder<'_, '_> {
             (28, None, Self::repetition_statement),
             (8, Some(Feature::Switch), Self::switch),
             (4, Some(Feature::Goto), Self::forward_region),
+            (3, Some(Feature::ComputedGoto), Self::threaded_code),
             (3, Some(Feature::IrreducibleLoops), Self::irreducible_loop),
             (3, Some(Feature::NullPointers), Self::nullable_pointer),
             (4, Some(Feature::Idioms), Self::reused_truth),

@@ -94,6 +94,9 @@ impl Machine<'_> {
             Action::Loop(repetition) => return self.repeat(repetition, entry),
             Action::Switch(switch) => return self.switch(switch),
             Action::Goto(label) => return Flow::Goto(*label),
+            Action::ComputedGoto(index, labels) => {
+                return Flow::Goto(labels[self.value(*index) as usize]);
+            }
             Action::Break => return Flow::Break,
             Action::Continue => return Flow::Continue,
             Action::Return(value) => {

@@ -15,6 +15,15 @@ use super::program::{
 use expression::Binding;
 use lines::Lines;
 
+/// The program stays standard C for a compiler without the extension.
+const COMPUTED_GOTO: &str = "\
+#ifdef __GNUC__
+#define JUMP(i, a, b, c, d) __extension__({ void *to[] = {&&a, &&b, &&c, &&d}; goto *to[i]; })
+#else
+#define JUMP(i, a, b, c, d) do { int to = i; if (to == 0) goto a; if (to == 1) goto b; if (to == 2) goto c; goto d; } while (0)
+#endif
+";
+
 pub(super) fn print(tree: &Tree, digest: FloatDigest) -> String {
     let mut printer = Printer {
         unit: &tree.unit,
@@ -44,6 +53,7 @@ struct Needs {
     stddef: bool,
     string: bool,
     mix_real: bool,
+    computed_goto: bool,
 }
 
 impl Needs {
@@ -58,6 +68,9 @@ impl Needs {
         text.extend(["\n", checksum::DEFINITION, "\n"]);
         if self.mix_real {
             text.extend([digest.definition(), "\n"]);
+        }
+        if self.computed_goto {
+            text.extend([COMPUTED_GOTO, "\n"]);
         }
         text
     }
@@ -202,6 +215,11 @@ impl Printer<'_> {
                 return self.end_label(next);
             }
             Action::Goto(label) => self.put(&format!("goto L{}", label.0)),
+            Action::ComputedGoto(index, labels) => {
+                self.needs.computed_goto = true;
+                self.clause("JUMP((", Some(*index));
+                self.put(&format!("){})", labels.map(|label| format!(", L{}", label.0)).concat()));
+            }
             Action::Break => self.put("break"),
             Action::Continue => self.put("continue"),
             Action::Return(value) => self.clause("return ", *value),
