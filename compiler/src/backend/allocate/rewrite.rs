@@ -146,6 +146,8 @@ impl<'a> Rewriter<'a> {
         }
         for (value, reg) in survivors {
             self.restore(value, reg);
+            // A result that lives in memory may have arrived in this register.
+            self.overwritten(RegSet::of(&[reg]));
             self.saved.insert(reg);
         }
     }
