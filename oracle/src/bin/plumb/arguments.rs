@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use plumb_compiler::{Level, Target};
 use plumb_oracle::generate::{Generator, Settings};
-use plumb_oracle::{Case, Fault, Ladder, OutsideCompiler, Timeouts};
+use plumb_oracle::{Case, Fault, Ladder, OutsideCompiler, Subject, Timeouts};
 
 /// The flags of every command that executes programs.
 #[derive(Args)]
@@ -118,6 +118,22 @@ impl ProgramArguments {
         case.macros = self.macros.clone();
         case.pair = self.pair;
         case
+    }
+
+    /// The one program that is made of these files, and of those in these folders.
+    pub fn read(&self, paths: &[PathBuf]) -> crate::Result<Case> {
+        let mut files = Vec::new();
+        for path in paths {
+            files.extend(if path.is_dir() {
+                Subject::find_files(path)?
+            } else {
+                vec![path.clone()]
+            });
+        }
+        if files.is_empty() {
+            return Err("there are no .c or .pir files there".into());
+        }
+        Ok(Subject::Files(files, self.case()).case()?)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use plumb_oracle::{Blame, Case, Examiner, PassRun, Subject, Verdict};
+use plumb_oracle::{Blame, Case, Examiner, PassRun, Verdict};
 
 use crate::arguments::{LadderArguments, ProgramArguments};
 use crate::{Result, Status, print};
@@ -20,14 +20,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let mut paths = Vec::new();
-    for path in &arguments.paths {
-        paths.extend(Subject::find_files(path)?);
-    }
-    if paths.is_empty() {
-        return Err("there are no .c or .pir files to bisect".into());
-    }
-    let case = Subject::Files(paths, arguments.program.case()).case()?;
+    let case = arguments.program.read(&arguments.paths)?;
     let (ladder, mut examiner) = (arguments.ladder.ladder()?, Examiner::new());
     match examiner.examine(&case, &ladder)?.verdict {
         Verdict::Failed(failure) => {

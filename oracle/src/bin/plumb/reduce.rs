@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::ProgressBar;
-use plumb_oracle::{Case, CaseFile, Examiner, Progress, Reducer, Reduction, Subject, Verdict};
+use plumb_oracle::{Case, CaseFile, Examiner, Progress, Reducer, Reduction, Verdict};
 
 use crate::arguments::{LadderArguments, ProgramArguments, parse_duration, parse_jobs};
 use crate::{Result, Status, interrupt, note};
@@ -44,14 +44,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Status> {
-    let mut paths = Vec::new();
-    for path in &arguments.paths {
-        paths.extend(if path.is_dir() { Subject::find_files(path)? } else { vec![path.clone()] });
-    }
-    if paths.is_empty() {
-        return Err("there are no .c or .pir files to reduce".into());
-    }
-    let case = Subject::Files(paths, arguments.program.case()).case()?;
+    let case = arguments.program.read(&arguments.paths)?;
     let monitor = Monitor::new(destinations(&case, &arguments)?);
     let watcher = |progress: Progress| monitor.watch(progress);
     let mut reducer = Reducer::new();
