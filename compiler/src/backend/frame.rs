@@ -73,7 +73,7 @@ impl FrameLayout {
             size = size.next_multiple_of(STACK_ALIGN.into());
         }
         self.frame.size = size.min(MAX_FRAME_SIZE) as u32;
-        size <= MAX_FRAME_SIZE
+        size + u64::from(outgoing - reserved) <= MAX_FRAME_SIZE
     }
 
     /// Replaces a place in the frame by a register and an offset.

@@ -14,6 +14,7 @@ use super::{RegSet, print};
 use crate::entity::Entity;
 use crate::error::Error;
 use crate::ir::{Block, Body, Slot, SlotData, VReg};
+use crate::opt::unit::is_reentered;
 use crate::pipeline::Context;
 
 /// A function's machine code, and the memory of the passes over it. The registers and slots that the
@@ -65,8 +66,14 @@ impl MachineFunction {
         self.flow.connect(&code.insts, &code.tables);
         self.flow.estimate_frequencies(&code.insts);
         self.allocation.first_spill_slot = body.slots.len() as u32;
-        let subject =
-            Subject::new(context.options.target, code, &body.regs, function.dynamic_stack);
+        let is_reentered = is_reentered(body, context.declarations);
+        let subject = Subject::new(
+            context.options.target,
+            code,
+            &body.regs,
+            function.dynamic_stack,
+            is_reentered,
+        );
         let extension = context.options.extension.as_deref();
         self.allocator.run(&subject, &self.flow, extension, &mut self.allocation);
         true

@@ -212,6 +212,35 @@ impl<R: Entity> Body<R> {
         self.reorder(&order);
     }
 
+    /// Drops the instructions, registers and slots that passes have left unused, and renumbers the
+    /// rest. Inlining would otherwise copy them again at each level of calls.
+    pub(crate) fn compact(&mut self) {
+        let (mut regs, mut slots) =
+            (Renumbering::take(&mut self.regs), Renumbering::take(&mut self.slots));
+        for parameter in &mut self.params {
+            match parameter {
+                Parameter::Reg(reg) => regs.apply(reg),
+                Parameter::Slot(slot) => slots.apply(slot),
+            }
+        }
+        self.visit_all_operands_mut(|operand| match operand {
+            Operand::Reg(reg) => regs.apply(reg),
+            Operand::Slot(slot, _) => slots.apply(slot),
+            Operand::Imm(_) | Operand::Symbol(..) => {}
+        });
+        self.rewrite(|body, _, mut inst| {
+            match &mut inst {
+                Some(Inst::Expire { slot }) => slots.apply(slot),
+                other => {
+                    other.iter_mut().filter_map(Inst::result_mut).for_each(|it| regs.apply(it))
+                }
+            }
+            body.insts.extend(inst);
+        });
+        self.insts.shrink_to_fit();
+        (self.regs, self.slots) = (regs.kept, slots.kept);
+    }
+
     /// Applies [`Pools::retain_incoming`] to each phi of a block.
     pub(crate) fn edit_phis(
         &mut self,
@@ -240,5 +269,23 @@ impl<R: Entity> Body<R> {
             self.reorder(&kept);
         }
         unreachable
+    }
+}
+
+/// Numbers the entries of a table anew, in the order in which they are met.
+struct Renumbering<K, V> {
+    old: Table<K, (V, Option<K>)>,
+    kept: Table<K, V>,
+}
+
+impl<K: Entity, V: Copy> Renumbering<K, V> {
+    fn take(table: &mut Table<K, V>) -> Self {
+        let old = std::mem::take(table).values().iter().map(|&value| (value, None)).collect();
+        Renumbering { old, kept: Table::default() }
+    }
+
+    fn apply(&mut self, key: &mut K) {
+        let (value, new) = &mut self.old[*key];
+        *key = *new.get_or_insert_with(|| self.kept.push(*value));
     }
 }

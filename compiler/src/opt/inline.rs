@@ -4,7 +4,7 @@
 //! already inlined. A call that closes a cycle finds its callee unfinished, and stays a call.
 
 use crate::analysis::Analyses;
-use crate::entity::{Entity, List};
+use crate::entity::List;
 use crate::ir::{
     AbiType, Block, BlockData, Body, Declarations, Inlining, Inst, Linkage, Operand, Parameter,
     SignatureData, Slot, Symbol, Terminator, VReg,
@@ -25,8 +25,9 @@ const CALLED_ONCE_SIZE: usize = 2000;
 const GROWTH_BUDGET: usize = 3000;
 /// Even where inlining is demanded, doubling at each level of calls has to end.
 const MAX_FORCED_GROWTH: usize = 200_000;
-/// A larger frame stays with the callee, where a recursive caller does not multiply it.
-const MAX_FRAME_BYTES: u64 = 512;
+/// How much a caller's frame may grow. More stays with the callees, where it is used in turns and a
+/// recursive caller does not multiply it.
+const MAX_FRAME_GROWTH: u64 = 512;
 
 /// What the inliner knows of a function that has been optimized.
 #[derive(Clone, Copy)]
@@ -38,14 +39,7 @@ pub(crate) struct Candidate {
 impl Candidate {
     /// Nothing if the body depends on having a frame of its own.
     pub(crate) fn of(body: &Body<VReg>, signature: &SignatureData) -> Option<Candidate> {
-        let mut used = vec![false; body.slots.len()];
-        body.visit_all_operands(|_, operand| {
-            if let Operand::Slot(slot, _) = operand {
-                used[slot.index()] = true;
-            }
-        });
-        let slots = body.slots.values().iter().zip(used).filter(|slot| slot.1);
-        let frame_bytes = slots.map(|slot| u64::from(slot.0.size)).sum();
+        let frame_bytes = body.slots.values().iter().map(|slot| u64::from(slot.size)).sum();
         let moves_stack = body
             .all_insts()
             .any(|inst| matches!(inst, Inst::Alloca { .. } | Inst::StackRestore { .. }));
@@ -78,7 +72,7 @@ fn choose<'a>(
     analyses: &mut Analyses,
     context: &Context<'a>,
 ) -> Vec<(Block, usize, &'a Body<VReg>)> {
-    let (mut chosen, mut grown, mut budget) = (Vec::new(), 0, None);
+    let (mut chosen, mut grown, mut frame_growth, mut budget) = (Vec::new(), 0, 0, None);
     for (block, data) in body.blocks.iter() {
         for index in data.insts.range() {
             let Inst::Call { signature, callee: Operand::Symbol(symbol, 0), args, .. } =
@@ -102,7 +96,7 @@ fn choose<'a>(
             let worthwhile = match context.declarations.symbols[symbol].inlining {
                 Inlining::Never => false,
                 Inlining::Always => grown <= MAX_FORCED_GROWTH,
-                _ if candidate.frame_bytes > MAX_FRAME_BYTES => false,
+                _ if candidate.frame_bytes > MAX_FRAME_GROWTH.saturating_sub(frame_growth) => false,
                 _ => {
                     candidate.size <= TINY_SIZE
                         || (candidate.size <= size_limit(context, symbol, bonus)
@@ -111,6 +105,7 @@ fn choose<'a>(
             };
             if worthwhile {
                 grown += candidate.size;
+                frame_growth += candidate.frame_bytes;
                 chosen.push((block, index, &callee.body));
             }
         }

@@ -66,6 +66,9 @@ pub(crate) fn optimize(
         let context = Context { options, declarations, unit: &unit, functions, symbol, signature };
         let mut runner = Runner::new(context, work, &mut gate);
         let result = runner.inspect_input().and_then(|()| runner.run(plan.independent));
+        if options.level > Level::O0 && result.is_ok() {
+            work.flat.compact();
+        }
         functions[index].body = std::mem::take(&mut work.flat);
         result?;
         unit.finish(&functions[index], declarations);

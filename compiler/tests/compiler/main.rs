@@ -3,6 +3,7 @@
 mod builder;
 mod c;
 mod driver;
+mod hosted;
 mod images;
 mod interpret;
 mod passes;

@@ -63,6 +63,8 @@ pub(super) struct Subject<'a> {
     code: &'a Code,
     regs: &'a Table<VReg, Type>,
     usable: RegSet,
+    /// Whether a call can return twice, which brings values back to life after their ranges.
+    is_reentered: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -71,13 +73,14 @@ impl<'a> Subject<'a> {
         code: &'a Code,
         regs: &'a Table<VReg, Type>,
         frame_pointer: bool,
+        is_reentered: bool,
     ) -> Subject<'a> {
         let machine = target.machine();
         let mut usable: RegSet = machine.allocation_order.into_iter().flatten().copied().collect();
         if frame_pointer {
             usable.remove(machine.frame_pointer);
         }
-        Subject { target, code, regs, usable }
+        Subject { target, code, regs, usable, is_reentered }
     }
 
     fn allocatable(&self, class: RegClass) -> RegSet {

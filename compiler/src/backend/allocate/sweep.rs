@@ -144,6 +144,7 @@ pub(super) fn share_slots(
         let mut slot = count;
         if let Some(&Reverse((end, free))) = busy_until.peek()
             && end <= life.start
+            && !subject.is_reentered
         {
             busy_until.pop();
             slot = free;

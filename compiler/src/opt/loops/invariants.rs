@@ -11,6 +11,9 @@ use crate::opt::fold;
 use crate::opt::memory::alias::{Aliases, Location, Root};
 use crate::pipeline::Context;
 
+/// What leaves a loop is live all through it, and far more values than registers only move to the stack.
+const MAX_MOVED: u32 = 64;
+
 pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Context) -> bool {
     let analyses = analyses.of(body).with_loops();
     let Analyses { cfg, dominators, loops, .. } = analyses;
@@ -21,6 +24,7 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
     let writes = aliases.loop_writes(body, analyses);
     let mut homes = Table::filled(body.regs.len(), Block::ENTRY);
     let mut moved = Vec::new();
+    let mut counts = Table::filled(loops.all.len(), 0);
     for &original in cfg.order() {
         // Whether everything above in this block is sure to finish.
         let mut at_start = true;
@@ -43,8 +47,11 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
                     && (runs_anyway || is_valid(body, context, location))
             };
             if fold::is_speculable(&inst) || matches!(inst, Inst::Load { volatile: false, .. }) {
-                while let Some(this) = loops.innermost(block).filter(|&this| can_leave(this, block))
+                while let Some(this) = loops.innermost(block)
+                    && counts[this] < MAX_MOVED
+                    && can_leave(this, block)
                 {
+                    counts[this] += 1;
                     block = dominators.parent(loops.all[this].header);
                 }
             }

@@ -1,9 +1,9 @@
 //! SSA construction after Cytron and others, for the registers that need it.
 //!
 //! A register with one definition that dominates its uses is left alone. The others are *variables*:
-//! they get phis on the iterated dominance frontiers of their definitions, and a new name at each. The
-//! function may have phis already, so a pass can make variables freely and then [`repair`] the form.
-//! Where a variable has no definition, it reads as zero.
+//! they get phis on the iterated dominance frontiers of their definitions, where they are live, and a new
+//! name at each. The function may have phis already, so a pass can make variables freely and then
+//! [`repair`] the form. Where a variable has no definition, it reads as zero.
 
 use crate::analysis::{Analyses, Groups, frontiers};
 use crate::entity::{List, Table};
@@ -19,29 +19,38 @@ pub(crate) fn enter(flat: &Body<VReg>, body: &mut Body<Value>, analyses: &mut An
 /// Every block must be reachable.
 pub(crate) fn repair(body: &mut Body<Value>, analyses: &mut Analyses) {
     let analyses = analyses.of(body).with_dominators();
-    let variables = find_variables(body, analyses);
-    place_phis(body, analyses, &variables);
+    let mut early_reads = Vec::new();
+    let variables = find_variables(body, analyses, &mut early_reads);
+    early_reads.retain(|read| variables[read.0].is_variable);
+    if !early_reads.is_empty() {
+        place_phis(body, analyses, &Groups::new(variables.len(), &early_reads));
+    }
     rename(body, analyses, &variables);
 }
 
 #[derive(Clone, Copy, Default)]
 struct Variable {
     is_variable: bool,
-    /// Whether some block reads it before writing it. If not, it needs no phis.
-    crosses_blocks: bool,
     written_in: Option<Block>,
 }
 
-fn find_variables(body: &Body<Value>, analyses: &Analyses) -> Table<Value, Variable> {
+/// Also lists the blocks that may read each register before they write it.
+fn find_variables(
+    body: &Body<Value>,
+    analyses: &Analyses,
+    early_reads: &mut Vec<(Value, Block)>,
+) -> Table<Value, Variable> {
     let mut variables = Table::filled(body.regs.len(), Variable::default());
     body.parameter_regs().for_each(|reg| variables[reg].written_in = Some(Block::ENTRY));
-    let read = |variables: &mut Table<Value, Variable>, operand: Operand<Value>, block: Block| {
-        if let Some(variable) = operand.reg().map(|reg| &mut variables[reg]) {
-            let dominated = |above| analyses.dominators.dominates(above, block);
-            variable.is_variable |= !variable.written_in.is_some_and(dominated);
-            variable.crosses_blocks |= variable.written_in != Some(block);
-        }
-    };
+    let mut read =
+        |variables: &mut Table<Value, Variable>, operand: Operand<Value>, block: Block| {
+            if let Operand::Reg(reg) = operand {
+                let variable = &mut variables[reg];
+                let dominated = |above| analyses.dominators.dominates(above, block);
+                variable.is_variable |= !variable.written_in.is_some_and(dominated);
+                early_reads.extend((variable.written_in != Some(block)).then_some((reg, block)));
+            }
+        };
     let mut phi_inputs = Vec::new();
     for &block in analyses.cfg.order() {
         for inst in body.block_insts(block) {
@@ -64,26 +73,32 @@ fn find_variables(body: &Body<Value>, analyses: &Analyses) -> Table<Value, Varia
 }
 
 /// Each new phi reads and writes the variable itself, until renaming.
-fn place_phis(body: &mut Body<Value>, analyses: &Analyses, variables: &Table<Value, Variable>) {
+fn place_phis(body: &mut Body<Value>, analyses: &Analyses, early_reads: &Groups<Value, Block>) {
     let mut writes = Vec::new();
     for block in body.blocks.keys() {
         let results = body.block_insts(block).iter().filter_map(Inst::result);
-        let needs_phis = |&reg: &Value| variables[reg].is_variable && variables[reg].crosses_blocks;
-        writes.extend(results.filter(needs_phis).map(|reg| (reg, block)));
+        writes.extend(results.filter(|&reg| !early_reads[reg].is_empty()).map(|reg| (reg, block)));
     }
-    if writes.is_empty() {
-        return;
-    }
-    let writes = Groups::new(variables.len(), &writes);
+    let writes = Groups::new(body.regs.len(), &writes);
     let frontiers = frontiers(&analyses.cfg, &analyses.dominators);
-    let mut has_phi = Table::filled(body.blocks.len(), None);
-    let (mut phis, mut pending) = (Vec::new(), Vec::new());
-    for dst in variables.keys() {
+    // Each of these holds the latest variable for which it is true of a block.
+    let [mut is_written, mut is_live, mut has_phi] =
+        [(); 3].map(|()| Table::filled(body.blocks.len(), None));
+    let (mut phis, mut pending) = (Vec::new(), Vec::<Block>::new());
+    for dst in body.regs.keys() {
+        writes[dst].iter().for_each(|&block| is_written[block] = Some(dst));
+        pending.extend(&early_reads[dst]);
+        while let Some(block) = pending.pop() {
+            if is_live[block].replace(dst) != Some(dst) {
+                let earlier = analyses.cfg.predecessors(block).iter();
+                pending.extend(earlier.filter(|&&it| is_written[it] != Some(dst)));
+            }
+        }
         pending.extend(&writes[dst]);
         pending.dedup();
         while let Some(block) = pending.pop() {
             for &join in &frontiers[block] {
-                if has_phi[join].replace(dst) != Some(dst) {
+                if is_live[join] == Some(dst) && has_phi[join].replace(dst) != Some(dst) {
                     let value = Operand::Reg(dst);
                     let entries = analyses
                         .cfg

@@ -55,6 +55,8 @@ impl Unit {
                 u32::from(data.attributes.used || data.attributes.section.is_some());
         }
         uses.iter().for_each(|&(_, used)| symbols[used].references += 1);
+        // The back end may add calls to these.
+        [Symbol::MEMCPY, Symbol::MEMSET].into_iter().for_each(|it| symbols[it].references += 1);
         Unit { uses: Groups::new(symbols.len(), &uses), symbols }
     }
 
