@@ -118,6 +118,12 @@ impl Builder<'_> {
         self.emit(Inst::StackRestore { saved });
     }
 
+    /// `[] -> [ptr]`: the frame pointer, beside which are the caller's and the return address, as the
+    /// target's convention has them. The function is then never inlined.
+    pub fn frame_address(&mut self) {
+        self.push_computed(Type::Ptr, |dst| Inst::FrameAddress { dst });
+    }
+
     /// `[list] -> []`: makes the target's `va_list` at `list`, of at most 32 bytes, point to the first
     /// unnamed argument. Copying its bytes copies the list.
     pub fn va_start(&mut self) {

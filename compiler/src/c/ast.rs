@@ -95,6 +95,7 @@ pub(crate) enum Intrinsic {
     AllocateStack,
     SaveStack,
     RestoreStack,
+    FrameAddress,
     Fence(MemoryOrder),
     Trap,
 }

@@ -120,6 +120,8 @@ fn of_inst(inst: &Inst<VReg>) -> Option<Kind> {
         Inst::Call { .. } => Kind::Untyped("call"),
         Inst::Alloca { .. } => Kind::Untyped("alloca"),
         Inst::StackSave { .. } => Kind::Untyped("stacksave"),
+        // No program whose outcome is defined can look at it.
+        Inst::FrameAddress { .. } => return None,
         Inst::StackRestore { .. } => Kind::Untyped("stackrestore"),
         Inst::VaStart { .. } => Kind::Untyped("vastart"),
         Inst::VaArg { .. } => Kind::Untyped("vaarg"),

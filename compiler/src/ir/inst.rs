@@ -179,6 +179,10 @@ pub(crate) enum Inst<R> {
     StackRestore {
         saved: Operand<R>,
     },
+    /// The frame pointer, which the function then keeps as its target's convention describes.
+    FrameAddress {
+        dst: R,
+    },
     /// Points the target's `va_list` at `list` to the first unnamed argument.
     VaStart {
         list: Operand<R>,
@@ -243,7 +247,7 @@ macro_rules! visitors {
                 mut visit: impl FnMut(&$($mutable)? Operand<R>),
             ) {
                 match self {
-                    Inst::Nop | Inst::Fence(_) | Inst::StackSave { .. } | Inst::Expire { .. } => {}
+                    Inst::Nop | Inst::Fence(_) | Inst::StackSave { .. } | Inst::FrameAddress { .. } | Inst::Expire { .. } => {}
                     Inst::Copy { src: a, .. }
                     | Inst::Unary { src: a, .. }
                     | Inst::Convert { src: a, .. }
@@ -300,6 +304,7 @@ macro_rules! visitors {
                     | Inst::Call { dst: Some(dst), .. }
                     | Inst::Alloca { dst, .. }
                     | Inst::StackSave { dst }
+                    | Inst::FrameAddress { dst }
                     | Inst::VaArg { dst, .. }
                     | Inst::Phi { dst, .. } => Some(dst),
                     Inst::Nop

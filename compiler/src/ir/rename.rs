@@ -53,6 +53,7 @@ impl<R: Copy> Inst<R> {
             }
             Alloca { dst, size } => Alloca { dst: r(dst), size: o(size) },
             StackSave { dst } => StackSave { dst: r(dst) },
+            FrameAddress { dst } => FrameAddress { dst: r(dst) },
             StackRestore { saved } => StackRestore { saved: o(saved) },
             VaStart { list } => VaStart { list: o(list) },
             VaArg { ty, dst, list } => VaArg { ty, dst: r(dst), list: o(list) },

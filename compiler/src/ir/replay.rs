@@ -299,6 +299,7 @@ impl Replayer<'_, '_> {
             Inst::Call { signature, .. } => self.builder.call(self.signatures[signature]),
             Inst::Alloca { .. } => self.builder.alloca(),
             Inst::StackSave { .. } => self.builder.save_stack(),
+            Inst::FrameAddress { .. } => self.builder.frame_address(),
             Inst::StackRestore { .. } => self.builder.restore_stack(),
             Inst::VaStart { .. } => self.builder.va_start(),
             Inst::VaArg { ty, .. } => self.builder.va_arg(self.abi_type(ty)),

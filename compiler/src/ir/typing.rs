@@ -15,7 +15,10 @@ impl<R: Copy> Inst<R> {
             | Inst::Phi { ty, .. } => Some(ty),
             Inst::Atomic { access, .. } => access.result_type(),
             Inst::Compare { .. } => Some(Type::I32),
-            Inst::Alloca { .. } | Inst::StackSave { .. } | Inst::VaArg { .. } => Some(Type::Ptr),
+            Inst::Alloca { .. }
+            | Inst::StackSave { .. }
+            | Inst::FrameAddress { .. }
+            | Inst::VaArg { .. } => Some(Type::Ptr),
             Inst::Call { signature, .. } => declarations.signatures[signature].scalar_result(),
             Inst::Nop
             | Inst::Fence(_)
@@ -59,7 +62,11 @@ impl<R: Copy> Inst<R> {
             | Inst::StackRestore { .. }
             | Inst::VaStart { .. }
             | Inst::VaArg { .. } => &[Ptr],
-            Inst::Nop | Inst::Fence(_) | Inst::StackSave { .. } | Inst::Expire { .. } => return,
+            Inst::Nop
+            | Inst::Fence(_)
+            | Inst::StackSave { .. }
+            | Inst::FrameAddress { .. }
+            | Inst::Expire { .. } => return,
         };
         let last = types[types.len() - 1];
         let mut types = types.iter().copied().chain(arguments.into_iter().flatten());

@@ -40,9 +40,12 @@ impl Candidate {
     /// Nothing if the body depends on having a frame of its own.
     pub(crate) fn of(body: &Body<VReg>, signature: &SignatureData) -> Option<Candidate> {
         let frame_bytes = body.slots.values().iter().map(|slot| u64::from(slot.size)).sum();
-        let moves_stack = body
-            .all_insts()
-            .any(|inst| matches!(inst, Inst::Alloca { .. } | Inst::StackRestore { .. }));
+        let moves_stack = body.all_insts().any(|inst| {
+            matches!(
+                inst,
+                Inst::Alloca { .. } | Inst::StackRestore { .. } | Inst::FrameAddress { .. }
+            )
+        });
         (signature.named.is_none() && !moves_stack)
             .then(|| Candidate { size: body.size(), frame_bytes })
     }

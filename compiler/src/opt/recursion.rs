@@ -50,7 +50,9 @@ pub(crate) fn run(body: &mut Body<VReg>, context: &Context) -> bool {
 fn can_share_frame(body: &Body<VReg>, context: &Context) -> bool {
     let signature = &context.declarations.signatures[context.signature];
     let mut uses_frame = body.params.iter().any(|it| matches!(it, Parameter::Slot(_)))
-        || body.all_insts().any(|inst| matches!(inst, Inst::Alloca { .. }));
+        || body
+            .all_insts()
+            .any(|inst| matches!(inst, Inst::Alloca { .. } | Inst::FrameAddress { .. }));
     body.visit_all_operands(|_, operand| uses_frame |= matches!(operand, Operand::Slot(..)));
     !uses_frame && signature.named.is_none() && !signature.returns_aggregate()
 }

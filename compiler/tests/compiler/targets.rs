@@ -82,6 +82,7 @@ fn jumps_atomics_and_linkage_work_on_every_target() {
         ("labels.c", include_str!("../programs/labels.c")),
         ("atomics.c", include_str!("../programs/atomics.c")),
         ("linkage.c", include_str!("../programs/linkage.c")),
+        ("frames.c", include_str!("targets/frames.c")),
     ];
     for &target in Target::ALL {
         let bench = Bench::new(target, &programs);

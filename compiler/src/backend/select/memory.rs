@@ -1,7 +1,7 @@
 //! Addresses, loads and stores, block copies and the stack pointer.
 
 use super::Selector;
-use crate::backend::frame::STACK_ALIGN;
+use crate::backend::frame::{Frame, STACK_ALIGN};
 use crate::backend::mir::{Address, Base, Extend, FramePlace, MInst};
 use crate::entity::List;
 use crate::ir::{AtomicAccess, BinaryOp, Conversion, Operand, Symbol, Type, VReg};
@@ -237,6 +237,16 @@ impl Selector<'_> {
 
     pub(super) fn read_stack_pointer(&mut self, dst: VReg) {
         self.push(MInst::Lea { dst, address: Address::new(Base::Frame(FramePlace::Outgoing), 0) });
+    }
+
+    pub(super) fn frame_address(&mut self, dst: VReg) {
+        let facts = &mut self.selection.function;
+        facts.dynamic_stack = true;
+        let variadic =
+            facts.signature.is_some_and(|it| self.declarations.signatures[it].named.is_some());
+        let depth = self.target.frame_pointer_depth(&Frame { variadic, ..Frame::default() });
+        let address = Address::new(Base::Frame(FramePlace::Incoming), -(depth as i32));
+        self.push(MInst::Lea { dst, address });
     }
 
     pub(super) fn set_stack_pointer(&mut self, src: VReg) {

@@ -140,6 +140,7 @@ impl<'a> Selector<'a> {
             Inst::Call { signature, dst, callee, args } => self.call(signature, dst, callee, args),
             Inst::Alloca { dst, size } => self.alloca(dst, size),
             Inst::StackSave { dst } => self.read_stack_pointer(dst),
+            Inst::FrameAddress { dst } => self.frame_address(dst),
             Inst::StackRestore { saved } => {
                 let saved = self.reg(Type::Ptr, saved);
                 self.set_stack_pointer(saved);

@@ -8,7 +8,7 @@ use super::numeric::Expansion;
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Intrinsic, Statement};
 use crate::c::token::Position;
 use crate::c::types::{Integer, POINTER_SIZE, Type};
-use crate::c::unit::{Checked, Reported};
+use crate::c::unit::Checked;
 use crate::entity::List;
 use crate::ir::{AtomicOp, MemoryOrder};
 
@@ -276,12 +276,10 @@ impl Object<'_, '_> {
     ) -> Checked<ExpressionId> {
         let (order, at) = (self.code.int(LIBRARY_ORDER), self.code.at);
         let check = &mut *self.code.check;
-        let name = check.unit.source.names_mut().intern(function);
-        let function = check.library_function(name, at).ok_or(Reported)?;
         let mut arguments = vec![check.size_of_type(self.ty, at)?, self.pointer];
         arguments.extend(places.iter().map(|&place| check.address_of_place(place, at)));
         arguments.extend(std::iter::repeat_n(order, orders));
-        check.call(function, &mut arguments, at)
+        check.call_library(function, &mut arguments, at)
     }
 
     /// A new place of the object's type, which is given `value` before all that follows.

@@ -26,6 +26,10 @@ pub(crate) enum Builtin {
     ClassifyType,
     ObjectSize,
     Trap,
+    FrameAddress,
+    ReturnAddress,
+    SetJump,
+    LongJump,
     Complex,
     /// `creal`, `cimag` or `conj`, with the type of a part.
     OnComplex(ComplexOperation, Type),
@@ -57,6 +61,10 @@ impl Builtin {
             "classify_type" => Self::ClassifyType,
             "object_size" | "dynamic_object_size" => Self::ObjectSize,
             "trap" | "unreachable" => Self::Trap,
+            "frame_address" => Self::FrameAddress,
+            "return_address" => Self::ReturnAddress,
+            "setjmp" => Self::SetJump,
+            "longjmp" => Self::LongJump,
             "complex" => Self::Complex,
             "abs" => Self::Absolute(Integer::Int),
             "labs" | "imaxabs" => Self::Absolute(Integer::Long),
@@ -114,6 +122,7 @@ impl Builtin {
             Self::Prefetch => (1, 3),
             Self::Expect | Self::AssumeAligned => (2, 3),
             Self::CopyArguments
+            | Self::LongJump
             | Self::Complex
             | Self::ObjectSize
             | Self::QuietCompare(_)
@@ -172,6 +181,10 @@ impl Checker<'_> {
                 Ok(self.integer(if kind < 2 { u64::MAX.into() } else { 0 }, Type::SIZE, at))
             }
             Builtin::Trap => Ok(self.intrinsic(Intrinsic::Trap, None, Type::VOID, at)),
+            Builtin::FrameAddress => self.frame_address(arguments[0], at),
+            Builtin::ReturnAddress => self.return_address(arguments[0], at),
+            Builtin::SetJump => self.set_jump(arguments[0], at),
+            Builtin::LongJump => self.long_jump(arguments[0], arguments[1], at),
             Builtin::Complex => self.make_complex(arguments[0], arguments[1], at),
             Builtin::OnComplex(operation, ty) => {
                 self.complex_operation(operation, ty, arguments[0], at)

@@ -24,6 +24,8 @@ fn signature(name: &str) -> Option<&'static str> {
         "__atomic_load" | "__atomic_store" => "vzppi",
         "__atomic_exchange" => "vzpppi",
         "__atomic_compare_exchange" => "bzpppii",
+        "_setjmp" => "ip",
+        "_longjmp" => "vpi",
         "free" => "vp",
         "abs" | "putchar" | "tolower" | "toupper" | "isalnum" | "isalpha" | "isblank"
         | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
@@ -186,6 +188,18 @@ impl Checker<'_> {
             && library.is_none_or(|ty| self.types().compatible(ty, global.ty))
     }
 
+    /// A call of a function that is in the tables.
+    pub(super) fn call_library(
+        &mut self,
+        name: &str,
+        arguments: &mut [ExpressionId],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let name = self.unit.source.names_mut().intern(name);
+        let function = self.library_function(name, at).expect("the tables have it");
+        self.call(function, arguments, at)
+    }
+
     /// The library's function `name`. What the program declares by that name counts only for a
     /// function that is not in the tables: it may have any type, or call the built-in itself.
     pub(super) fn library_function(&mut self, name: Name, at: Position) -> Option<ExpressionId> {
@@ -195,9 +209,7 @@ impl Checker<'_> {
             let global = self.unit.globals.push(Global::new(Origin::External(name), ty, at));
             self.library.insert(name, global);
         }
-        // The built-in `setjmp` and `longjmp` use a smaller buffer than the library's.
-        let declared = self.linked.find(name).filter(|_| !self.unit.text(name).ends_with("jmp"));
-        let global = self.library.get(&name).copied().or(declared)?;
+        let global = self.library.get(&name).copied().or(self.linked.find(name))?;
         Some(self.global(global, at))
     }
 }

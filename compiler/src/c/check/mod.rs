@@ -12,6 +12,7 @@ mod call;
 mod complex;
 mod conversion;
 mod declare;
+mod frame;
 mod library;
 mod linking;
 mod numeric;

@@ -172,6 +172,7 @@ impl Lowering<'_, '_, '_> {
             Intrinsic::SaveStack => self.builder.save_stack(),
             Intrinsic::RestoreStack => self.builder.restore_stack(),
             Intrinsic::Fence(order) => self.builder.fence(order),
+            Intrinsic::FrameAddress => self.builder.frame_address(),
             Intrinsic::Trap => self.builder.trap(),
         }
         Ok(())

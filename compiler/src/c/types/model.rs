@@ -25,6 +25,8 @@ pub(crate) struct DataModel {
     pub(crate) unnamed_bit_fields_align: bool,
     /// Whether a sequentially consistent update is less than the full barrier that `__sync` promises.
     pub(crate) sync_needs_fence: bool,
+    /// How many words from the frame pointer the caller's is kept. The return address follows it.
+    pub(crate) frame_record: i8,
 }
 
 impl DataModel {
@@ -40,6 +42,7 @@ impl DataModel {
                 va_list: VaList::SystemV,
                 unnamed_bit_fields_align: false,
                 sync_needs_fence: false,
+                frame_record: 0,
             },
             Target::Aarch64 => Self {
                 char_is_signed: false,
@@ -48,6 +51,7 @@ impl DataModel {
                 va_list: VaList::Aapcs,
                 unnamed_bit_fields_align: true,
                 sync_needs_fence: true,
+                frame_record: 0,
             },
             Target::Riscv64 => Self {
                 char_is_signed: false,
@@ -56,6 +60,7 @@ impl DataModel {
                 va_list: VaList::Pointer,
                 unnamed_bit_fields_align: false,
                 sync_needs_fence: false,
+                frame_record: -2,
             },
         }
     }

@@ -157,6 +157,7 @@ impl<'a> Machine<'a> {
             }
             Inst::Alloca { dst, size } => (dst, self.alloca(size)?),
             Inst::StackSave { dst } => (dst, self.save_stack()?),
+            Inst::FrameAddress { dst } => (dst, Value::unknown(Type::Ptr, Cause::Address)),
             Inst::StackRestore { saved } => return self.restore_stack(saved),
             Inst::VaStart { list } => return self.va_start(list),
             Inst::VaArg { ty, dst, list } => (dst, self.va_arg(ty, list)?),

@@ -1,6 +1,6 @@
 //! Chooses the bytecode for each instruction.
 
-use super::bytecode::{Op, Position, Register, UNNAMED};
+use super::bytecode::{FRAME, Op, Position, Register, UNNAMED};
 use super::translate::{Translator, UNNAMED_ALIGN};
 use crate::ir::{
     AtomicAccess, AtomicOp, BinaryOp, Condition, Conversion, Inst, Operand, Type, UnaryOp, VReg,
@@ -56,6 +56,7 @@ impl Translator<'_> {
             }
             Inst::Alloca { size, .. } => Op::Alloca(d, self.read(size, 0)),
             Inst::StackSave { .. } => Op::StackSave(d),
+            Inst::FrameAddress { .. } => Op::Move(d, FRAME),
             Inst::StackRestore { saved } => Op::StackRestore(self.read(saved, 0)),
             // On every target, the list's first 8 bytes point to the next argument.
             Inst::VaStart { list } => Op::Store64(UNNAMED, self.read(list, 0), 0),

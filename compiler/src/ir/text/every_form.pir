@@ -44,6 +44,7 @@ b0:
   %3 = atomic nand i64 acq_rel @blank, 6
   atomic store i8 release %0, %2
   fence relaxed
+  %4 = frameaddress
   return %0
 }
 

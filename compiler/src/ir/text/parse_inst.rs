@@ -76,6 +76,7 @@ impl<'a> FunctionParser<'_, 'a> {
             "call" => self.call()?,
             "alloca" => Inst::Alloca { dst, size: self.operand(Type::I64)? },
             "stacksave" => Inst::StackSave { dst },
+            "frameaddress" => Inst::FrameAddress { dst },
             "stackrestore" => Inst::StackRestore { saved: self.operand(Type::Ptr)? },
             "vastart" => Inst::VaStart { list: self.operand(Type::Ptr)? },
             "vaarg" => {

@@ -174,6 +174,7 @@ impl<R: Entity> Printer<'_, R> {
             Inst::MemFill { .. } => out.write_str("memset"),
             Inst::Alloca { .. } => out.write_str("alloca"),
             Inst::StackSave { .. } => out.write_str("stacksave"),
+            Inst::FrameAddress { .. } => out.write_str("frameaddress"),
             Inst::StackRestore { .. } => out.write_str("stackrestore"),
             Inst::VaStart { .. } => out.write_str("vastart"),
             Inst::VaArg { ty, .. } => write!(out, "vaarg {}", AbiTypeText(Some(ty))),
