@@ -174,6 +174,14 @@ impl Examiner {
                 Probe { file, target, level, depth: Depth::Optimized, wanted: Wanted::Text };
             let text = self.probe(case, ladder, &probe)?.text.unwrap_or_default();
             cause.traits.extend(cause::used(&text));
+            // The direct emitter also gets what the passes fold away. Its accesses to locals say nothing.
+            if matches!(signature.rung, Rung::Native(Level::O0, _)) {
+                let recorded = Probe { depth: Depth::Recorded, ..probe };
+                let text = self.probe(case, ladder, &recorded)?.text.unwrap_or_default();
+                let is_access =
+                    |name: &String| name.starts_with("load") || name.starts_with("store");
+                cause.traits.extend(cause::used(&text).into_iter().filter(|it| !is_access(it)));
+            }
         }
         Ok(cause)
     }

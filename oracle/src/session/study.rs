@@ -66,6 +66,10 @@ impl Session {
         (finding.stage, finding.blame) = (stage, shown.blame.name());
         finding.pass_run = shown.blame.run.clone();
         finding.confirmed = self.confirm(shown, examiner)?;
+        if finding.confirmed.is_none() && reduced.is_some() {
+            // Reduction often leaves a fault that shows only in memory, where the original printed it.
+            finding.confirmed = self.confirm(&original, examiner)?;
+        }
         let reduced = reduced.as_ref().map(|reduced| &reduced.case);
         sample.lines = reduced.map(Case::lines);
         let mut files = finding.original_files(&case);
