@@ -139,11 +139,9 @@ fn branch_through_truncation(function: &Function, line: &Line) -> Option<String>
 }
 
 fn unordered_compare(_: &Function, line: &Line) -> Option<String> {
-    match line.words[..] {
-        ["cmp" | "branch", "fnlt", ..] => line.with("fnlt", "fge"),
-        ["cmp" | "branch", "fngt", ..] => line.with("fngt", "fle"),
-        _ => None,
-    }
+    let ["cmp" | "branch", condition, ..] = line.words[..] else { return None };
+    let opposites = [("fnlt", "fge"), ("fnle", "fgt"), ("fngt", "fle"), ("fnge", "flt")];
+    line.with(condition, opposites.iter().find(|pair| pair.0 == condition)?.1)
 }
 
 fn commuted_subtraction(function: &Function, line: &Line) -> Option<String> {

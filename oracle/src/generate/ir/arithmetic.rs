@@ -81,6 +81,11 @@ impl Writer<'_, '_> {
         let mut left = self.any_operand();
         let ty = left.ty;
         if ty.is_float() {
+            // Only a NaN tells a condition from the negation of its opposite.
+            if self.uses(Feature::NonFinite, 50) {
+                let test = self.index_below(I32, 2);
+                left = self.select(&test, &left, &ty.not_a_number());
+            }
             let right = self.operand_or_constant(ty);
             return format!("{} {ty} {left}, {right}", self.choices.pick(&FLOAT_CONDITIONS));
         }

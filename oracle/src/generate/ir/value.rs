@@ -43,6 +43,10 @@ impl Type {
     pub(super) fn spelled(self, text: impl ToString) -> Value {
         Value { ty: self, text: text.to_string() }
     }
+
+    pub(super) fn not_a_number(self) -> Value {
+        self.spelled(if self == F32 { "0x7fc00000" } else { "0x7ff8000000000000" })
+    }
 }
 
 impl fmt::Display for Type {
@@ -113,8 +117,9 @@ impl Writer<'_, '_> {
         if !ty.is_float() {
             ty.literal(self.choices.boundary_bits(ty.width()))
         } else if self.uses(Feature::NonFinite, 8) {
-            let nan = if ty == F32 { "0x7fc00000" } else { "0x7ff8000000000000" };
-            ty.spelled(self.choices.pick(&["inf", "-inf", nan]))
+            self.choices
+                .pick(&[Some("inf"), Some("-inf"), None])
+                .map_or_else(|| ty.not_a_number(), |it| ty.spelled(it))
         } else if self.choices.percent(50) {
             ty.spelled(self.choices.pick(&EDGES))
         } else {
