@@ -32,6 +32,10 @@ const CRASH_REPORTS: [&str; 4] =
 const TRIVIAL_PROGRAM: &str =
     "int puts(const char *);\nint main(void) { puts(\"ok\"); return 0; }\n";
 
+/// The generators' features that a compiler of standard C may lack, each with a declaration.
+const EXTENSIONS: [(&str, &str); 2] =
+    [("int128", "__int128 wide; __uint128_t bits;"), ("complex", "_Complex double root = 1.0i;")];
+
 /// How long child processes may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -124,6 +128,21 @@ impl OutsideCompiler {
         }
         let command = format!("{name}-linux-gnu-gcc -w -static");
         OutsideCompiler::probe(&command, Some(&format!("qemu-{name}")), timeouts)
+    }
+
+    /// The names of the generators' features that need an extension which it does not have.
+    ///
+    /// # Errors
+    ///
+    /// The compiler cannot be started, or its files cannot be written.
+    pub fn missing_extensions(&self) -> Result<Vec<&'static str>, Error> {
+        let (folder, mut missing) = (temporary_folder()?, Vec::new());
+        for (feature, declaration) in EXTENSIONS {
+            let file = CaseFile::new("extension.c", format!("{declaration}\n{TRIVIAL_PROGRAM}"));
+            let built = self.build(&Case::default(), &[Input::Source(&file)], folder.path())?;
+            missing.extend(built.is_err().then_some(feature));
+        }
+        Ok(missing)
     }
 
     /// The command as it was given.

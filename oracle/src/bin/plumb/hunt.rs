@@ -85,6 +85,12 @@ fn plan(arguments: &Arguments, session: &Session, resumed: Option<&Summary>) -> 
     let random = || (RandomState::new().hash_one(()) as u32).into();
     let mut plan = Plan::new(generators, seed.unwrap_or_else(random));
     plan.settings = arguments.programs.settings()?;
+    for compiler in &session.ladder.outside {
+        for feature in compiler.missing_extensions()? {
+            note(&format!("leaving out `{feature}`, which `{}` lacks", compiler.command()));
+            plan.settings.disable(feature)?;
+        }
+    }
     plan.count = arguments.count.or(resumed.and_then(Summary::planned)).unwrap_or(plan.count);
     plan.shard = arguments.shard.unwrap_or(plan.shard);
     Ok(plan)

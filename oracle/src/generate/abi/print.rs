@@ -79,7 +79,7 @@ impl<'a> File<'a> {
     }
 
     fn record(&mut self, index: usize) {
-        let Record { pack, members, .. } = &self.records[index];
+        let Record { pack, align, members, .. } = &self.records[index];
         let mut text = format!("{} {{", self.type_name(Type::Record(index)));
         for (number, &Member { ty, form }) in members.iter().enumerate() {
             let member = self.declaration(ty, &format!("m{number}"));
@@ -90,9 +90,10 @@ impl<'a> File<'a> {
                 Form::Aligned(align) => format!(" _Alignas({align}) {member};"),
             };
         }
+        text += &align.map_or(" };".into(), |it| format!(" }} __attribute__((aligned({it})));"));
         self.line(match pack {
-            Some(pack) => format!("#pragma pack(push, {pack})\n{text} }};\n#pragma pack(pop)"),
-            None => format!("{text} }};"),
+            Some(pack) => format!("#pragma pack(push, {pack})\n{text}\n#pragma pack(pop)"),
+            None => text,
         });
     }
 

@@ -34,6 +34,10 @@ impl Builder<'_, '_> {
         }
         let count = if self.choices.percent(4) { 0 } else { self.choices.between(1, 5) };
         types.extend((0..count).map(|_| self.passed_type(float_percent)));
+        // Before version 18, clang misplaces an `__int128` that misses the registers of x86-64.
+        for ty in types.iter_mut().skip(2) {
+            *ty = self.wrapped_if_int128(*ty);
+        }
         let variadic = !types.is_empty() && self.uses(Feature::Varargs, 30);
         let named = variadic.then(|| self.choices.between(1, types.len()));
         // `va_start` needs the last named parameter to have a promoted type too.

@@ -16,6 +16,7 @@ enum Values {
     Signed { width: u32 },
     Unsigned { width: u32 },
     Float { precision: u32, suffix: &'static str },
+    Complex { precision: u32, suffix: &'static str },
     Address,
 }
 
@@ -49,8 +50,21 @@ const DOUBLE: Scalar =
     Scalar { name: "double", values: Values::Float { precision: 53, suffix: "" } };
 const FLOAT: Scalar =
     Scalar { name: "float", values: Values::Float { precision: 24, suffix: "f" } };
+/// Its constants have the digits that every target's has.
+const LONG_DOUBLE: Scalar =
+    Scalar { name: "long double", values: Values::Float { precision: 64, suffix: "L" } };
+const COMPLEX: [Scalar; 3] = [
+    Scalar { name: "_Complex double", values: Values::Complex { precision: 53, suffix: "" } },
+    Scalar { name: "_Complex float", values: Values::Complex { precision: 24, suffix: "f" } },
+    Scalar { name: "_Complex long double", values: Values::Complex { precision: 64, suffix: "L" } },
+];
+const INT128: [Scalar; 2] = [signed("__int128", 128), unsigned("unsigned __int128", 128)];
 
 impl Scalar {
+    fn is_wide(self) -> bool {
+        INT128.contains(&self) || [LONG_DOUBLE, COMPLEX[2]].contains(&self)
+    }
+
     /// The type that passes through `...` in its place.
     pub(super) fn promoted(self) -> Scalar {
         match self.values {
@@ -87,6 +101,8 @@ pub(super) struct Record {
     pub(super) is_union: bool,
     /// The argument of `#pragma pack`.
     pub(super) pack: Option<usize>,
+    /// The argument of an `aligned` attribute on the record itself.
+    pub(super) align: Option<usize>,
     pub(super) members: Vec<Member>,
 }
 
@@ -99,7 +115,9 @@ pub(super) struct Leaf {
 impl Builder<'_, '_> {
     pub(super) fn scalar(&mut self, float_percent: u32) -> Scalar {
         if self.uses(Feature::Float, float_percent) {
-            self.choices.pick(&[DOUBLE, FLOAT])
+            self.float()
+        } else if self.uses(Feature::Int128, 10) {
+            self.choices.pick(&INT128)
         } else if self.uses(Feature::Pointers, 10) {
             Scalar { name: "void *", values: Values::Address }
         } else if self.uses(Feature::Bool, 6) {
@@ -109,6 +127,16 @@ impl Builder<'_, '_> {
             unsigned("char", 7)
         } else {
             self.integer()
+        }
+    }
+
+    fn float(&mut self) -> Scalar {
+        let is_long = self.uses(Feature::LongDouble, 20);
+        match (self.uses(Feature::Complex, 15), is_long) {
+            (true, true) => COMPLEX[2],
+            (true, false) => self.choices.pick(&COMPLEX[..2]),
+            (false, true) => LONG_DOUBLE,
+            (false, false) => self.choices.pick(&[DOUBLE, FLOAT]),
         }
     }
 
@@ -125,11 +153,28 @@ impl Builder<'_, '_> {
         self.new_record(true)
     }
 
+    /// A struct of one member in place of an `__int128`, which every target passes alike.
+    pub(super) fn wrapped_if_int128(&mut self, ty: Type) -> Type {
+        match ty {
+            Type::Scalar(scalar) if INT128.contains(&scalar) => {
+                if !self.uses(Feature::Structs, 100) {
+                    return Type::Scalar(WIDE[2]);
+                }
+                let members = vec![Member { ty, form: Form::Plain }];
+                self.records.push(Record { members, ..Record::default() });
+                Type::Record(self.records.len() - 1)
+            }
+            _ => ty,
+        }
+    }
+
     fn new_record(&mut self, nests: bool) -> Type {
         let mut record = Record::default();
         if !self.uses(Feature::EmptyStructs, 5) {
             record.is_union = self.uses(Feature::Unions, 15);
             record.pack = self.uses(Feature::Packed, 12).then(|| self.choices.pick(&[1, 1, 2, 4]));
+            record.align =
+                self.uses(Feature::AlignedStructs, 8).then(|| self.choices.pick(&[16, 8, 16, 32]));
             record.members = self.members(nests, record.pack.is_some());
         }
         self.records.push(record);
@@ -159,7 +204,8 @@ impl Builder<'_, '_> {
                 let lengths: &[usize] = if is_scalar { &[2, 1, 2, 3, 3, 4, 5, 7] } else { &[1, 2] };
                 Form::Array(self.choices.pick(lengths))
             } else if is_scalar && !packed && self.uses(Feature::OverAligned, 5) {
-                Form::Aligned(self.choices.pick(&[16, 8, 16, 32]))
+                let least = if matches!(ty, Type::Scalar(it) if it.is_wide()) { 16 } else { 8 };
+                Form::Aligned(self.choices.pick(&[16, least, 16, 32]))
             } else {
                 Form::Plain
             };
@@ -225,6 +271,14 @@ impl Builder<'_, '_> {
             false => self.choices.bits(width),
         };
         match scalar.values {
+            Values::Signed { width: 128 } | Values::Unsigned { width: 128 } => {
+                let (name, high, low) = (scalar.name, bits(64), bits(64));
+                format!("({name})((unsigned __int128){high:#x}u << 64 | {low:#x}u)")
+            }
+            Values::Complex { precision, suffix } => {
+                let part = Scalar { values: Values::Float { precision, suffix }, ..scalar };
+                format!("({} + {}i)", self.constant(part), self.constant(part))
+            }
             Values::Unsigned { width } => {
                 format!("{}{}", bits(width), if width > 31 { "u" } else { "" })
             }

@@ -4,10 +4,12 @@
 //! have several parents, which is how an expression repeats; a repair then changes every
 //! occurrence alike. Whatever overwrites a node keeps its promoted type, so parents stay right.
 
+use std::cmp::Ordering;
 use std::ops::{Index, IndexMut};
 
 use super::program::{FunctionId, VariableId};
 use super::types::{Integer, Type};
+use super::wide::Wide;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ExpressionId(pub(super) u32);
@@ -75,6 +77,17 @@ impl Relation {
         Self::Equal,
         Self::NotEqual,
     ];
+
+    pub(super) fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+        }
+    }
 
     /// The negation, for operands that are ordered.
     pub(super) fn inverse(self) -> Relation {
@@ -160,6 +173,8 @@ pub(super) enum Kind {
     },
     Call(ExpressionId, Arguments),
     Library(Library, Arguments),
+    /// An `unsigned long` from four integers.
+    Wide(Wide, Arguments),
     /// `va_arg`
     NextArgument,
 }

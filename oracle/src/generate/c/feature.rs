@@ -12,6 +12,8 @@ crate::generate::features! {
         Float = "float",
         FloatRounding = "float-rounding",
         NonFinite = "non-finite",
+        LongDouble = "long-double",
+        Int128 = "int128",
         Enums = "enums",
         Structs = "structs",
         Unions = "unions",

@@ -16,6 +16,7 @@ mod program;
 mod tests;
 mod types;
 mod variant;
+mod wide;
 
 use plumb_compiler::Target;
 

@@ -112,6 +112,8 @@ pub(crate) enum Type {
     Enum(u16),
     Float,
     Double,
+    /// Only ever holds values that a `double` can, so the targets' formats agree.
+    LongDouble,
     Pointer(TypeId),
     Array(TypeId, u32),
     Record(u16),
@@ -134,7 +136,7 @@ impl Type {
     }
 
     pub(crate) fn is_floating(self) -> bool {
-        matches!(self, Type::Float | Type::Double)
+        matches!(self, Type::Float | Type::Double | Type::LongDouble)
     }
 
     pub(crate) fn is_arithmetic(self) -> bool {
@@ -169,6 +171,7 @@ impl Type {
     /// C17 6.3.1.8: the usual arithmetic conversions. Other types are equal already.
     pub(crate) fn common(self, other: Type) -> Type {
         match (self.promoted(), other.promoted()) {
+            (Type::LongDouble, _) | (_, Type::LongDouble) => Type::LongDouble,
             (Type::Double, _) | (_, Type::Double) => Type::Double,
             (Type::Float, _) | (_, Type::Float) => Type::Float,
             (Type::Integer(left), Type::Integer(right)) => {
@@ -311,6 +314,7 @@ impl Types {
             Type::Integer(integer) | Type::BitField(integer, _) => integer.size(),
             Type::Enum(_) | Type::Float => 4,
             Type::Double | Type::Pointer(_) | Type::FunctionPointer(_) => 8,
+            Type::LongDouble => 16,
             Type::Array(element, length) => self.size(self.get(element)) * length,
             Type::Record(index) => self.record(index).size,
         }

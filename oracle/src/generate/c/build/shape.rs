@@ -57,6 +57,9 @@ impl Builder<'_, '_> {
     }
 
     pub(super) fn floating_type(&mut self) -> Type {
+        if self.chance(Feature::LongDouble, 20) {
+            return Type::LongDouble;
+        }
         self.choices.pick(&[Type::Double, Type::Float])
     }
 

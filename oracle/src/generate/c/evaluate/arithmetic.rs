@@ -1,7 +1,7 @@
 //! C's arithmetic, which reports every result that C leaves undefined or that compilers may differ
 //! on.
 //!
-//! An integer is held extended to 64 bits, a `float` or `double` as the bits of an `f64`.
+//! An integer is held extended to 64 bits, a floating-point value as the bits of an `f64`.
 //! Floating-point values stay finite and far from underflow. Products are always exact, so that
 //! contraction into a fused multiply-add cannot change a result.
 
@@ -37,6 +37,11 @@ impl Rules {
         if integer == Integer::Char { self.char_is_signed } else { integer.is_signed() }
     }
 
+    /// A `long double` would keep digits that are not computed here.
+    fn rounds(self, ty: Type) -> bool {
+        self.allows_rounding && ty != Type::LongDouble
+    }
+
     /// Converts between arithmetic types. Any other value passes unchanged.
     #[inline]
     pub(super) fn convert(self, value: u64, from: Type, to: Type) -> Result<u64, Fault> {
@@ -64,13 +69,13 @@ impl Rules {
         let (result, is_exact) = if from.is_floating() {
             let real = f64::from_bits(value);
             let result = round_to(real, to);
-            (result, to == Type::Double || result == real)
+            (result, to != Type::Float || result == real)
         } else {
             let number = from.promoted_integer().number(value);
             let result = if to == Type::Float { f64::from(number as f32) } else { number as f64 };
             (result, result as i128 == number)
         };
-        if is_exact || self.allows_rounding { Ok(result.to_bits()) } else { Err(Fault::Inexact) }
+        if is_exact || self.rounds(to) { Ok(result.to_bits()) } else { Err(Fault::Inexact) }
     }
 
     /// Applies `operator` in the promoted type `ty`. Both operands have that type, but for the
@@ -104,7 +109,7 @@ impl Rules {
         };
         // A double has more than twice a float's digits, so rounding twice does no harm.
         let result = round_to(wide, ty);
-        let may_round = self.allows_rounding && operator != Binary::Multiply;
+        let may_round = self.rounds(ty) && operator != Binary::Multiply;
         if result != 0.0 && !(SMALLEST..=LARGEST).contains(&result.abs()) {
             Err(Fault::Range)
         } else if may_round || (error == 0.0 && result == wide) {
@@ -163,15 +168,7 @@ pub(super) fn order(left: u64, right: u64, ty: Type) -> Option<Ordering> {
 }
 
 pub(super) fn holds(relation: Relation, order: Option<Ordering>) -> bool {
-    let Some(order) = order else { return relation == Relation::NotEqual };
-    match relation {
-        Relation::Less => order.is_lt(),
-        Relation::LessOrEqual => order.is_le(),
-        Relation::Greater => order.is_gt(),
-        Relation::GreaterOrEqual => order.is_ge(),
-        Relation::Equal => order.is_eq(),
-        Relation::NotEqual => order.is_ne(),
-    }
+    order.map_or(relation == Relation::NotEqual, |order| relation.holds(order))
 }
 
 #[cfg(test)]

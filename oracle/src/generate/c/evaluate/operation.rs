@@ -93,6 +93,9 @@ impl Machine<'_> {
             }
             Kind::Call(callee, arguments) => self.call(callee, arguments),
             Kind::Library(function, arguments) => self.library(function, arguments),
+            Kind::Wide(wide, operands) => wide.apply(
+                [0, 1, 2, 3].map(|index| self.number(self.expressions.arguments(operands)[index])),
+            ),
             Kind::NextArgument => {
                 self.frame.next_argument += 1;
                 self.arguments[self.frame.next_argument - 1]

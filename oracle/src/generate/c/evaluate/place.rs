@@ -110,7 +110,7 @@ impl Machine<'_> {
         } else if ty == Type::Float {
             self.memory.write(address, size, (f64::from_bits(value) as f32).to_bits().into());
         } else {
-            self.memory.write(address, size, value);
+            self.memory.write(address, size.min(8), value);
         }
     }
 

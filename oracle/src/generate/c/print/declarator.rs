@@ -38,6 +38,7 @@ impl Types {
             Type::Integer(integer) => integer.name(),
             Type::Float => "float",
             Type::Double => "double",
+            Type::LongDouble => "long double",
             Type::Enum(index) => &format!("enum E{index}"),
             Type::Record(index) if self.record(index).is_union => &format!("union U{index}"),
             Type::Record(index) => &format!("struct S{index}"),
@@ -83,11 +84,18 @@ impl Types {
     }
 }
 
+/// The shortest digits that give a `double` may give another `long double`.
+fn exact_constant(value: f64) -> String {
+    let is_short = value.abs() < 1e6 && (value * 1024.0).fract() == 0.0;
+    if is_short { format!("{value:?}L") } else { format!("(long double){value:?}") }
+}
+
 /// A constant of a promoted arithmetic type, or a null pointer. A negative one starts with `-`.
 pub(crate) fn constant(bits: u64, ty: Type) -> String {
     let integer = match ty {
         Type::Float => return format!("{:?}f", f64::from_bits(bits) as f32),
         Type::Double => return format!("{:?}", f64::from_bits(bits)),
+        Type::LongDouble => return exact_constant(f64::from_bits(bits)),
         _ => ty.promoted_integer(),
     };
     let number = integer.number(bits);

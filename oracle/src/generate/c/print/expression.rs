@@ -6,6 +6,7 @@ use crate::generate::c::expression::{
 };
 use crate::generate::c::program::{Initializer, ListStyle, Name, VariableId};
 use crate::generate::c::types::Type;
+use crate::generate::c::wide::{Operator, Wide};
 
 /// How tightly an expression holds together. Coarser than C's grammar: operators whose relative
 /// precedence is easy to misread share a level, and so get parentheses.
@@ -124,6 +125,7 @@ impl Printer<'_> {
                 self.put(library_name(function));
                 self.arguments(arguments)
             }
+            Kind::Wide(wide, operands) => self.wide(wide, operands),
             _ => self.operation(id),
         }
     }
@@ -215,6 +217,19 @@ impl Printer<'_> {
             self.expression(argument, Binding::Assignment);
         }
         self.primary(")")
+    }
+
+    fn wide(&mut self, wide: Wide, operands: Arguments) -> Binding {
+        let [first, rest @ ..] = wide.text(match wide.operator {
+            Operator::Binary(operator) => binary_symbol(operator).0,
+            Operator::Compare(relation) => relation_symbol(relation),
+        });
+        self.put(&first);
+        for (&operand, text) in self.expressions.arguments(operands).iter().zip(rest) {
+            self.expression(operand, Binding::Prefix);
+            self.put(&text);
+        }
+        Binding::Prefix
     }
 
     fn prefix(&mut self, symbol: &str, operand: ExpressionId) -> Binding {
