@@ -3,6 +3,7 @@
 mod misuse;
 mod random;
 mod shadow;
+mod wide;
 
 use plumb_compiler::BinaryOp::*;
 use plumb_compiler::Type::*;

@@ -93,5 +93,6 @@ int main(void) {
     long_doubles(1, 0);
     quads(1, 0);
     volatile long double two = 2;
+    CHECK(__SIZEOF_INT128__ == 16 && __builtin_fabsf128(-two) < __builtin_inff128());
     CHECK(__builtin_copysignl(two, -0.0L) == -2 && __builtin_fabsl(-two) == (_Float128)two);
 }

@@ -84,10 +84,17 @@ fn math_signature(name: &str) -> Option<&'static str> {
     })
 }
 
-/// Looks up a name that has variants for `double`, for `float` with the suffix `f`, and for
-/// `long double` with `l`.
+/// Looks up a name that has variants for `double`, for `float` with the suffix `f`, for
+/// `long double` with `l`, and for `_Float128` with `f128` or `q`.
 pub(super) fn with_float_suffix<T>(name: &str, find: fn(&str) -> Option<T>) -> Option<(T, Type)> {
-    let variants = [("", Type::DOUBLE), ("f", Type::FLOAT), ("l", Type::LONG_DOUBLE)];
+    let quad = Type::float(Float::Interchange128);
+    let variants = [
+        ("", Type::DOUBLE),
+        ("f", Type::FLOAT),
+        ("l", Type::LONG_DOUBLE),
+        ("f128", quad),
+        ("q", quad),
+    ];
     variants.into_iter().find_map(|(suffix, ty)| Some((find(name.strip_suffix(suffix)?)?, ty)))
 }
 

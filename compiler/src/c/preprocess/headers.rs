@@ -25,7 +25,8 @@ macro_rules! embedded {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../include/", $name)))),*] };
 }
 
-/// The headers that belong to the compiler rather than to the C library (C17 4p6).
+/// The headers that belong to the compiler rather than to the C library: those of C17 4p6, and
+/// one that cannot be written without knowing the compiler.
 const FREESTANDING: &[(&str, &str)] = embedded![
     "float.h",
     "iso646.h",
@@ -36,7 +37,8 @@ const FREESTANDING: &[(&str, &str)] = embedded![
     "stdbool.h",
     "stddef.h",
     "stdint.h",
-    "stdnoreturn.h"
+    "stdnoreturn.h",
+    "tgmath.h"
 ];
 
 /// A file on disk that a unit included.

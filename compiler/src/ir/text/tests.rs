@@ -39,6 +39,14 @@ fn names_comments_and_short_forms_become_canonical() {
 }
 
 #[test]
+fn wide_types_are_only_for_fields() {
+    let text = "pir 1\n\naggregate #0 size 32 align 32 natural 16 complex { 0: f80, 16: f80 }\n\n\
+        function #0 @f() {\nb0:\n  trap\n}\n";
+    assert_eq!(parse(text).to_string(), text);
+    assert!(error("pir 1\nfunction void @f(i128 %x) {\n}").contains("2:18: error: expected"));
+}
+
+#[test]
 fn windows_files_are_read() {
     let text = format!("\u{feff}{}", EVERY_FORM.replace('\n', "\r\n"));
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();

@@ -37,6 +37,20 @@ fn refused_in_function(mistakes: &[(&str, Mistake)]) {
 fn mistakes_with_values() {
     refused_in_function(&[
         ("values are left on the stack", |_| {}),
+        ("expected a value of type f64, found f80", |builder| {
+            builder.float(F80, 1.0);
+            builder.binary(BinaryOp::FAdd);
+        }),
+        ("add does not take values of type f128", |builder| {
+            builder.convert(Conversion::FloatToFloat, F128);
+            builder.dup();
+            builder.binary(BinaryOp::Add);
+        }),
+        ("a switch needs an integer of at most 64 bits", |builder| {
+            let label = builder.label();
+            builder.constant(I128, 1);
+            builder.switch(&[], label);
+        }),
         ("the value stack has too few values", |builder| (0..3).for_each(|_| builder.pop())),
         ("the value stack has too few values", |builder| builder.pick(usize::MAX)),
         ("the value stack has too few values", |builder| builder.roll(2)),
