@@ -79,6 +79,11 @@ impl Flow {
         }
     }
 
+    /// With dominators and loops, once frequencies have been estimated.
+    pub(super) fn analyses(&self) -> &Analyses {
+        &self.analyses
+    }
+
     pub(super) fn block_count(&self) -> usize {
         self.starts.len() - 1
     }

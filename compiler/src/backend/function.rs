@@ -61,6 +61,13 @@ impl MachineFunction {
         self.combiner.run(context.options.target, &mut self.selection.code, body.regs.len())
     }
 
+    pub(crate) fn hoist(&mut self, body: &mut Body<VReg>, context: &Context) -> bool {
+        let code = &mut self.selection.code;
+        self.flow.connect(&code.insts, &code.tables);
+        self.flow.estimate_frequencies(&code.insts);
+        super::hoist::run(context.options.target, code, &mut body.regs, &self.flow)
+    }
+
     pub(crate) fn allocate(&mut self, body: &Body<VReg>, context: &Context) -> bool {
         let Selection { code, function, .. } = &self.selection;
         self.flow.connect(&code.insts, &code.tables);

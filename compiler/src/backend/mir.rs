@@ -385,6 +385,19 @@ impl<R: Copy> MInst<R> {
         }
     }
 
+    /// Whether the instruction can be repeated anywhere to get its result again.
+    pub(crate) fn is_constant(&self) -> bool {
+        match self {
+            MInst::Const { .. } | MInst::GotLoad { .. } => true,
+            MInst::Lea { address, .. } => {
+                !matches!(address.base, Base::Reg(_))
+                    && address.index.is_none()
+                    && !address.follows_stack_pointer()
+            }
+            _ => false,
+        }
+    }
+
     /// The instruction's memory operand, or the address that it computes.
     #[inline]
     pub(crate) fn address(&self) -> Option<&Address<R>> {

@@ -13,6 +13,7 @@ mod emit;
 mod flow;
 pub(crate) mod frame;
 mod function;
+mod hoist;
 mod layout;
 pub(crate) mod mir;
 mod print;

@@ -18,6 +18,14 @@ const COMBINE: Pass = Pass {
     run: |work, context| work.machine.combine(&work.flat, context),
 };
 
+const HOIST: Pass = Pass {
+    name: "hoist",
+    summary: "Makes a loop's constants and addresses once, before the loop",
+    optional: true,
+    leaves: Form::Selected,
+    run: |work, context| work.machine.hoist(&mut work.flat, context),
+};
+
 const ALLOCATE: Pass = Pass {
     name: "allocate",
     summary: "Coalesces moves and gives each live range a register or a spill slot",
@@ -43,4 +51,4 @@ const LAYOUT: Pass = Pass {
 };
 
 pub(super) const BACK_END: Phase =
-    Phase { passes: &[SELECT, COMBINE, ALLOCATE, MACHINE_DCE, LAYOUT], rounds: 1 };
+    Phase { passes: &[SELECT, COMBINE, HOIST, ALLOCATE, MACHINE_DCE, LAYOUT], rounds: 1 };

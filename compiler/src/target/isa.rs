@@ -30,6 +30,8 @@ pub(crate) struct Machine {
     pub(crate) missing_operations: &'static [UnaryOp],
     /// Whether [`Isa::emit`] has [`BinaryOp::RotateRight`]. If not, selection uses two shifts.
     pub(crate) rotates: bool,
+    /// Whether a load or store reaches a symbol as cheaply as an address in a register.
+    pub(crate) addresses_symbols: bool,
     /// Whether [`Isa::emit`] has [`MInst::X87`].
     pub(crate) has_x87: bool,
     /// A power of two.

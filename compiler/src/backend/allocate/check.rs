@@ -10,7 +10,6 @@
 use std::collections::BTreeSet;
 
 use super::Allocation;
-use super::values::is_constant;
 use crate::backend::flow::Flow;
 use crate::backend::mir::{Base, Code, FramePlace, MInst, Role, Source};
 use crate::backend::{PReg, RegClass, RegSet};
@@ -190,7 +189,7 @@ impl Checker<'_> {
             MInst::Load { dst, .. } => Some((Place::Reg(dst), spill_slot()?)),
             MInst::Store { src: Source::Reg(src), .. } => Some((spill_slot()?, Place::Reg(src))),
             _ => {
-                let dst = inst.pure_result().filter(|_| is_constant(inst))?;
+                let dst = inst.pure_result().filter(|_| inst.is_constant())?;
                 let shape = inst.map(self.target, |_, _, _| ());
                 let known = self.constants.iter().position(|constant| *constant == shape);
                 let index = known.unwrap_or_else(|| {

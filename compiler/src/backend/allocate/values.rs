@@ -4,7 +4,7 @@
 use super::occupancy::Occupancy;
 use super::ranges::LiveRanges;
 use crate::backend::flow::Flow;
-use crate::backend::mir::{Base, Code, MInst, Role};
+use crate::backend::mir::{Code, MInst, Role};
 use crate::backend::{PReg, RegSet};
 use crate::entity::{Entity, Table};
 use crate::ir::VReg;
@@ -114,7 +114,7 @@ impl Values {
                     let facts = &mut self.facts[reg];
                     facts.writes += 1;
                     facts.constant =
-                        (facts.writes == 1 && is_constant(inst)).then_some(index as u32);
+                        (facts.writes == 1 && inst.is_constant()).then_some(index as u32);
                 }
             });
         }
@@ -174,19 +174,6 @@ impl Values {
     fn prefer(&mut self, value: VReg, preference: Preference, gain: f32) {
         let next = self.facts[value].hints.replace(self.hints.len() as u32);
         self.hints.push(Hint { preference, gain, next });
-    }
-}
-
-/// Whether an instruction can be repeated anywhere to get its result again.
-pub(super) fn is_constant<R>(inst: &MInst<R>) -> bool {
-    match inst {
-        MInst::Const { .. } | MInst::GotLoad { .. } => true,
-        MInst::Lea { address, .. } => {
-            !matches!(address.base, Base::Reg(_))
-                && address.index.is_none()
-                && !address.follows_stack_pointer()
-        }
-        _ => false,
     }
 }
 

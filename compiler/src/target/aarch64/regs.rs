@@ -51,6 +51,7 @@ pub(super) static MACHINE: Machine = Machine {
     sign_extends_words: false,
     missing_operations: &[],
     rotates: true,
+    addresses_symbols: false,
     has_x87: false,
     function_align: 4,
 };

@@ -42,6 +42,7 @@ pub(super) static MACHINE: Machine = Machine {
     sign_extends_words: true,
     missing_operations: &[UnaryOp::Clz, UnaryOp::Ctz, UnaryOp::Popcount, UnaryOp::Bswap],
     rotates: false,
+    addresses_symbols: false,
     has_x87: false,
     function_align: 2,
 };

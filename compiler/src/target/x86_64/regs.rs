@@ -49,6 +49,7 @@ pub(super) static MACHINE: Machine = Machine {
     sign_extends_words: false,
     missing_operations: &[UnaryOp::Popcount],
     rotates: true,
+    addresses_symbols: true,
     has_x87: true,
     function_align: 16,
 };
