@@ -17,15 +17,16 @@ impl Builder<'_> {
         self.declarations.declare(name, kind, linkage)
     }
 
-    /// A new local symbol for a string or the like, named `hint`, a dot and a number.
+    /// A new local symbol for a string or the like, named `hint`, a dot and a number. Each hint is
+    /// counted on its own, so the name is the same whatever else has been declared or folded away.
     pub fn declare_unique(&mut self, hint: &str, kind: SymbolKind) -> Symbol {
-        let mut number = self.declarations.symbols.len();
+        let count = self.unique_counts.entry(hint.into()).or_default();
         loop {
-            let name = format!("{hint}.{number}");
+            let name = format!("{hint}.{count}");
+            *count += 1;
             if self.declarations.find(&name).is_none() {
                 return self.declare(&name, kind, Linkage::Local);
             }
-            number += 1;
         }
     }
 

@@ -23,6 +23,7 @@ pub(crate) use stack::Held;
 
 use crate::entity::Table;
 use crate::error::Error;
+use crate::hash::FastMap;
 use crate::ir::{Block, Body, Declarations, Signature, SignatureData, Slot, Symbol, VReg};
 
 /// Describes one translation unit, function by function, as calls on a stack machine.
@@ -54,6 +55,8 @@ pub struct Builder<'a> {
     reachable: bool,
     shadow: shadow::Shadow,
     signature_key: SignatureData,
+    /// The next number for each hint of [`declare_unique`](Self::declare_unique).
+    unique_counts: FastMap<Box<str>, u32>,
     /// The values of the operations on wide types that are being expanded.
     borrowed: Vec<Held>,
     /// The slots in which wide values wait to be passed or returned.
@@ -78,6 +81,7 @@ impl<'a> Builder<'a> {
             reachable: false,
             shadow: shadow::Shadow::default(),
             signature_key: SignatureData::default(),
+            unique_counts: FastMap::default(),
             borrowed: Vec::new(),
             parking: Vec::new(),
         }
