@@ -65,9 +65,9 @@ fn a_crash_inside_unicorn_is_a_finding() {
 #[test]
 fn a_hunt_reduces_a_program_that_kills_the_compiler() {
     let workspace = Workspace::new();
-    let hunt = "plumb hunt --seed 1 --count 8 --size 20 --generator ir --targets x86_64 --json";
+    let hunt = "plumb hunt --seed 1 --count 60 --size 20 --generator ir --targets x86_64 --json";
     let summary = workspace.run(&format!("{hunt} --plant fatal-abort")).summary(1);
-    assert_eq!(summary["programs"], 8);
+    assert_eq!(summary["programs"], 60);
     let reduced = workspace.read(&summary["findings"][0]["reduced"]);
     assert!(reduced.contains("srem i64") && reduced.lines().count() <= 15, "{reduced}");
 }

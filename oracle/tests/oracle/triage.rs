@@ -11,7 +11,7 @@ use crate::support::Workspace;
 
 /// Small programs on few rungs, of which several fail.
 const HUNT: &str = "--seed 5 --generator ir --size 30 --targets x86_64 --levels O2";
-const FAULTS: &str = "--plant commuted-subtraction,x86-wide-compare";
+const FAULTS: &str = "--plant commuted-subtraction,unused-volatile";
 
 /// All of a summary that does not depend on the clock or the folder.
 fn essence(summary: &Value) -> Value {

@@ -30,7 +30,7 @@ fn for_each_statement(unit: &mut Unit, visit: &mut impl FnMut(&mut Statement)) {
 #[test]
 fn most_statements_run() {
     let (mut all, mut reached) = (0, 0);
-    for seed in 0..200 {
+    for seed in 0..2000 {
         let forget = |tree: &mut Tree| {
             for_each_statement(&mut tree.unit, &mut |statement| statement.last_run.set(0));
         };
