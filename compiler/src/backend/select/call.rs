@@ -194,7 +194,7 @@ impl Selector<'_> {
             let wide = self.extended(extension, ty, Type::I64, value);
             (Type::I64, self.reg(Type::I64, wide))
         } else if changes_class(ty, part) {
-            let integer = Type::widest_within(ty.size());
+            let integer = ty.as_integer();
             let bits = self.regs.push(integer);
             self.convert(Conversion::Bitcast, ty, integer, bits, value);
             (Type::I64, bits)

@@ -72,13 +72,7 @@ impl Selector<'_> {
                     self.load_into(ty, false, dst, address);
                 } else if changes_class(ty, parts[0]) {
                     let bits = Operand::Reg(self.selection.code.ties[tied.range().start].reg);
-                    self.convert(
-                        Conversion::Bitcast,
-                        Type::widest_within(ty.size()),
-                        ty,
-                        dst,
-                        bits,
-                    );
+                    self.convert(Conversion::Bitcast, ty.as_integer(), ty, dst, bits);
                 }
                 return;
             }

@@ -108,7 +108,7 @@ impl Selector<'_> {
         mut value: Operand<VReg>,
     ) {
         if let (Operand::Imm(bits), true) = (value, ty.is_float()) {
-            ty = Type::widest_within(ty.size());
+            ty = ty.as_integer();
             value = Operand::Imm(ty.normalize(bits));
         }
         let src = self.source(ty, value, Target::accepts_store_immediate);

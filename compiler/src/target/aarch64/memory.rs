@@ -123,7 +123,7 @@ pub(super) fn store(
 ) {
     let src = match src {
         Source::Reg(src) => Reg::of(ty, src),
-        Source::Imm(_) => Reg::zero(Type::widest_within(ty.size())),
+        Source::Imm(_) => Reg::zero(ty.as_integer()),
     };
     Access::new(STORE, ty, src).at(assembler, address);
 }

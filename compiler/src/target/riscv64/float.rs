@@ -51,7 +51,7 @@ pub(super) fn negate(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) 
 }
 
 pub(super) fn constant(assembler: &mut Assembler, ty: Type, dst: PReg, bits: i64) {
-    let integer = Type::widest_within(ty.size());
+    let integer = ty.as_integer();
     if bits != 0 {
         emit::constant(assembler, SCRATCH, integer.normalize(bits));
     }

@@ -44,7 +44,7 @@ pub(super) fn store(
 ) {
     let (ty, src) = match src {
         Source::Reg(src) => (ty, src),
-        Source::Imm(_) => (Type::widest_within(ty.size()), ZERO),
+        Source::Imm(_) => (ty.as_integer(), ZERO),
     };
     let op = match ty {
         Type::F32 => Opcode::new("fsw", STORE_FP, 2, 0),

@@ -34,7 +34,7 @@ pub(super) fn constant(assembler: &mut Assembler, ty: Type, dst: PReg, bits: i64
     if bits == 0 {
         return encode::to_reg(assembler, XOR, ty, dst, dst);
     }
-    let integer = Type::widest_within(ty.size());
+    let integer = ty.as_integer();
     emit::constant(assembler, integer, SCRATCH, bits);
     convert(assembler, Conversion::Bitcast, integer, ty, dst, SCRATCH);
 }
