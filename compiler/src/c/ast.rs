@@ -60,6 +60,10 @@ impl Arithmetic {
     pub(crate) fn is_shift(self) -> bool {
         matches!(self, Self::ShiftLeft | Self::ShiftRight)
     }
+
+    pub(crate) fn takes_floats(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -98,6 +102,26 @@ pub(crate) enum Intrinsic {
     FrameAddress,
     Fence(MemoryOrder),
     Trap,
+}
+
+/// What makes a vector, or takes one whole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum VectorOperation {
+    /// Lane by lane. Both operands have the type of the result, even in a shift.
+    Arithmetic(Arithmetic),
+    /// On two operands of one type. A lane of the result is -1 or 0.
+    Compare(Comparison),
+    Negate,
+    /// Converts each lane.
+    Convert,
+    /// Puts a scalar in every lane.
+    Broadcast,
+    /// The same bits. Either side may be an integer.
+    Reinterpret,
+    /// Takes one or two vectors, and one of indices into their lanes, which wrap around.
+    Shuffle,
+    /// Takes two vectors, and for each lane of the result an integer constant that is such an index.
+    Pick,
 }
 
 /// A compound assignment, increment or decrement. Packing leaves room for the tag of its variant.
@@ -147,6 +171,8 @@ pub(crate) enum ExpressionKind {
     Negate(ExpressionId),
     Complement(ExpressionId),
     Not(ExpressionId),
+    /// The low bits of an integer, extended as its type's signedness says.
+    Reduce(ExpressionId, u8),
     /// The left operand has the type of the result. So has the right one, except in a shift and
     /// in a sum or difference with a pointer, where it is a `long` that counts elements.
     Arithmetic(Arithmetic, ExpressionId, ExpressionId),
@@ -167,6 +193,8 @@ pub(crate) enum ExpressionKind {
     /// A pointer to the function, and a run of `Body::arguments`.
     Call(ExpressionId, List),
     Intrinsic(Intrinsic, Option<ExpressionId>),
+    /// With a run of `Body::arguments`.
+    Vector(VectorOperation, List),
     /// A run of `Body::arguments`: a pointer to an unsigned integer, and operands of that type.
     Atomic(AtomicOp, MemoryOrder, List),
     /// The statements of a statement expression, in `Body::statements`. Its type is `void`: a value

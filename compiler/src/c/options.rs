@@ -75,6 +75,8 @@ pub struct COptions {
     /// Whether a call of `abs`, `fabs`, `alloca` and their like may be replaced by what the C library
     /// would do. `-fno-builtin` and `-ffreestanding` switch it off.
     pub builtins: bool,
+    /// `-fgnu89-inline`: whether `inline` means what it does in GNU C89, whatever the standard.
+    pub gnu_inline: bool,
     /// `-fcommon`: whether several units may have a tentative definition of one variable.
     pub common: bool,
     /// `-fvisibility=`: that of the definitions that state none.
@@ -107,12 +109,19 @@ pub struct COptions {
     pub warnings: Warnings,
 }
 
+impl COptions {
+    pub(crate) fn has_gnu_inline(&self) -> bool {
+        self.gnu_inline || self.standard == Standard::C89
+    }
+}
+
 impl Default for COptions {
     fn default() -> COptions {
         COptions {
             standard: Standard::default(),
             gnu: true,
             builtins: true,
+            gnu_inline: false,
             common: false,
             visibility: Visibility::Default,
             source_kind: SourceKind::default(),

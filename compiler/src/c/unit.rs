@@ -58,6 +58,14 @@ impl<'a> Unit<'a> {
         None
     }
 
+    /// Headers do not say it of the library's functions: compilers know those by name.
+    pub(crate) fn returns_twice(&self, function: &Global) -> bool {
+        let name = function.name().map_or("", |name| self.text(name).trim_start_matches('_'));
+        function.returns_twice
+            || matches!(name, "setjmp" | "sigsetjmp" | "savectx" | "vfork" | "getcontext")
+                && self.types.is_function(function.ty)
+    }
+
     pub(crate) fn describe(&self, ty: Type) -> String {
         self.types.describe(ty, self.source.names())
     }

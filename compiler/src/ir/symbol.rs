@@ -74,6 +74,8 @@ pub struct SymbolAttributes {
     pub used: bool,
     /// Whether each thread has its own copy of the data, which the symbol's address then leads to.
     pub thread_local: bool,
+    /// Whether a call of the function can return a second time, as one of `setjmp` does.
+    pub returns_twice: bool,
     /// The section of the definition. Data in `.init_array` or `.fini_array`, perhaps followed by a dot
     /// and a priority, lists functions to call before or after `main`.
     pub section: Option<Box<str>>,

@@ -121,6 +121,9 @@ impl Checker<'_> {
         index: ExpressionId,
         at: Position,
     ) -> Checked<ExpressionId> {
+        if let Some(vector) = self.vector_in(array) {
+            return self.lane(array, vector, index, at);
+        }
         let (array, index) = (self.value(array)?, self.value(index)?);
         let types = self.types();
         let target = types.pointee(self.ty(array)).or(types.pointee(self.ty(index)));
@@ -149,11 +152,25 @@ impl Checker<'_> {
     }
 
     /// The same place as `offset` bytes into `record`, but not in terms of a member.
-    pub(super) fn flattened(&self, record: ExpressionId, offset: u64) -> (ExpressionId, u64) {
+    fn flattened(&self, record: ExpressionId, offset: u64) -> (ExpressionId, u64) {
         match self.kind(record) {
             ExpressionKind::Member { record, offset: outer, .. } => (record, outer + offset),
             _ => (record, offset),
         }
+    }
+
+    /// Part number `index` of a complex number or vector, whose parts have the type `part`.
+    pub(super) fn part_of(
+        &mut self,
+        whole: ExpressionId,
+        part: Type,
+        index: u64,
+        at: Position,
+    ) -> ExpressionId {
+        let size = self.types().size(part).unwrap_or(1);
+        let (record, offset) = self.flattened(whole, index * size);
+        let kind = ExpressionKind::Member { record, offset, alignment_log2: size.ilog2() as u8 };
+        self.add(kind, part.qualified(self.ty(whole).qualifiers()), at)
     }
 
     /// `record.name`

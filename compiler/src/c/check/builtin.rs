@@ -31,6 +31,8 @@ pub(crate) enum Builtin {
     SetJump,
     LongJump,
     Complex,
+    Shuffle,
+    PickLanes,
     /// `creal`, `cimag` or `conj`, with the type of a part.
     OnComplex(ComplexOperation, Type),
     /// `abs` and its like.
@@ -66,6 +68,8 @@ impl Builtin {
             "setjmp" => Self::SetJump,
             "longjmp" => Self::LongJump,
             "complex" => Self::Complex,
+            "shuffle" => Self::Shuffle,
+            "shufflevector" => Self::PickLanes,
             "abs" => Self::Absolute(Integer::Int),
             "labs" | "imaxabs" => Self::Absolute(Integer::Long),
             "llabs" => Self::Absolute(Integer::LongLong),
@@ -120,7 +124,8 @@ impl Builtin {
             Self::Trap | Self::Float(FloatOperation::Infinity, _) => (0, 0),
             Self::StartArguments => (1, 2),
             Self::Prefetch => (1, 3),
-            Self::Expect | Self::AssumeAligned => (2, 3),
+            Self::Expect | Self::AssumeAligned | Self::Shuffle => (2, 3),
+            Self::PickLanes => (3, usize::MAX),
             Self::CopyArguments
             | Self::LongJump
             | Self::Complex
@@ -186,6 +191,8 @@ impl Checker<'_> {
             Builtin::SetJump => self.set_jump(arguments[0], at),
             Builtin::LongJump => self.long_jump(arguments[0], arguments[1], at),
             Builtin::Complex => self.make_complex(arguments[0], arguments[1], at),
+            Builtin::Shuffle => self.shuffle(arguments, at),
+            Builtin::PickLanes => self.pick_lanes(arguments, at),
             Builtin::OnComplex(operation, ty) => {
                 self.complex_operation(operation, ty, arguments[0], at)
             }
@@ -243,6 +250,7 @@ impl Checker<'_> {
             TypeKind::Pointer(_) | TypeKind::Array(..) | TypeKind::Function(_) => 5,
             TypeKind::Float(_) => 8,
             TypeKind::Complex(_) => 9,
+            TypeKind::Vector(_) => -1,
             TypeKind::Record(_) if self.types().is_union(self.ty(value)) => 13,
             TypeKind::Record(_) => 12,
         };

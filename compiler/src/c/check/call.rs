@@ -18,7 +18,7 @@ impl Checker<'_> {
     ) -> Checked<ExpressionId> {
         let callee = self.callee(callee)?;
         self.body.returns_twice |=
-            self.named_function(callee).is_some_and(|it| self.returns_twice(it));
+            self.named_function(callee).is_some_and(|it| self.unit.returns_twice(it));
         let types = self.types();
         let Some(function) = types.pointee(self.ty(callee)).and_then(|it| types.as_function(it))
         else {
@@ -44,13 +44,6 @@ impl Checker<'_> {
         let ExpressionKind::Address(place) = self.kind(pointer) else { return None };
         let ExpressionKind::Global(global) = self.kind(place) else { return None };
         Some(&self.unit.globals[global])
-    }
-
-    /// Headers do not say it of the library's functions: compilers know those by name.
-    fn returns_twice(&self, function: &Global) -> bool {
-        let name = function.name().map_or("", |name| self.unit.text(name).trim_start_matches('_'));
-        function.returns_twice
-            || matches!(name, "setjmp" | "sigsetjmp" | "savectx" | "vfork" | "getcontext")
     }
 
     /// Whether `id` is a call of a `_Noreturn` function.

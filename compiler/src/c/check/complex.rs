@@ -13,7 +13,7 @@ use super::{Checker, Purpose};
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical};
 use crate::c::constant::Value;
 use crate::c::token::Position;
-use crate::c::types::{Float, Type, TypeKind};
+use crate::c::types::{Type, TypeKind};
 use crate::c::unit::{Checked, Reported};
 
 /// The real and the imaginary part.
@@ -45,14 +45,14 @@ impl Expansion<'_, '_> {
             (ExpressionKind::Complex(real, imaginary), _) => {
                 [real, imaginary].map(|it| self.keep(it))
             }
-            (_, TypeKind::Complex(float)) => {
+            (_, TypeKind::Complex(part)) => {
                 let local = self.check.temporary(ty, self.at);
                 let store = self.check.store_local(local, value);
                 self.first(store);
                 let whole = self.check.local(local, self.at);
-                [false, true].map(|is_imaginary| {
-                    let place = self.check.part_of(whole, float, is_imaginary, self.at);
-                    self.check.add(ExpressionKind::Load(place), Type::float(float), self.at)
+                [0, 1].map(|index| {
+                    let place = self.check.part_of(whole, part, index, self.at);
+                    self.check.add(ExpressionKind::Load(place), part, self.at)
                 })
             }
             _ => {
@@ -62,12 +62,12 @@ impl Expansion<'_, '_> {
         }
     }
 
-    fn finish_complex(self, parts: Parts, float: Float) -> ExpressionId {
-        let [real, imaginary] = parts.map(|part| {
-            let part = self.check.convert(part, Type::float(float));
-            self.check.folded(part)
+    fn finish_complex(self, parts: Parts, part: Type) -> ExpressionId {
+        let [real, imaginary] = parts.map(|value| {
+            let value = self.check.convert(value, part);
+            self.check.folded(value)
         });
-        let ty = Type::complex(float);
+        let ty = Type::complex(part);
         let whole = self.check.add(ExpressionKind::Complex(real, imaginary), ty, self.at);
         self.after_prelude(whole)
     }
@@ -93,9 +93,9 @@ impl Expansion<'_, '_> {
     }
 
     /// Multiplies above and below by the conjugate of the divisor, scaled down by its larger part
-    /// so that no square overflows (Smith's method).
+    /// so that no square overflows (Smith's method). gcc divides integers in this way too.
     fn quotient(&mut self, dividend: Parts, [c, d]: Parts) -> Checked<Parts> {
-        let (c_size, d_size) = (self.with_sign(c, None)?, self.with_sign(d, None)?);
+        let (c_size, d_size) = (self.magnitude(c)?, self.magnitude(d)?);
         let is_steep = self.compare(c_size, Comparison::Less, d_size)?;
         let larger = self.choose(is_steep, d, c)?;
         let larger = self.keep(larger);
@@ -113,31 +113,41 @@ impl Expansion<'_, '_> {
         ])
     }
 
+    fn magnitude(&mut self, value: ExpressionId) -> Checked<ExpressionId> {
+        match self.check.types().is_floating(self.check.ty(value)) {
+            true => self.with_sign(value, None),
+            false => self.absolute(value),
+        }
+    }
+
     /// A product or quotient of two complex numbers.
     fn scaled(
         mut self,
         operator: Arithmetic,
         left: Parts,
         right: Parts,
-        float: Float,
+        part: Type,
     ) -> Checked<ExpressionId> {
+        let is_integer = self.check.types().is_integer(part);
         let is_constant = left.into_iter().chain(right).all(|part| self.constant(part).is_some());
         let estimate = match operator {
             Arithmetic::Multiply => self.product(left, right)?,
-            _ if is_constant => self.quotient(left, right)?,
+            _ if is_constant || is_integer => self.quotient(left, right)?,
             _ => {
-                let call = self.library_call(operator, left, right, float)?;
+                let call = self.library_call(operator, left, right, part)?;
                 return Ok(self.after_prelude(call));
             }
         };
-        if estimate.iter().all(|&part| self.constant(part).is_some_and(|it| !it.is_nan())) {
-            return Ok(self.finish_complex(estimate, float));
+        if is_integer
+            || estimate.iter().all(|&part| self.constant(part).is_some_and(|it| !it.is_nan()))
+        {
+            return Ok(self.finish_complex(estimate, part));
         }
         let [real, imaginary] = estimate.map(|part| self.keep(part));
         let sum = self.compute(real, Arithmetic::Add, imaginary)?;
         let is_sound = self.compare(sum, Comparison::Equal, sum)?;
-        let estimate = self.check.expand(self.at).finish_complex([real, imaginary], float);
-        let call = self.library_call(operator, left, right, float)?;
+        let estimate = self.check.expand(self.at).finish_complex([real, imaginary], part);
+        let call = self.library_call(operator, left, right, part)?;
         let result = self.choose(is_sound, estimate, call)?;
         Ok(self.after_prelude(result))
     }
@@ -154,32 +164,19 @@ impl Expansion<'_, '_> {
         operator: Arithmetic,
         [a, b]: Parts,
         [c, d]: Parts,
-        float: Float,
+        part: Type,
     ) -> Checked<ExpressionId> {
-        let model = self.check.types().model;
-        let row = COMPLEX_ROUTINES.iter().find(|row| row.0.format(&model) == float.format(&model));
+        let format = |ty| self.check.types().float_format(ty);
+        let row = COMPLEX_ROUTINES.iter().find(|row| format(Type::float(row.0)) == format(part));
         let name = row.ok_or(Reported)?.1[usize::from(operator == Arithmetic::Divide)];
         let name = self.check.unit.source.names_mut().intern(name);
         let function = self.check.library_function(name, self.at).ok_or(Reported)?;
         let result = self.check.call(function, &mut [a, b, c, d], self.at)?;
-        Ok(self.check.convert(result, Type::complex(float)))
+        Ok(self.check.convert(result, Type::complex(part)))
     }
 }
 
 impl Checker<'_> {
-    fn part_of(
-        &mut self,
-        whole: ExpressionId,
-        float: Float,
-        is_imaginary: bool,
-        at: Position,
-    ) -> ExpressionId {
-        let size = float.format(&self.types().model).size();
-        let (record, offset) = self.flattened(whole, if is_imaginary { size } else { 0 });
-        let kind = ExpressionKind::Member { record, offset, alignment_log2: size.ilog2() as u8 };
-        self.add(kind, Type::float(float).qualified(self.ty(whole).qualifiers()), at)
-    }
-
     /// `__real__ operand` or `__imag__ operand`
     pub(crate) fn complex_part(
         &mut self,
@@ -188,11 +185,14 @@ impl Checker<'_> {
         at: Position,
     ) -> Checked<ExpressionId> {
         match self.types().kind(self.ty(operand)) {
-            TypeKind::Complex(float) if self.kind(operand).is_place() => {
-                Ok(self.part_of(operand, float, is_imaginary, at))
+            TypeKind::Complex(part) if self.kind(operand).is_place() => {
+                Ok(self.part_of(operand, part, is_imaginary.into(), at))
             }
             _ => {
                 let value = self.plus(operand, at)?;
+                if self.vector_in(value).is_some() {
+                    return self.invalid_operand(value, at);
+                }
                 let mut code = self.expand(at);
                 let part = code.parts(value)[usize::from(is_imaginary)];
                 Ok(code.after_prelude(part))
@@ -200,9 +200,11 @@ impl Checker<'_> {
         }
     }
 
-    pub(crate) fn imaginary(&mut self, value: Quad, float: Float, at: Position) -> ExpressionId {
-        let parts = [Quad::ZERO, value].map(|part| self.float(part, Type::float(float), at));
-        self.expand(at).finish_complex(parts, float)
+    /// `value` times i, for a real constant.
+    pub(crate) fn imaginary(&mut self, value: ExpressionId) -> ExpressionId {
+        let (part, mut code) = (self.ty(value), self.expand(self.position(value)));
+        let zero = code.int(0);
+        code.finish_complex([zero, value], part)
     }
 
     pub(super) fn complex_operation(
@@ -212,8 +214,7 @@ impl Checker<'_> {
         argument: ExpressionId,
         at: Position,
     ) -> Checked<ExpressionId> {
-        let ty = self.types().common_arithmetic(part, Type::complex(Float::Single));
-        let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
+        let value = self.convert_for(Purpose::Argument(1), argument, Type::complex(part))?;
         match operation {
             ComplexOperation::Real => self.complex_part(value, false, at),
             ComplexOperation::Imaginary => self.complex_part(value, true, at),
@@ -229,11 +230,12 @@ impl Checker<'_> {
         at: Position,
     ) -> Checked<ExpressionId> {
         let real = self.value(real)?;
-        let TypeKind::Float(float) = self.types().kind(self.ty(real)) else {
+        let types = self.types();
+        let Some(part) = types.as_lane(self.ty(real)).filter(|&it| types.is_floating(it)) else {
             return self.unit.fail_on_type(at, "expected a floating type, not '{}'", self.ty(real));
         };
         let imaginary = self.convert_for(Purpose::Argument(2), imaginary, self.ty(real))?;
-        Ok(self.expand(at).finish_complex([real, imaginary], float))
+        Ok(self.expand(at).finish_complex([real, imaginary], part))
     }
 
     /// A conversion between arithmetic types of which at least one is complex.
@@ -242,8 +244,8 @@ impl Checker<'_> {
             (self.position(value), self.types().kind(to), self.types().is_bool(to));
         let mut code = self.expand(at);
         let [mut real, imaginary] = code.parts(value);
-        if let TypeKind::Complex(float) = target {
-            return code.finish_complex([real, imaginary], float);
+        if let TypeKind::Complex(part) = target {
+            return code.finish_complex([real, imaginary], part);
         }
         if is_bool {
             real = code.check.add(
@@ -260,7 +262,7 @@ impl Checker<'_> {
     pub(super) fn negate_complex(
         &mut self,
         value: ExpressionId,
-        float: Float,
+        part: Type,
         keeps_real: bool,
         at: Position,
     ) -> Checked<ExpressionId> {
@@ -270,26 +272,25 @@ impl Checker<'_> {
             if keeps_real { real } else { code.check.negate(real, at)? },
             code.check.negate(imaginary, at)?,
         ];
-        Ok(code.finish_complex(parts, float))
+        Ok(code.finish_complex(parts, part))
     }
 
-    /// An operation whose result has the complex type of `float`. A real operand stays real, so that
+    /// An operation whose result has parts of type `part`. A real operand stays real, so that
     /// it meets no zero that would turn an infinity into a NaN (C17 G.5.1).
     pub(super) fn complex_arithmetic(
         &mut self,
         operator: Arithmetic,
         operands: [ExpressionId; 2],
-        float: Float,
+        part: Type,
         at: Position,
     ) -> Checked<ExpressionId> {
         let is_complex = operands.map(|it| self.types().is_complex(self.ty(it)));
         let mut code = self.expand(at);
-        let [[a, b], [c, d]] = operands.map(|operand| {
-            code.parts(operand).map(|it| code.check.convert(it, Type::float(float)))
-        });
+        let [[a, b], [c, d]] =
+            operands.map(|operand| code.parts(operand).map(|it| code.check.convert(it, part)));
         let parts = match (operator, is_complex) {
             (Arithmetic::Multiply, [true, true]) | (Arithmetic::Divide, [_, true]) => {
-                return code.scaled(operator, [a, b], [c, d], float);
+                return code.scaled(operator, [a, b], [c, d], part);
             }
             _ => {
                 let imaginary = match (operator, is_complex) {
@@ -305,7 +306,7 @@ impl Checker<'_> {
                 [code.compute(a, operator, c)?, imaginary]
             }
         };
-        Ok(code.finish_complex(parts, float))
+        Ok(code.finish_complex(parts, part))
     }
 
     /// `==` or `!=`
@@ -320,30 +321,6 @@ impl Checker<'_> {
         let (real, imaginary) = (code.compare(a, comparison, c)?, code.compare(b, comparison, d)?);
         let both = if comparison == Comparison::Equal { Logical::And } else { Logical::Or };
         let result = code.join(real, both, imaginary)?;
-        Ok(code.after_prelude(result))
-    }
-
-    /// A compound assignment or step that computes in a complex type.
-    pub(super) fn update_complex(
-        &mut self,
-        operator: Arithmetic,
-        [target, operand]: [ExpressionId; 2],
-        yields_old_value: bool,
-        at: Position,
-    ) -> Checked<ExpressionId> {
-        if let ExpressionKind::BitField { .. } = self.kind(target) {
-            return self.unit.unsupported(at, "updating a bit-field with a complex number");
-        }
-        let address = self.address_of_place(target, at);
-        let mut code = self.expand(at);
-        let (operand, address) = (code.keep(operand), code.keep(address));
-        let target = code.check.dereference(address, at)?;
-        let old = code.check.value(target)?;
-        let old = code.keep(old);
-        let new = code.compute(old, operator, operand)?;
-        let assignment = code.check.assign(target, new, at)?;
-        let result =
-            if yields_old_value { code.check.sequence(assignment, old) } else { assignment };
         Ok(code.after_prelude(result))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Checker;
-use crate::c::ast::{ExpressionId, ExpressionKind, Initializer, Stored};
+use crate::c::ast::{ExpressionId, ExpressionKind, Initializer, Stored, VectorOperation};
 use crate::c::diagnostics::Warning;
 use crate::c::token::Position;
 use crate::c::types::{Integer, Member, POINTER_SIZE, Type, TypeKind};
@@ -92,6 +92,9 @@ impl Checker<'_> {
         if types.is_complex(ty) || types.is_complex(self.ty(value)) && !types.is_void(ty) {
             return self.convert_complex(value, ty);
         }
+        if types.is_vector(ty) || types.is_vector(self.ty(value)) && !types.is_void(ty) {
+            return self.on_vectors(VectorOperation::Reinterpret, &[value], ty, at);
+        }
         self.add(ExpressionKind::Convert(value), ty, at)
     }
 
@@ -100,6 +103,7 @@ impl Checker<'_> {
         loop {
             id = match self.kind(id) {
                 ExpressionKind::BitField { field, .. } => return Some(field.width),
+                ExpressionKind::Reduce(_, width) => return Some(width),
                 ExpressionKind::Load(inner)
                 | ExpressionKind::Assign(inner, _)
                 | ExpressionKind::Comma(_, inner) => inner,
@@ -118,6 +122,13 @@ impl Checker<'_> {
             Some(..32) => Type::INT,
             Some(32) if self.types().is_signed(ty) => Type::INT,
             Some(32) => Type::UNSIGNED,
+            Some(..=64) if self.types().size(ty) > Some(8) => {
+                if self.types().is_signed(ty) {
+                    Type::LONG
+                } else {
+                    Type::UNSIGNED_LONG
+                }
+            }
             _ => self.types().promoted(ty),
         }
     }
@@ -125,7 +136,7 @@ impl Checker<'_> {
     /// The value of an expression after the integer promotions.
     pub(crate) fn promote(&mut self, id: ExpressionId) -> Checked<ExpressionId> {
         let value = self.value(id)?;
-        Ok(self.convert(value, self.promoted_type(value)))
+        Ok(self.reduce(value, self.precision(value)))
     }
 
     pub(super) fn is_null_pointer_constant(&mut self, value: ExpressionId) -> bool {
@@ -153,6 +164,7 @@ impl Checker<'_> {
         let complaint = match (types.pointee(from), types.pointee(to)) {
             (Some(from), Some(to)) => self.pointer_complaint(from, to),
             (None, None) if types.is_arithmetic(from) && types.is_arithmetic(to) => None,
+            (None, None) if self.vectors_convert(from, to) => None,
             (Some(_), None) if types.is_bool(to) => None,
             (Some(_), None) if types.is_integer(to) => {
                 Some((Warning::IntConversion, "makes an integer from a pointer without a cast"))
@@ -204,10 +216,12 @@ impl Checker<'_> {
     ) -> Checked<ExpressionId> {
         let value = self.value(id)?;
         let (from, to, types) = (self.ty(value), to.unqualified(), self.types());
-        let mixes_pointer_and_float = (types.is_pointer(from) && types.is_floating(to))
-            || (types.is_floating(from) && types.is_pointer(to));
+        let is_fractional = |ty| types.is_floating(ty) || types.is_complex(ty);
+        let mixes_pointer_and_float = (types.is_pointer(from) && is_fractional(to))
+            || (is_fractional(from) && types.is_pointer(to));
         if types.is_void(to)
             || (types.is_scalar(from) && types.is_scalar(to) && !mixes_pointer_and_float)
+            || self.casts_as_vector(from, to)
         {
             // Even between equal types: the result of a cast is not promoted as a bit-field.
             return Ok(self.add_conversion(value, to));

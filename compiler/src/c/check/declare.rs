@@ -8,7 +8,7 @@ use crate::c::globals::{Definition, Global, GlobalId, Linking, Origin};
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::Position;
-use crate::c::types::{Length, Type};
+use crate::c::types::{Length, Mode, Type};
 use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
 use crate::entity::List;
 
@@ -25,9 +25,8 @@ pub(crate) enum Storage {
 #[derive(Clone, Copy, Default, Debug)]
 pub(crate) struct Attributes {
     pub(crate) alignment: Option<u32>,
-    /// The size of the integer type that `mode` selects.
-    pub(crate) mode: Option<u8>,
-    pub(crate) vector_size: Option<u32>,
+    pub(crate) mode: Option<Mode>,
+    pub(crate) vector_size: Option<u64>,
     pub(crate) cleanup: Option<GlobalId>,
     pub(crate) packed: bool,
     pub(crate) transparent_union: bool,

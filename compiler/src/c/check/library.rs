@@ -135,7 +135,7 @@ impl Checker<'_> {
             b's' => types.pointer_to(Type::CHAR),
             b'S' => types.pointer_to(Type::CHAR.qualified(Qualifiers::CONST)),
             b'a' => types.adjusted_parameter(self.va_list),
-            b'c' => types.common_arithmetic(float, Type::complex(Float::Single)),
+            b'c' => Type::complex(float),
             _ => float,
         }
     }

@@ -17,6 +17,8 @@ mod library;
 mod linking;
 mod numeric;
 mod operator;
+mod vector;
+mod wide_field;
 
 use std::collections::BTreeMap;
 
@@ -35,8 +37,8 @@ use super::names::Name;
 use super::scope::{Namespace, Ordinary};
 use super::token::Position;
 use super::types::{
-    DataModel, DeclaredMember, Float, Function, Integer, LayoutOptions, Length, RecordKind, Type,
-    Types, VaList,
+    DeclaredMember, Float, Function, Integer, LayoutOptions, Length, RecordKind, Type, Types,
+    VaList,
 };
 use super::unit::{Checked, Unit};
 
@@ -127,25 +129,6 @@ impl<'a> Checker<'a> {
         let laid_out = types.lay_out(id, &members, LayoutOptions::default());
         debug_assert_eq!(laid_out, Ok(()));
         if layout == VaList::SystemV { types.array_of(record, Length::Known(1)) } else { record }
-    }
-
-    /// A GNU vector type. Headers declare them, so it has a layout: that of a structure around an
-    /// array. No operator applies to it, and it cannot be passed.
-    pub(crate) fn vector_of(&mut self, element: Type, size: u32, at: Position) -> Checked<Type> {
-        let (names, types) = (self.unit.source.names_mut(), &mut self.unit.types);
-        let count = u64::from(size) / types.size(element).unwrap_or(1).max(1);
-        if count == 0 || !types.is_arithmetic(element) {
-            return self.unit.fail_on_type(at, "there is no such vector of '{}'", element);
-        }
-        let name = names.intern("<unsupported vector>");
-        let (id, vector) = types.new_record(RecordKind::Struct, Some(name));
-        let elements = DeclaredMember::plain(name, types.array_of(element, Length::Known(count)));
-        let alignment = Some(size.min(DataModel::LARGEST_ALIGNMENT));
-        let laid_out =
-            types.lay_out(id, &[elements], LayoutOptions { alignment, ..LayoutOptions::default() });
-        debug_assert_eq!(laid_out, Ok(()));
-        types.record_mut(id).is_vector = true;
-        Ok(vector.qualified(element.qualifiers()))
     }
 
     pub(crate) fn open_scope(&mut self) {

@@ -4,7 +4,7 @@ use rustc_apfloat::Float as _;
 use rustc_apfloat::ieee::Quad;
 
 use super::{Binary, Checker, Purpose};
-use crate::c::ast::{Arithmetic, Comparison, ExpressionId, Intrinsic, Logical};
+use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Intrinsic, Logical};
 use crate::c::constant::float;
 use crate::c::literal::{Number, decode_number};
 use crate::c::token::Position;
@@ -104,6 +104,23 @@ impl Expansion<'_, '_> {
         again
     }
 
+    /// The same for an lvalue.
+    pub(super) fn keep_place(&mut self, place: ExpressionId) -> Checked<ExpressionId> {
+        let mut kind = self.check.kind(place);
+        match &mut kind {
+            ExpressionKind::Local(_) | ExpressionKind::Global(_) => Ok(place),
+            ExpressionKind::Member { record, .. } | ExpressionKind::BitField { record, .. } => {
+                *record = self.keep_place(*record)?;
+                Ok(self.check.add(kind, self.check.ty(place), self.at))
+            }
+            _ => {
+                let address = self.check.address_of_place(place, self.at);
+                let address = self.keep(address);
+                self.check.dereference(address, self.at)
+            }
+        }
+    }
+
     pub(super) fn first(&mut self, effect: ExpressionId) {
         self.prelude = Some(self.prelude.map_or(effect, |it| self.check.sequence(it, effect)));
     }
@@ -179,6 +196,14 @@ impl Expansion<'_, '_> {
 
     fn apply(&mut self, intrinsic: Intrinsic, operand: ExpressionId) -> ExpressionId {
         self.check.intrinsic(intrinsic, Some(operand), self.check.ty(operand), self.at)
+    }
+
+    /// The absolute value of an integer.
+    pub(super) fn absolute(&mut self, value: ExpressionId) -> Checked<ExpressionId> {
+        let value = self.keep(value);
+        let is_negative = self.compare_int(value, Comparison::Less, 0)?;
+        let negated = self.check.negate(value, self.at)?;
+        self.choose(is_negative, negated, value)
     }
 
     /// The bits of a floating value as an unsigned integer, and the mask of its sign.
@@ -339,10 +364,7 @@ impl<'a> Checker<'a> {
     ) -> Checked<ExpressionId> {
         let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
         let mut code = self.expand(at);
-        let value = code.keep(value);
-        let (is_negative, negated) =
-            (code.compare_int(value, Comparison::Less, 0)?, code.check.negate(value, at)?);
-        let result = code.choose(is_negative, negated, value)?;
+        let result = code.absolute(value)?;
         code.finish(result, ty)
     }
 

@@ -1,7 +1,10 @@
 //! The unary, binary, conditional and assignment operators (C17 6.5.3 to 6.5.17).
 
+use super::wide_field::Precision;
 use super::{Checker, Purpose};
-use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical, Update};
+use crate::c::ast::{
+    Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical, Update, VectorOperation,
+};
 use crate::c::diagnostics::Warning;
 use crate::c::token::Position;
 use crate::c::types::{Type, TypeKind};
@@ -19,18 +22,20 @@ impl Checker<'_> {
     /// The promoted operand of unary `+` or `-`.
     pub(crate) fn plus(&mut self, operand: ExpressionId, at: Position) -> Checked<ExpressionId> {
         let value = self.promote(operand)?;
-        if !self.types().is_arithmetic(self.ty(value)) {
-            return self.unit.fail_on_type(at, "invalid operand of type '{}'", self.ty(value));
+        if !self.types().is_arithmetic(self.ty(value)) && self.vector_in(value).is_none() {
+            return self.invalid_operand(value, at);
         }
         Ok(value)
     }
 
     pub(crate) fn negate(&mut self, operand: ExpressionId, at: Position) -> Checked<ExpressionId> {
         let value = self.plus(operand, at)?;
-        if let TypeKind::Complex(float) = self.types().kind(self.ty(value)) {
-            return self.negate_complex(value, float, false, at);
+        let ty = self.ty(value);
+        match self.types().kind(ty) {
+            TypeKind::Complex(part) => self.negate_complex(value, part, false, at),
+            TypeKind::Vector(_) => Ok(self.on_vectors(VectorOperation::Negate, &[value], ty, at)),
+            _ => Ok(self.compute(ExpressionKind::Negate(value), self.precision(value), at)),
         }
-        Ok(self.add(ExpressionKind::Negate(value), self.ty(value), at))
     }
 
     pub(crate) fn complement(
@@ -39,14 +44,27 @@ impl Checker<'_> {
         at: Position,
     ) -> Checked<ExpressionId> {
         let value = self.plus(operand, at)?;
-        let ty = self.ty(value);
-        if let TypeKind::Complex(float) = self.types().kind(ty) {
-            return self.negate_complex(value, float, true, at);
+        match self.types().kind(self.ty(value)) {
+            TypeKind::Complex(part) => self.negate_complex(value, part, true, at),
+            TypeKind::Vector(vector) if self.types().is_integer(vector.lane) => {
+                self.complement_vector(value, at)
+            }
+            TypeKind::Integer(_) => {
+                Ok(self.compute(ExpressionKind::Complement(value), self.precision(value), at))
+            }
+            _ => self.invalid_operand(value, at),
         }
-        if !self.types().is_integer(ty) {
-            return self.unit.fail_on_type(at, "invalid operand of type '{}'", ty);
-        }
-        Ok(self.add(ExpressionKind::Complement(value), ty, at))
+    }
+
+    #[inline]
+    fn compute(
+        &mut self,
+        kind: ExpressionKind,
+        precision: Precision,
+        at: Position,
+    ) -> ExpressionId {
+        let result = self.add(kind, precision.ty, at);
+        self.reduce(result, precision)
     }
 
     pub(crate) fn not(&mut self, operand: ExpressionId, at: Position) -> Checked<ExpressionId> {
@@ -72,18 +90,19 @@ impl Checker<'_> {
     }
 
     #[cold]
-    fn invalid_operands<T>(&mut self, left: Type, right: Type, at: Position) -> Checked<T> {
+    pub(super) fn invalid_operands<T>(
+        &mut self,
+        left: Type,
+        right: Type,
+        at: Position,
+    ) -> Checked<T> {
         let (left, right) = (self.unit.describe(left), self.unit.describe(right));
         self.unit.fail(at, format!("invalid operands of types '{left}' and '{right}'"))
     }
 
-    /// The result of the usual arithmetic conversions, if both operands are arithmetic.
-    #[inline]
-    fn common_type(&self, left: ExpressionId, right: ExpressionId) -> Option<Type> {
-        let (left, right, types) =
-            (self.promoted_type(left), self.promoted_type(right), self.types());
-        (types.is_arithmetic(left) && types.is_arithmetic(right))
-            .then(|| types.common_arithmetic(left, right))
+    #[cold]
+    pub(super) fn invalid_operand<T>(&mut self, value: ExpressionId, at: Position) -> Checked<T> {
+        self.unit.fail_on_type(at, "invalid operand of type '{}'", self.ty(value))
     }
 
     /// The type in which an operation is done, and its right operand converted for it.
@@ -93,35 +112,27 @@ impl Checker<'_> {
         left: ExpressionId,
         right: ExpressionId,
         at: Position,
-    ) -> Checked<(Type, ExpressionId)> {
-        use Arithmetic::{Add, Divide, Multiply, Subtract};
+    ) -> Checked<(Precision, ExpressionId)> {
         let (left_type, right_type) = (self.ty(left).unqualified(), self.ty(right));
-        match self.common_type(left, right) {
-            Some(common) if operator.is_shift() && self.types().is_integer(common) => {
-                let ty = self.promoted_type(left);
-                self.warn_of_operand(operator, ty, right, at);
-                Ok((ty, right))
+        match self.common_precision(left, right) {
+            Some(common) if operator.is_shift() && self.types().is_integer(common.ty) => {
+                let shifted = self.precision(left);
+                self.warn_of_operand(operator, shifted.ty, right, at);
+                Ok((shifted, right))
             }
-            Some(common)
-                if matches!(operator, Add | Subtract | Multiply | Divide)
-                    || self.types().is_integer(common) =>
-            {
-                self.warn_of_operand(operator, common, right, at);
-                Ok((
-                    common,
-                    if self.types().is_complex(common) {
-                        right
-                    } else {
-                        self.convert(right, common)
-                    },
-                ))
+            Some(common) if operator.takes_floats() && self.types().is_complex(common.ty) => {
+                Ok((common, right))
             }
-            None if matches!(operator, Add | Subtract)
+            Some(common) if operator.takes_floats() || self.types().is_integer(common.ty) => {
+                self.warn_of_operand(operator, common.ty, right, at);
+                Ok((common, self.reduce(right, common)))
+            }
+            None if matches!(operator, Arithmetic::Add | Arithmetic::Subtract)
                 && self.types().is_pointer(left_type)
                 && self.types().is_integer(right_type) =>
             {
                 self.require_stride(left_type, at)?;
-                Ok((left_type, self.convert(right, Type::DIFFERENCE)))
+                Ok((left_type.into(), self.convert(right, Type::DIFFERENCE)))
             }
             _ => self.invalid_operands(left_type, right_type, at),
         }
@@ -182,12 +193,15 @@ impl Checker<'_> {
                 (left, right) = (right, left);
             }
         }
-        let (ty, right) = self.computation(operator, left, right, at)?;
-        if let TypeKind::Complex(float) = self.types().kind(ty) {
-            return self.complex_arithmetic(operator, [left, right], float, at);
+        if self.vector_in(left).or(self.vector_in(right)).is_some() {
+            return self.vector_arithmetic(operator, [left, right], at);
         }
-        let left = self.convert(left, ty);
-        Ok(self.add(ExpressionKind::Arithmetic(operator, left, right), ty, at))
+        let (precision, right) = self.computation(operator, left, right, at)?;
+        if let TypeKind::Complex(part) = self.types().kind(precision.ty) {
+            return self.complex_arithmetic(operator, [left, right], part, at);
+        }
+        let left = self.reduce(left, precision);
+        Ok(self.compute(ExpressionKind::Arithmetic(operator, left, right), precision, at))
     }
 
     pub(crate) fn compare(
@@ -199,12 +213,15 @@ impl Checker<'_> {
     ) -> Checked<ExpressionId> {
         let (left, right) = (self.value(left)?, self.value(right)?);
         let is_equality = matches!(comparison, Comparison::Equal | Comparison::NotEqual);
-        let common = match self.common_type(left, right) {
-            Some(common) if is_equality || !self.types().is_complex(common) => common,
-            _ => self.common_pointer(left, right, at)?,
+        let common = match self.common_precision(left, right) {
+            Some(common) if is_equality || !self.types().is_complex(common.ty) => common,
+            None if self.vector_in(left).or(self.vector_in(right)).is_some() => {
+                return self.compare_vectors(comparison, [left, right], at);
+            }
+            _ => self.common_pointer(left, right, at)?.into(),
         };
-        let (left, right) = (self.convert(left, common), self.convert(right, common));
-        if self.types().is_complex(common) {
+        let (left, right) = (self.reduce(left, common), self.reduce(right, common));
+        if self.types().is_complex(common.ty) {
             return self.compare_complex(comparison, [left, right], at);
         }
         Ok(self.add(ExpressionKind::Compare(comparison, left, right), Type::INT, at))
@@ -268,24 +285,25 @@ impl Checker<'_> {
         let condition = self.condition(condition)?;
         let (first, second) = (self.value(then.unwrap_or(condition))?, self.value(otherwise)?);
         let (first_type, second_type, types) = (self.ty(first), self.ty(second), self.types());
-        let ty = match self.common_type(first, second) {
+        let common = match self.common_precision(first, second) {
             Some(common) => common,
             None if then.is_some() && (types.is_void(first_type) || types.is_void(second_type)) => {
-                Type::VOID
+                Type::VOID.into()
             }
+            None if self.vectors_convert(second_type, first_type) => first_type.into(),
             None if types.is_record(first_type) && types.compatible(first_type, second_type) => {
                 let kind =
                     ExpressionKind::Conditional { condition, then: first, otherwise: second };
                 return Ok(self.add(kind, first_type, at));
             }
-            None => self.common_pointer(first, second, at)?,
+            None => self.common_pointer(first, second, at)?.into(),
         };
-        let (first, otherwise) = (self.convert(first, ty), self.convert(second, ty));
+        let (first, otherwise) = (self.reduce(first, common), self.reduce(second, common));
         let kind = match then {
             Some(_) => ExpressionKind::Conditional { condition, then: first, otherwise },
             None => ExpressionKind::OrElse(first, otherwise),
         };
-        Ok(self.add(kind, ty, at))
+        Ok(self.compute(kind, common, at))
     }
 
     pub(crate) fn assign(
@@ -339,12 +357,44 @@ impl Checker<'_> {
         if self.is_atomic(target) {
             return self.update_atomic(operator, [target, operand], yields_old_value, at);
         }
-        let (computation, operand) = self.computation(operator, target, operand, at)?;
-        if self.types().is_complex(computation) {
-            return self.update_complex(operator, [target, operand], yields_old_value, at);
+        let is_aggregate = |id| self.types().is_aggregate(self.ty(id));
+        if is_aggregate(target) || is_aggregate(operand) {
+            return self.update_in_steps(operator, [target, operand], yields_old_value, at);
         }
-        let update = Update { target, operand, computation, operator, yields_old_value };
+        let (precision, converted) = self.computation(operator, target, operand, at)?;
+        if precision.width.is_some() && !yields_old_value {
+            return self.update_in_steps(operator, [target, operand], false, at);
+        }
+        let update = Update {
+            target,
+            operand: converted,
+            computation: precision.ty,
+            operator,
+            yields_old_value,
+        };
         Ok(self.add(ExpressionKind::Update(update), self.ty(target).unqualified(), at))
+    }
+
+    /// An update that does not compute in a real type, as an operation and an assignment.
+    fn update_in_steps(
+        &mut self,
+        operator: Arithmetic,
+        [target, operand]: [ExpressionId; 2],
+        yields_old_value: bool,
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        let (precision, mut code) = (self.precision(operand), self.expand(at));
+        let operand = code.keep(operand);
+        let operand =
+            if precision.width.is_some() { code.check.reduce(operand, precision) } else { operand };
+        let target = code.keep_place(target)?;
+        let old = code.check.value(target)?;
+        let old = if yields_old_value { code.keep(old) } else { old };
+        let new = code.compute(old, operator, operand)?;
+        let assignment = code.check.assign(target, new, at)?;
+        let result =
+            if yields_old_value { code.check.sequence(assignment, old) } else { assignment };
+        Ok(code.after_prelude(result))
     }
 
     fn require_modifiable(&mut self, target: ExpressionId, at: Position) -> Checked<()> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Evaluator, Value, float};
 use crate::c::ast::{ExpressionId, ExpressionKind, Initializer, Stored};
 use crate::c::globals::GlobalId;
-use crate::c::types::{BitField, POINTER_SIZE};
+use crate::c::types::{BitField, POINTER_SIZE, Type};
 
 /// The initial value of an object.
 #[derive(Clone, Default)]
@@ -112,7 +112,10 @@ impl Evaluator<'_> {
         self.contents(initializers).ok().filter(|_| !self.met_undefined)
     }
 
-    fn contents(&mut self, initializers: &[Initializer]) -> Result<Contents, ExpressionId> {
+    pub(super) fn contents(
+        &mut self,
+        initializers: &[Initializer],
+    ) -> Result<Contents, ExpressionId> {
         let mut contents = Contents::default();
         for &Initializer { offset, stored } in initializers {
             match stored {
@@ -134,12 +137,17 @@ impl Evaluator<'_> {
         Ok(contents)
     }
 
-    fn store(&mut self, contents: &mut Contents, offset: u64, id: ExpressionId) -> Option<()> {
+    pub(super) fn store(
+        &mut self,
+        contents: &mut Contents,
+        offset: u64,
+        id: ExpressionId,
+    ) -> Option<()> {
         let ty = self.ty(id);
         let size = self.types.size(ty)?;
         if let ExpressionKind::Load(place) = self.body.expressions[id].kind
             && self.reads_objects
-            && (self.types.is_record(ty) || self.types.is_complex(ty))
+            && self.types.is_aggregate(ty)
         {
             let (source, start) = self.constant_object(place)?;
             contents.copy(offset, source, start..start + size);
@@ -149,7 +157,23 @@ impl Evaluator<'_> {
             self.store(contents, offset, real)?;
             return self.store(contents, offset + size / 2, imaginary);
         }
-        match self.value(id)? {
+        if let ExpressionKind::Vector(..) = self.body.expressions[id].kind {
+            contents.copy(offset, &self.bytes_of(id)?, 0..size);
+            return Some(());
+        }
+        let value = self.value(id)?;
+        self.store_scalar(contents, offset, value, ty)
+    }
+
+    pub(super) fn store_scalar(
+        &self,
+        contents: &mut Contents,
+        offset: u64,
+        value: Value,
+        ty: Type,
+    ) -> Option<()> {
+        let size = self.types.size(ty)?;
+        match value {
             Value::Integer(value) => contents.write_integer(offset, size, value as u128),
             Value::Float(value) => {
                 let bits = float::to_bits(value, self.types.float_format(ty)?);

@@ -7,6 +7,7 @@
 mod contents;
 pub(crate) mod float;
 mod integer;
+mod vector;
 
 use std::cmp::Ordering;
 
@@ -101,15 +102,21 @@ impl<'a> Evaluator<'a> {
     }
 
     fn value(&mut self, id: ExpressionId) -> Option<Value> {
-        if self.depth == MAX_EXPRESSION_DEPTH {
-            return None;
-        }
         let base = self.spine.len();
-        self.depth += 1;
-        let value = self.chain(id, base);
-        self.depth -= 1;
+        let value = self.deeper(1, |this| this.chain(id, base));
         self.spine.truncate(base);
         value
+    }
+
+    #[inline]
+    fn deeper<T>(&mut self, levels: u32, walk: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.depth >= MAX_EXPRESSION_DEPTH {
+            return None;
+        }
+        self.depth += levels;
+        let result = walk(self);
+        self.depth -= levels;
+        result
     }
 
     /// Descends to the operand that is evaluated first, then applies the operators on the way up.
@@ -120,6 +127,9 @@ impl<'a> Evaluator<'a> {
                 ExpressionKind::Float(float) => break Value::Float(self.body.floats[float]),
                 ExpressionKind::Address(place) => break self.address(place)?,
                 ExpressionKind::Load(place) if self.reads_objects => break self.read(place)?,
+                ExpressionKind::Vector(..) if self.reads_objects => {
+                    break self.bits_of_vector(id)?;
+                }
                 ExpressionKind::Conditional { condition, then, otherwise } => {
                     let condition = self.value(condition)?;
                     id = if self.truth(condition)? { then } else { otherwise };
@@ -151,10 +161,7 @@ impl<'a> Evaluator<'a> {
         let ty = expression.ty;
         match (expression.kind, first) {
             (ExpressionKind::Convert(operand), _) => self.convert(first, self.ty(operand), ty),
-            (ExpressionKind::Negate(_), Value::Float(value)) => Some(Value::Float(-value)),
-            (ExpressionKind::Negate(_), _) => {
-                self.arithmetic(Arithmetic::Subtract, Value::Integer(0), first, ty)
-            }
+            (ExpressionKind::Negate(_), _) => self.negate(first, ty),
             (ExpressionKind::Complement(_), Value::Integer(value)) => self.wrap(!value, ty),
             (ExpressionKind::Not(_), _) => Some(Value::of_truth(!self.truth(first)?)),
             (ExpressionKind::Arithmetic(operator, _, right), _) => {
@@ -180,6 +187,13 @@ impl<'a> Evaluator<'a> {
                 self.intrinsic(intrinsic, first, self.ty(operand), ty)
             }
             _ => None,
+        }
+    }
+
+    fn negate(&mut self, value: Value, ty: Type) -> Option<Value> {
+        match value {
+            Value::Float(value) => Some(Value::Float(-value)),
+            _ => self.arithmetic(Arithmetic::Subtract, Value::Integer(0), value, ty),
         }
     }
 
@@ -340,8 +354,11 @@ impl<'a> Evaluator<'a> {
     }
 
     fn read(&mut self, place: ExpressionId) -> Option<Value> {
-        let ty = self.ty(place);
         let (contents, offset) = self.constant_object(place)?;
+        self.scalar_at(contents, offset, self.ty(place))
+    }
+
+    fn scalar_at(&mut self, contents: &Contents, offset: u64, ty: Type) -> Option<Value> {
         match (contents.read(offset, self.types.size(ty)?)?, self.types.kind(ty)) {
             (Value::Integer(bits), TypeKind::Float(float)) => {
                 Some(Value::Float(float::from_bits(bits as u128, float.format(&self.types.model))))

@@ -9,8 +9,26 @@ use crate::c::types::{DataModel, Float, Integer};
 pub(crate) enum Number {
     Integer(u64, Integer),
     Float(Quad, Float),
-    /// GNU's suffix `i`.
-    Imaginary(Quad, Float),
+}
+
+/// The same as [`decode_number`], and whether there is GNU's suffix `i` for an imaginary number.
+pub(crate) fn decode_constant(
+    spelling: &[u8],
+    model: &DataModel,
+) -> Result<(Number, bool), String> {
+    decode_number(spelling, model).map(|number| (number, false)).or_else(|problem| {
+        let mut real = spelling.to_vec();
+        let unit = real.iter().position(|letter| b"iIjJ".contains(letter));
+        let is_in_suffix = |&at: &usize| {
+            at + 1 == real.len()
+                || b"uUlLfFqQ".contains(&real[at + 1]) && decode_number(&real[..at], model).is_ok()
+        };
+        let number = unit.filter(is_in_suffix).and_then(|at| {
+            real.remove(at);
+            decode_number(&real, model).ok()
+        });
+        number.map(|number| (number, true)).ok_or(problem)
+    })
 }
 
 /// The value and type of a preprocessing number, or what is wrong with it.
@@ -66,7 +84,6 @@ fn decode_integer(
         b"" => &[Integer::Int, Integer::Long],
         b"l" | b"L" => &[Integer::Long],
         b"ll" | b"LL" => &[Integer::LongLong],
-        b"i" | b"I" | b"j" | b"J" => return Err("an imaginary integer is not supported".into()),
         _ => return Err(invalid_suffix(suffix, "integer")),
     };
     let mut ty = Integer::Int;
@@ -99,13 +116,7 @@ fn decode_float(spelling: &[u8], is_hex: bool, model: &DataModel) -> Result<Numb
         return Err("hexadecimal floating constant has no exponent".into());
     }
     let suffix = &spelling[end..];
-    let (is_imaginary, length) = match suffix {
-        [b'i' | b'I' | b'j' | b'J', length @ ..] | [length @ .., b'i' | b'I' | b'j' | b'J'] => {
-            (true, length)
-        }
-        _ => (false, suffix),
-    };
-    let ty = match length {
+    let ty = match suffix {
         b"" => Float::Double,
         b"f" | b"F" => Float::Single,
         b"l" | b"L" => Float::LongDouble,
@@ -119,7 +130,7 @@ fn decode_float(spelling: &[u8], is_hex: bool, model: &DataModel) -> Result<Numb
     let text: String =
         spelling[..end].iter().filter(|&&byte| byte != b'\'').map(|&it| char::from(it)).collect();
     let value = float::parse(&text, ty.format(model)).ok_or("invalid floating constant")?;
-    Ok(if is_imaginary { Number::Imaginary(value, ty) } else { Number::Float(value, ty) })
+    Ok(Number::Float(value, ty))
 }
 
 #[cfg(test)]

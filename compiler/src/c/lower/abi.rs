@@ -3,16 +3,13 @@
 use super::Lowering;
 use crate::c::ast::{ExpressionId, ExpressionKind};
 use crate::c::token::Position;
-use crate::c::types::{FloatFormat, Function, Prototype, RecordKind, Type, TypeKind, Types};
-use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
+use crate::c::types::{FloatFormat, Function, Prototype, Type, TypeKind, Types};
+use crate::c::unit::Checked;
 use crate::entity::List;
-use crate::ir::{self, AbiType, Aggregate, Field, Signature, Symbol};
+use crate::ir::{self, AbiType, Signature, Symbol};
 
 /// A longer `memcpy` or `memset` stays a call.
 const MAX_EXPANDED_SIZE: u64 = 64;
-
-/// Unions of unions can hold exponentially many scalars in a few bytes.
-const MAX_FIELDS: usize = 1 << 16;
 
 /// The IR type of a real or pointer type.
 #[inline]
@@ -32,56 +29,11 @@ pub(super) fn scalar_type(types: &Types, ty: Type) -> Option<ir::Type> {
     })
 }
 
-/// What a calling convention sees of an aggregate.
-#[derive(Default)]
-struct Shape {
-    fields: Vec<Field>,
-    has_union: bool,
-}
-
-impl Shape {
-    /// Adds the scalars of an object at `offset`. `None` if they cannot all be described.
-    fn add(&mut self, types: &Types, ty: Type, offset: u32) -> Option<()> {
-        let Some(size) = types.size(ty).filter(|&size| size > 0) else { return Some(()) };
-        match types.kind(ty) {
-            TypeKind::Record(id) if types.record(id).is_vector => return None,
-            TypeKind::Record(id) => {
-                let record = types.record(id);
-                self.has_union |= record.kind == RecordKind::Union;
-                for member in &record.members {
-                    let offset = offset + member.offset as u32;
-                    match member.bit_field {
-                        Some(field) => {
-                            self.add_bits(8 * offset + u32::from(field.shift), field.width)
-                        }
-                        None => self.add(types, member.ty, offset)?,
-                    }
-                }
-            }
-            TypeKind::Array(element, _) => self.add_each(types, element, offset, size)?,
-            TypeKind::Complex(float) => self.add_each(types, Type::float(float), offset, size)?,
-            _ => self.fields.push(Field::scalar(offset, scalar_type(types, ty)?)),
-        }
-        (self.fields.len() <= MAX_FIELDS).then_some(())
-    }
-
-    /// A field of the IR has at most 64 bits.
-    fn add_bits(&mut self, first: u32, width: u8) {
-        let pieces = (0..width.into()).step_by(64);
-        self.fields.extend(pieces.map(|at| Field::bit_field(first + at, u32::from(width) - at)));
-    }
-
-    fn add_each(&mut self, types: &Types, element: Type, offset: u32, size: u64) -> Option<()> {
-        let mut offsets = (offset..offset + size as u32).step_by(types.size(element)? as usize);
-        offsets.try_for_each(|offset| self.add(types, element, offset))
-    }
-}
-
 impl Lowering<'_, '_, '_> {
     /// Whether a value of type `ty` is represented by its address.
     #[inline]
     pub(super) fn is_aggregate(&self, ty: Type) -> bool {
-        matches!(self.types().kind(ty), TypeKind::Record(_) | TypeKind::Complex(_))
+        self.types().is_aggregate(ty)
     }
 
     #[inline]
@@ -104,33 +56,6 @@ impl Lowering<'_, '_, '_> {
         let scalar = self.scalar(ty, at)?;
         let is_unsigned = scalar.size() < 4 && !self.types().is_signed(ty);
         Ok(if is_unsigned { AbiType::Unsigned(scalar) } else { AbiType::Scalar(scalar) })
-    }
-
-    fn aggregate(&mut self, ty: Type, at: Position) -> Checked<Aggregate> {
-        let types = &self.unit.types;
-        let (index, record) = match types.kind(ty) {
-            TypeKind::Record(id) => (id.index(), types.record(id)),
-            TypeKind::Complex(float) => {
-                let part = self.scalar(Type::float(float), at)?;
-                return Ok(self.builder.complex(part));
-            }
-            _ => return self.unit.unsupported_type(at, ty),
-        };
-        if let Some(&known) = self.output.aggregates.get(&index) {
-            return Ok(known);
-        }
-        let (size, mut shape) = (types.size(ty).unwrap_or(0), Shape::default());
-        if size > MAX_OBJECT_SIZE {
-            return self.unit.too_large(at);
-        }
-        if size <= Aggregate::MAX_DESCRIBED_SIZE.into() && shape.add(types, ty, 0).is_none() {
-            return self.unit.fail_on_type(at, "passing '{}' by value is not supported", ty);
-        }
-        let natural = record.members.iter().map(|member| member.alignment).max().unwrap_or(1);
-        let plain = self.builder.aggregate(size as u32, natural, shape.has_union, &shape.fields);
-        let aggregate = self.builder.over_aligned(plain, record.alignment);
-        self.output.aggregates.insert(index, aggregate);
-        Ok(aggregate)
     }
 
     /// The signature for values of these types. If it is variadic, `named` says how many are named.

@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::Label;
 use crate::c::ast::{Expression, ExpressionId, ExpressionKind, Logical};
 use crate::c::unit::Checked;
-use crate::ir::{self, Slot};
+use crate::ir::{self, BinaryOp, Condition, Slot};
 
 impl Lowering<'_, '_, '_> {
     /// Jumps to `target` if the truth of `condition` equals `when`.
@@ -36,6 +36,26 @@ impl Lowering<'_, '_, '_> {
                 Ok(())
             }
         })
+    }
+
+    /// Starts a loop that has no source text. Gives its counter, an `i64` from 0, and its top.
+    pub(super) fn begin_loop(&mut self) -> (Slot, Label) {
+        let (counter, top) = (self.scalar_slot(ir::Type::I64), self.builder.label());
+        self.builder.constant(ir::Type::I64, 0);
+        self.store_slot(counter);
+        self.builder.bind(top);
+        (counter, top)
+    }
+
+    /// Adds `step` to the counter of such a loop, and goes back while it is below `end`.
+    pub(super) fn repeat_below(&mut self, counter: Slot, step: i64, end: u64, top: Label) {
+        self.load_slot(counter, ir::Type::I64);
+        self.with_constant(BinaryOp::Add, ir::Type::I64, step);
+        self.builder.dup();
+        self.store_slot(counter);
+        self.builder.constant(ir::Type::I64, end as i64);
+        self.builder.compare(Condition::ULt);
+        self.builder.branch_if(top);
     }
 
     /// Whether the conversion of `operand` to the type of `result` is zero just when `operand` is.

@@ -1,7 +1,7 @@
 //! Describes checked functions and data to the [`Builder`].
 //!
-//! A scalar is one entry on the builder's stack, of the IR type with its size. A structure, union
-//! or complex number is the address of its bytes. A `void` expression pushes nothing.
+//! A scalar is one entry on the builder's stack, of the IR type with its size. A structure, union,
+//! complex number or vector is the address of its bytes. A `void` expression pushes nothing.
 //!
 //! Only what can be reached is described: a global that other units cannot see waits until code or
 //! data that has been described mentions it.
@@ -14,9 +14,11 @@ mod condition;
 mod initialize;
 mod linking;
 mod place;
+mod shape;
 mod statement;
 mod symbols;
 mod value;
+mod vector;
 mod volatile;
 
 use std::collections::BTreeMap;

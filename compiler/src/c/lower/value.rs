@@ -35,10 +35,14 @@ impl Lowering<'_, '_, '_> {
     fn first_operand(&self, id: ExpressionId) -> Option<ExpressionId> {
         let first = match self.expression(id).kind {
             ExpressionKind::Convert(_) if self.types().is_void(self.ty(id)) => return None,
+            ExpressionKind::Vector(_, operands) => {
+                return Some(self.body.arguments[operands.range().start]);
+            }
             ExpressionKind::Convert(first)
             | ExpressionKind::Negate(first)
             | ExpressionKind::Complement(first)
             | ExpressionKind::Not(first)
+            | ExpressionKind::Reduce(first, _)
             | ExpressionKind::Arithmetic(_, first, _)
             | ExpressionKind::PointerDifference(first, _)
             | ExpressionKind::Compare(_, first, _) => first,
@@ -69,6 +73,14 @@ impl Lowering<'_, '_, '_> {
             ExpressionKind::Compare(comparison, left, right) => {
                 self.value(right)?;
                 self.compare(comparison, self.ty(left), at)
+            }
+            ExpressionKind::Reduce(_, width) => {
+                let scalar = self.scalar(ty, at)?;
+                self.extract(scalar, 0, width.into(), self.types().is_signed(ty));
+                Ok(())
+            }
+            ExpressionKind::Vector(operation, operands) => {
+                self.vector_operation(operation, &self.body.arguments[operands.range()], ty, at)
             }
             _ => {
                 self.builder.unary(UnaryOp::Not);

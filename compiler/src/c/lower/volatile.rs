@@ -1,10 +1,10 @@
-//! Copies to and from `volatile` structures, unions and complex numbers.
+//! Copies to and from `volatile` structures, unions, complex numbers and vectors.
 //!
 //! The object is accessed in ascending order, in units as wide as its alignment allows.
 
 use super::Lowering;
 use crate::c::types::Type;
-use crate::ir::{self, BinaryOp, Condition};
+use crate::ir::{self, BinaryOp};
 
 /// A copy of more units than this is a loop.
 const MAX_UNROLLED_UNITS: u64 = 8;
@@ -27,18 +27,9 @@ impl Lowering<'_, '_, '_> {
                 self.copy_unit(unit, side, |this| this.builder.constant(ir::Type::I64, offset));
             }
         } else {
-            let (offset, top) = (self.scalar_slot(ir::Type::I64), self.builder.label());
-            self.builder.constant(ir::Type::I64, 0);
-            self.store_slot(offset);
-            self.builder.bind(top);
+            let (offset, top) = self.begin_loop();
             self.copy_unit(unit, side, |this| this.load_slot(offset, ir::Type::I64));
-            self.load_slot(offset, ir::Type::I64);
-            self.with_constant(BinaryOp::Add, ir::Type::I64, unit.size().into());
-            self.builder.dup();
-            self.store_slot(offset);
-            self.builder.constant(ir::Type::I64, size as i64);
-            self.builder.compare(Condition::ULt);
-            self.builder.branch_if(top);
+            self.repeat_below(offset, unit.size().into(), size, top);
         }
         self.builder.pop();
         self.builder.pop();

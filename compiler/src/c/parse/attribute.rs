@@ -7,7 +7,7 @@ use crate::c::globals::Linking;
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
-use crate::c::types::{DataModel, Integer, Type};
+use crate::c::types::{DataModel, Mode, Type};
 use crate::c::unit::Checked;
 use crate::ir::Visibility;
 
@@ -105,6 +105,8 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "ms_struct"
         | "ms_abi"
         | "naked"
+        | "noinit"
+        | "persistent"
         | "interrupt"
         | "symver"
         | "copy" => Meaning::Unsupported,
@@ -114,10 +116,7 @@ fn meaning(name: &str) -> Option<Meaning> {
 
 /// The answer to `__has_attribute`.
 pub(crate) fn has_attribute(name: &str) -> bool {
-    !matches!(
-        meaning(name),
-        None | Some(Meaning::VectorSize | Meaning::UnusableGlobal(_) | Meaning::Unsupported)
-    )
+    !matches!(meaning(name), None | Some(Meaning::UnusableGlobal(_) | Meaning::Unsupported))
 }
 
 fn without_underscores(name: &str) -> &str {
@@ -190,7 +189,11 @@ impl Parser<'_> {
                 found.cleanup = Some(function);
             }
             Some(Meaning::Mode) => found.mode = Some(self.parenthesized(Self::mode)?),
-            Some(Meaning::VectorSize) => found.vector_size = self.parenthesized(Self::alignment)?,
+            Some(Meaning::VectorSize) => {
+                let size =
+                    self.parenthesized(|this| this.integer_constant("the size of a vector"))?;
+                found.vector_size = Some(size.clamp(0, u64::MAX.into()) as u64);
+            }
             Some(Meaning::Visibility) => {
                 let visibility = Visibility::named(&self.parenthesized(Self::plain_string)?);
                 if visibility.is_none() {
@@ -251,27 +254,19 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// The size of the integers of a machine mode.
-    fn mode(&mut self) -> Checked<u8> {
+    fn mode(&mut self) -> Checked<Mode> {
         let (name, at) = self.identifier()?;
-        Ok(match without_underscores(self.check.unit.text(name)) {
-            "QI" | "byte" => 1,
-            "HI" => 2,
-            "SI" => 4,
-            "DI" | "word" | "pointer" | "unwind_word" => 8,
-            "TI" => 16,
-            _ => return self.check.unit.fail_about(at, "the mode '{}' is not supported", name),
-        })
+        match Mode::named(without_underscores(self.check.unit.text(name))) {
+            Some(mode) => Ok(mode),
+            None => self.check.unit.fail_about(at, "the mode '{}' is not supported", name),
+        }
     }
 
     /// `ty` as a `mode` attribute changes it.
-    pub(super) fn in_mode(&mut self, ty: Type, mode: Option<u8>, at: Position) -> Checked<Type> {
-        let Some(size) = mode else { return Ok(ty) };
-        match Integer::of_size(size.into(), self.types().is_signed(ty)) {
-            Some(integer) if self.types().is_integer(ty) => {
-                Ok(Type::integer(integer).qualified(ty.qualifiers()))
-            }
-            _ => self.check.unit.fail_on_type(at, "an integer mode cannot apply to '{}'", ty),
+    pub(super) fn in_mode(&mut self, ty: Type, mode: Option<Mode>, at: Position) -> Checked<Type> {
+        match mode.map_or(Some(ty), |mode| self.check.unit.types.in_mode(ty, mode)) {
+            Some(ty) => Ok(ty),
+            None => self.check.unit.fail_on_type(at, "the mode cannot apply to '{}'", ty),
         }
     }
 

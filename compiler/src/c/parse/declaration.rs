@@ -46,7 +46,11 @@ impl Parser<'_> {
                 && !self.check.at_file_scope()
             {
                 return self.check.unit.unsupported(declaration.position, "a nested function");
-            } else if specifiers.is_inferred {
+            }
+            if let Some(&(_, at)) = self.parameters.names.first().filter(|_| can_be_defined) {
+                self.warn_of_identifier_list(at);
+            }
+            if specifiers.is_inferred {
                 self.inferred_declaration(declaration)?;
             } else {
                 self.declare(declaration)?;

@@ -7,6 +7,7 @@ use super::Parser;
 use super::specifiers::{Specifiers, qualifier};
 use crate::c::ast::{Arithmetic, ExpressionId, Local, LocalId};
 use crate::c::check::{Attributes, Storage};
+use crate::c::diagnostics::Warning;
 use crate::c::names::Name;
 use crate::c::options::Standard;
 use crate::c::scope::{Binding, Ordinary};
@@ -74,7 +75,8 @@ impl Parser<'_> {
         self.derive(&mut declarator, naming, first)?;
         let (mut ty, at) = (declarator.ty, declarator.position);
         if let Some(size) = declarator.attributes.vector_size.take() {
-            ty = self.check.vector_of(ty, size, at)?;
+            ty = self.in_mode(ty, declarator.attributes.mode.take(), at)?;
+            ty = self.check.vector_type(ty, size, at)?;
         }
         for index in (first..self.derivations.len()).rev() {
             let is_parameter = naming == Naming::Parameter && index == first;
@@ -191,8 +193,8 @@ impl Parser<'_> {
         let has_names = self.at(TokenKind::Identifier)
             && !self.starts_type(self.token)
             && !self.at_unknown_type();
-        let prototype = if has_names && keep {
-            self.identifier_list()?
+        let prototype = if has_names {
+            self.identifier_list(keep)?
         } else if !self.at(TokenKind::RightParen) {
             self.parameter_declarations(keep)?
         } else if self.options.standard >= Standard::C23 {
@@ -210,14 +212,23 @@ impl Parser<'_> {
         Ok(Derivation::Function(List::since(first, &self.parameter_types), prototype))
     }
 
-    fn identifier_list(&mut self) -> Checked<Prototype> {
+    fn identifier_list(&mut self, keep: bool) -> Checked<Prototype> {
+        if !keep {
+            self.warn_of_identifier_list(self.token.position);
+        }
         loop {
             let name = self.identifier()?;
-            self.parameters.names.push(name);
+            self.parameters.names.extend(keep.then_some(name));
             if !self.eat(TokenKind::Comma) {
                 return Ok(Prototype::Absent);
             }
         }
+    }
+
+    /// Only a definition can have one (C17 6.7.6.3p3).
+    pub(super) fn warn_of_identifier_list(&mut self, at: Position) {
+        let message = "the parameters have names but no types, and this is not a definition";
+        self.check.unit.warn(Warning::ImplicitInt, at, message);
     }
 
     fn parameter_declarations(&mut self, keep: bool) -> Checked<Prototype> {

@@ -6,7 +6,6 @@ use crate::c::ast::{LocalId, Parameter, Statement};
 use crate::c::check::{Attributes, Declaration, Storage};
 use crate::c::diagnostics::Warning;
 use crate::c::globals::GlobalId;
-use crate::c::options::Standard;
 use crate::c::reachable::remove_unreachable;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
@@ -28,7 +27,7 @@ impl Parser<'_> {
             .declare_linked(Declaration { ty: prototype.unwrap_or(ty), ..declaration })?;
         self.check.begin_definition(id, at)?;
         let inline = &mut self.check.unit.globals[id].inline;
-        if is_inline && (inline.is_gnu || self.options.standard == Standard::C89) {
+        if is_inline && (inline.is_gnu || self.options.has_gnu_inline()) {
             (inline.is_replaceable, inline.has_plain_declaration) =
                 (storage == Some(Storage::Extern), true);
         }

@@ -183,6 +183,10 @@ impl Parser<'_> {
                 }
                 Ok(Some(Object { ty, offset: object.offset + index * size, field: None }))
             }
+            TypeKind::Vector(vector) => Ok((index < vector.lanes.into()).then(|| {
+                let offset = object.offset + index * types.lane_size(vector);
+                Object { ty: vector.lane, offset, field: None }
+            })),
             TypeKind::Record(id) => {
                 let record = types.record(id);
                 let mut members =
@@ -326,6 +330,7 @@ impl Parser<'_> {
         match self.types().kind(ty) {
             TypeKind::Array(..) => self.string_for(ty, value).is_some(),
             TypeKind::Record(_) => self.types().compatible_unqualified(ty, self.check.ty(value)),
+            TypeKind::Vector(_) => self.types().is_vector(self.check.ty(value)),
             _ => true,
         }
     }

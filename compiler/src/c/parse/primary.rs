@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::c::ast::ExpressionId;
 use crate::c::check::{AtomicBuiltin, Builtin, Checker, is_library_function};
-use crate::c::literal::{Encoding, Number, character_value, decode_number, decode_text};
+use crate::c::literal::{Encoding, Number, character_value, decode_constant, decode_text};
 use crate::c::names::Name;
 use crate::c::token::{Position, Token, TokenKind};
 use crate::c::types::Type;
@@ -13,6 +13,7 @@ use crate::c::unit::Checked;
 #[derive(Clone, Copy)]
 enum Form {
     NextArgument,
+    ConvertVector,
     OffsetOf,
     TypesCompatible,
     Call(Builtin),
@@ -24,6 +25,7 @@ impl Form {
     fn named(name: &str) -> Option<Self> {
         Some(match name {
             "va_arg" => Self::NextArgument,
+            "convertvector" => Self::ConvertVector,
             "offsetof" => Self::OffsetOf,
             "types_compatible_p" => Self::TypesCompatible,
             _ => Self::Call(Builtin::named(name)?),
@@ -68,14 +70,18 @@ impl Parser<'_> {
         let (token, at, model) = (self.token, self.token.position, self.types().model);
         let literal = match token.kind {
             TokenKind::Number => {
-                match decode_number(self.check.unit.source.spelling(token), &model) {
-                    Ok(Number::Integer(value, ty)) => {
+                let (number, is_imaginary) =
+                    match decode_constant(self.check.unit.source.spelling(token), &model) {
+                        Ok(number) => number,
+                        Err(problem) => return self.fail(at, &problem),
+                    };
+                let real = match number {
+                    Number::Integer(value, ty) => {
                         self.check.integer(value.into(), Type::integer(ty), at)
                     }
-                    Ok(Number::Float(value, ty)) => self.check.float(value, Type::float(ty), at),
-                    Ok(Number::Imaginary(value, ty)) => self.check.imaginary(value, ty, at),
-                    Err(problem) => return self.fail(at, &problem),
-                }
+                    Number::Float(value, ty) => self.check.float(value, Type::float(ty), at),
+                };
+                if is_imaginary { self.check.imaginary(real) } else { real }
             }
             TokenKind::Character => {
                 let encoding = Encoding::of(self.check.unit.source.spelling(token));
@@ -149,6 +155,12 @@ impl Parser<'_> {
         let builtin = text.strip_prefix("__builtin_").or(is_expanded.then_some(text));
         match builtin.map_or_else(|| AtomicBuiltin::named(text).map(Form::Atomic), Form::named) {
             Some(Form::NextArgument) => self.parenthesized(|this| this.next_argument(at)),
+            Some(Form::ConvertVector) => self.parenthesized(|this| {
+                let operand = this.assignment()?;
+                this.expect(TokenKind::Comma)?;
+                let ty = this.unevaluated_type_name()?;
+                this.check.convert_vector(operand, ty, at)
+            }),
             Some(Form::OffsetOf) => self.parenthesized(|this| this.offset_of(at)),
             Some(Form::TypesCompatible) => self.parenthesized(|this| {
                 let left = this.unevaluated_type_name()?;

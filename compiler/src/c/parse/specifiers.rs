@@ -7,7 +7,7 @@ use crate::c::check::{Attributes, Storage};
 use crate::c::diagnostics::Warning;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, Token, TokenKind};
-use crate::c::types::{Float, Integer, Qualifiers, Type, TypeKind};
+use crate::c::types::{Float, Integer, Qualifiers, Type};
 use crate::c::unit::Checked;
 
 #[derive(Clone, Copy)]
@@ -155,10 +155,10 @@ impl Parser<'_> {
             return self.fail(at, "invalid combination of type specifiers");
         };
         if words.is_complex {
-            let TypeKind::Float(float) = self.types().kind(ty) else {
-                return self.check.unit.fail_on_type(at, "'_Complex {}' is not supported", ty);
+            let Some(part) = self.types().as_lane(ty) else {
+                return self.check.unit.fail_on_type(at, "there is no type '_Complex {}'", ty);
             };
-            ty = Type::complex(float);
+            ty = Type::complex(part);
         }
         found.ty = ty.qualified(found.ty.qualifiers());
         if found.ty.is_atomic()

@@ -9,7 +9,7 @@ use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
 use crate::c::types::{
-    DeclaredMember, Integer, LayoutError, LayoutOptions, RecordId, RecordKind, Type, TypeKind,
+    DeclaredMember, Integer, LayoutError, LayoutOptions, Mode, RecordId, RecordKind, Type, TypeKind,
 };
 use crate::c::unit::Checked;
 
@@ -219,7 +219,10 @@ impl Parser<'_> {
         let holds_all =
             |it: &Integer| enumerators.iter().all(|(_, value)| it.can_represent(*value, &model));
         let is_signed = enumerators.iter().any(|&(_, value)| value < 0);
-        let least_size = attributes.mode.unwrap_or(if attributes.packed { 1 } else { 4 });
+        let least_size = attributes
+            .mode
+            .and_then(Mode::integer_size)
+            .unwrap_or(if attributes.packed { 1 } else { 4 });
         let sizes = [1, 2, 4, 8].into_iter().filter(|&size| size >= least_size.into());
         let smallest = sizes.filter_map(|size| Integer::of_size(size, is_signed)).find(holds_all);
         let Some(underlying) = fixed.or(smallest).filter(holds_all) else {

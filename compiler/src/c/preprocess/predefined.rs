@@ -45,9 +45,9 @@ impl Preprocessor<'_> {
             Standard::C17 => "#define __STDC_VERSION__ 201710L\n",
             Standard::C23 => "#define __STDC_VERSION__ 202311L\n",
         };
-        let inline = match self.options.standard {
-            Standard::C89 => "#define __GNUC_GNU_INLINE__ 1\n",
-            _ => "#define __GNUC_STDC_INLINE__ 1\n",
+        let inline = match self.options.has_gnu_inline() {
+            true => "#define __GNUC_GNU_INLINE__ 1\n",
+            false => "#define __GNUC_STDC_INLINE__ 1\n",
         };
         let dialect = if self.options.gnu {
             "#define linux 1\n#define unix 1\n"

@@ -102,8 +102,7 @@ impl Integer {
     }
 
     fn common(self, other: Self, model: &DataModel) -> Self {
-        let (left, right) = (self.promoted(), other.promoted());
-        let (high, low) = if left.rank() >= right.rank() { (left, right) } else { (right, left) };
+        let (high, low) = if self.rank() >= other.rank() { (self, other) } else { (other, self) };
         if !low.is_signed(model) && low.size() == high.size() { high.to_unsigned() } else { high }
     }
 
@@ -209,20 +208,19 @@ impl Types {
         }
     }
 
-    /// The usual arithmetic conversions of two arithmetic types.
+    /// The usual arithmetic conversions of two promoted arithmetic types. The parts of a complex
+    /// integer are not promoted.
     pub(crate) fn common_arithmetic(&self, left: Type, right: Type) -> Type {
         if let (Some(left), Some(right)) = (self.as_integer(left), self.as_integer(right)) {
             return Type::integer(left.common(right, &self.model));
         }
-        let real_part = |ty| match self.kind(ty) {
-            TypeKind::Float(float) | TypeKind::Complex(float) => float,
-            _ => Float::Single,
-        };
-        let float = real_part(left).max(real_part(right));
         if self.is_complex(left) || self.is_complex(right) {
-            Type::complex(float)
-        } else {
-            Type::float(float)
+            return Type::complex(
+                self.common_arithmetic(self.real_part(left), self.real_part(right)),
+            );
         }
+        let float =
+            |ty| if let TypeKind::Float(float) = self.kind(ty) { float } else { Float::Single };
+        Type::float(float(left).max(float(right)))
     }
 }

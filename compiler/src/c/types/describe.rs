@@ -1,6 +1,6 @@
 //! Spells a type as C does, for diagnostics.
 
-use super::{Function, Length, Prototype, Qualifiers, RecordKind, Type, TypeKind, Types};
+use super::{Function, Length, Prototype, Qualifiers, RecordKind, Type, TypeKind, Types, Vector};
 use crate::c::names::{Name, Names};
 
 /// Parameter lists nested deeper than this are abbreviated: through `typedef`s, a short program
@@ -53,7 +53,12 @@ impl Types {
                 TypeKind::Void => break "void".into(),
                 TypeKind::Integer(integer) => break integer.spelling().into(),
                 TypeKind::Float(float) => break float.spelling().into(),
-                TypeKind::Complex(float) => break format!("_Complex {}", float.spelling()),
+                TypeKind::Complex(part) => {
+                    break format!("_Complex {}", self.describe(part, names));
+                }
+                TypeKind::Vector(Vector { lane, lanes }) => {
+                    break format!("__vector({lanes}) {}", self.describe(lane, names));
+                }
                 TypeKind::Enum(id) => break tagged("enum", self.enumerations[id.0 as usize].tag),
                 TypeKind::Record(id) => {
                     let record = self.record(id);

@@ -12,13 +12,17 @@ mod arithmetic;
 mod compatible;
 mod describe;
 mod layout;
+mod mode;
 mod model;
 mod record;
+mod vector;
 
 pub(crate) use arithmetic::{Float, FloatFormat, Integer};
 pub(crate) use layout::{DeclaredMember, LayoutError, LayoutOptions};
-pub(crate) use model::{DataModel, VaList};
+pub(crate) use mode::Mode;
+pub(crate) use model::{DataModel, VaList, VectorPassing};
 pub(crate) use record::{BitField, Member, Record, RecordId, RecordKind};
+pub(crate) use vector::{MAX_VECTOR_SIZE, Vector};
 
 use super::ast::LocalId;
 use super::names::Name;
@@ -71,11 +75,13 @@ impl Type {
     pub(crate) const FLOAT: Self = Self::float(Float::Single);
     pub(crate) const DOUBLE: Self = Self::float(Float::Double);
     pub(crate) const LONG_DOUBLE: Self = Self::float(Float::LongDouble);
-    pub(crate) const VOID_POINTER: Self = Self::at(1 + Integer::ALL.len() + 2 * Float::ALL.len());
+    pub(crate) const VOID_POINTER: Self = Self::at(1 + 2 * Self::REAL_TYPES);
     /// `size_t`
     pub(crate) const SIZE: Self = Self::UNSIGNED_LONG;
     /// `ptrdiff_t`
     pub(crate) const DIFFERENCE: Self = Self::LONG;
+
+    const REAL_TYPES: usize = Integer::ALL.len() + Float::ALL.len();
 
     const fn at(index: usize) -> Self {
         Self((index as u32) << Qualifiers::BITS)
@@ -89,8 +95,10 @@ impl Type {
         Self::at(1 + Integer::ALL.len() + float as usize)
     }
 
-    pub(crate) const fn complex(float: Float) -> Self {
-        Self::at(1 + Integer::ALL.len() + Float::ALL.len() + float as usize)
+    /// `part` comes from [`Self::integer`] or [`Self::float`].
+    pub(crate) fn complex(part: Self) -> Self {
+        debug_assert!((1..=Self::REAL_TYPES).contains(&part.index()));
+        Self::at(Self::REAL_TYPES + part.index())
     }
 
     fn index(self) -> usize {
@@ -139,7 +147,9 @@ pub(crate) enum TypeKind {
     Void,
     Integer(Integer),
     Float(Float),
-    Complex(Float),
+    /// With the basic type of its parts, which in GNU C may be integers.
+    Complex(Type),
+    Vector(Vector),
     Enum(EnumId),
     Pointer(Type),
     /// The element type here is unqualified.
@@ -214,7 +224,7 @@ impl Types {
         let basic = std::iter::once(TypeKind::Void)
             .chain(Integer::ALL.map(TypeKind::Integer))
             .chain(Float::ALL.map(TypeKind::Float))
-            .chain(Float::ALL.map(TypeKind::Complex));
+            .chain((1..=Type::REAL_TYPES).map(|part| TypeKind::Complex(Type::at(part))));
         for kind in basic {
             types.add(kind, 0, false);
         }
@@ -414,7 +424,12 @@ impl Types {
 
     /// Whether `ty` is a real or complex floating type.
     pub(crate) fn is_floating(&self, ty: Type) -> bool {
-        matches!(self.kind(ty), TypeKind::Float(_) | TypeKind::Complex(_))
+        matches!(self.kind(self.real_part(ty)), TypeKind::Float(_))
+    }
+
+    /// The type of the parts of a complex type. Any other is its own.
+    pub(crate) fn real_part(&self, ty: Type) -> Type {
+        if let TypeKind::Complex(part) = self.kind(ty) { part } else { ty }
     }
 
     pub(crate) fn is_complex(&self, ty: Type) -> bool {
@@ -422,7 +437,7 @@ impl Types {
     }
 
     pub(crate) fn is_arithmetic(&self, ty: Type) -> bool {
-        self.is_integer(ty) || self.is_floating(ty)
+        self.is_integer(ty) || matches!(self.kind(ty), TypeKind::Float(_) | TypeKind::Complex(_))
     }
 
     pub(crate) fn is_pointer(&self, ty: Type) -> bool {
@@ -439,6 +454,12 @@ impl Types {
 
     pub(crate) fn is_record(&self, ty: Type) -> bool {
         matches!(self.kind(ty), TypeKind::Record(_))
+    }
+
+    /// Whether `ty` has several scalars in it, and yet has values.
+    #[inline]
+    pub(crate) fn is_aggregate(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), TypeKind::Record(_) | TypeKind::Complex(_) | TypeKind::Vector(_))
     }
 
     pub(crate) fn is_function(&self, ty: Type) -> bool {
@@ -470,7 +491,8 @@ impl Types {
                 TypeKind::Integer(integer) => integer.size(),
                 TypeKind::Enum(_) => self.as_integer(ty)?.size(),
                 TypeKind::Float(float) => float.format(&self.model).size(),
-                TypeKind::Complex(float) => 2 * float.format(&self.model).size(),
+                TypeKind::Complex(part) => 2 * self.size(part)?,
+                TypeKind::Vector(vector) => u64::from(vector.lanes) * self.lane_size(vector),
                 TypeKind::Pointer(_) => POINTER_SIZE,
                 TypeKind::Record(id) => self.record(id).size?,
             };
@@ -486,23 +508,26 @@ impl Types {
     /// The alignment in bytes; 1 for a type that has none.
     pub(crate) fn alignment(&self, mut ty: Type) -> u32 {
         loop {
-            let entry = &self.entries[ty.index()];
-            if entry.alignment != 0 {
-                return entry.alignment;
-            }
-            return match entry.kind {
-                TypeKind::Array(element, _) => {
+            match self.entries[ty.index()] {
+                Entry { alignment: 0, kind: TypeKind::Array(element, _), .. } => {
                     ty = element.qualified(ty.qualifiers());
-                    continue;
                 }
-                // One instruction can then reach all of it.
-                _ if ty.is_atomic() && matches!(self.size(ty), Some(2 | 4 | 8 | 16)) => {
-                    self.size(ty).unwrap_or(1) as u32
-                }
-                TypeKind::Record(id) => self.record(id).alignment,
-                TypeKind::Complex(float) => float.format(&self.model).size() as u32,
-                _ => self.size(ty).unwrap_or(1) as u32,
-            };
+                Entry { alignment: 0, .. } => return self.natural_alignment(ty),
+                Entry { alignment, .. } => return alignment,
+            }
+        }
+    }
+
+    /// The alignment of a type other than an array, whatever a `typedef` has said.
+    pub(crate) fn natural_alignment(&self, ty: Type) -> u32 {
+        let size = self.size(ty).unwrap_or(1);
+        match self.kind(ty) {
+            // One instruction can then reach all of it.
+            _ if ty.is_atomic() && matches!(size, 2 | 4 | 8 | 16) => size as u32,
+            TypeKind::Record(id) => self.record(id).alignment,
+            TypeKind::Complex(_) => size as u32 / 2,
+            TypeKind::Vector(_) => (size as u32).min(self.model.largest_vector_alignment),
+            _ => size as u32,
         }
     }
 }

@@ -62,8 +62,6 @@ pub(crate) struct Record {
     pub(crate) has_const_member: bool,
     /// Whether a parameter of this union type accepts an argument of any member's type.
     pub(crate) is_transparent: bool,
-    /// Whether it stands for a GNU vector, which calling conventions treat differently.
-    pub(crate) is_vector: bool,
     /// How many levels of arrays and records lie below this one.
     pub(crate) depth: u32,
     /// Every name that `.` can select, sorted, with the member that is or contains it.
@@ -90,7 +88,6 @@ impl Types {
             is_defined: false,
             has_const_member: false,
             is_transparent: false,
-            is_vector: false,
             depth: 0,
             names: Box::default(),
         });

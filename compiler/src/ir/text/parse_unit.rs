@@ -199,7 +199,7 @@ impl UnitParser<'_> {
         if self.cursor.accept_keyword("align") { self.cursor.integer() } else { Ok(DEFAULT_ALIGN) }
     }
 
-    /// `[local] [weak | common] [hidden | protected] [used] [thread] [section "name"]`
+    /// `[local] [weak | common] [hidden | protected] [used] [thread] [returns_twice] [section "name"]`
     pub(super) fn linkage(&mut self) -> Parsed<(Linkage, SymbolAttributes)> {
         let cursor = &mut self.cursor;
         let linkage = if cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global };
@@ -208,6 +208,7 @@ impl UnitParser<'_> {
             visibility: cursor.accept_any(&Visibility::KEYWORDS).unwrap_or_default(),
             used: cursor.accept_keyword("used"),
             thread_local: cursor.accept_keyword("thread"),
+            returns_twice: cursor.accept_keyword("returns_twice"),
             section: None,
         };
         if cursor.accept_keyword("section") {

@@ -103,6 +103,7 @@ impl Display for LinkageText<'_> {
             keyword(&Visibility::KEYWORDS, attributes.visibility),
             attributes.used.then_some("used"),
             attributes.thread_local.then_some("thread"),
+            attributes.returns_twice.then_some("returns_twice"),
         ];
         words.into_iter().flatten().try_for_each(|word| write!(out, "{word} "))?;
         let mut section = attributes.section.iter();

@@ -74,7 +74,23 @@ float f(float *p) { return __atomic_fetch_add(p, 1, 0); } => cannot apply to 'fl
 int f(int x) { return __sync_fetch_and_add(x, 1); } => cannot apply to 'int'
 void f(long *p, int *q) { __atomic_load(p, q, 0); } => the atomic object's size
 void f(_Atomic float *p) { *p %= 2; } => invalid operands
-typedef int v __attribute__((vector_size(16))); void f(v x) {} => not supported
+int v __attribute__((vector_size(12))); => must be a power of two
+int v __attribute__((vector_size(1 << 20))); => larger than
+_Bool v __attribute__((vector_size(4))); => no vector of '_Bool'
+char v __attribute__((vector_size(4))); void f(int n) { v + n; } => does not fit a lane
+char v __attribute__((vector_size(4))); void f(void) { v + 256; } => does not fit a lane
+char v __attribute__((vector_size(4))); void f(void) { v * 1.f; } => invalid operands
+char v __attribute__((vector_size(4))); void f(void) { (long)v; } => cannot cast
+char v __attribute__((vector_size(4))); void f(void) { if (v); } => needs a scalar
+char v __attribute__((vector_size(4))); void f(int n) { (-v)[n] = 1; } => not an lvalue
+float v __attribute__((vector_size(8))); void f(void) { v & v; } => invalid operands
+float v __attribute__((vector_size(8))); void f(void) { v = v < v; } => incompatible types
+float v __attribute__((vector_size(8))); void f(void) { __builtin_shuffle(v, v); } => integer lanes
+int v __attribute__((vector_size(8))); void f(void) { __builtin_shufflevector(v, v, 4); } => outside both
+_Complex int z; int f(void) { return z % 2; } => invalid operands
+int x __attribute__((mode(SF))); => cannot apply to 'int'
+int x __attribute__((noinit)); => not supported
+void f(void) { int g(a) { return a; } } => a nested function
 "#;
 
 /// Each line is a unit, `=>`, and the flag of its only warning.

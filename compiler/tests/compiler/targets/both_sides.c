@@ -15,6 +15,8 @@ extern int failures;
     if (!(condition)) failures++, printf("%s: %s\n", __func__, #condition)
 #define BOTH(result, name, parameters) result OTHER(name) parameters; result MINE(name) parameters
 
+#define VECTOR(type, size) type __attribute__((vector_size(size)))
+
 /* A name, a type, and two members of it that are filled and compared. */
 #define SHAPES(X) \
     X(bytes, struct { char a[3]; }, a[0], a[2]) \
@@ -45,17 +47,39 @@ extern int failures;
     X(quads, struct { _Float128 a[4]; }, a[0], a[3]) \
     X(quad_or_long, union { _Float128 a; long b; }, a, a) \
     X(quad_or_floats, union { _Float128 a; float b[4]; }, b[0], b[3]) \
+    X(vector_and_float, struct { VECTOR(char, 4) a; float b; }, a[3], b) \
+    X(vector_and_double, struct { VECTOR(float, 8) a; double b; }, a[1], b) \
+    X(vector_and_quad, struct { VECTOR(int, 16) a; _Float128 b; }, a[3], b) \
+    X(short_vectors, struct { VECTOR(float, 8) a; VECTOR(char, 8) b; }, a[1], b[7]) \
+    X(full_vectors, struct { VECTOR(short, 16) a[4]; }, a[0][0], a[3][7]) \
+    X(unlike_vectors, struct { VECTOR(int, 8) a; VECTOR(int, 16) b; }, a[1], b[3]) \
+    X(vector_or_longs, union { VECTOR(float, 16) a; long b[2]; }, a[0], a[3]) \
+    X(lone_lane, struct { VECTOR(float, 4) a; int b; }, a[0], b) \
+    X(complex_integer, struct { _Complex short a; float b; }, a, b) \
     X(large, struct { long a[40]; }, a[0], a[39])
+
+/* The same for vectors, with two subscripts. */
+#define VECTORS(X) \
+    X(two_bytes, VECTOR(char, 2), [0], [1]) \
+    X(two_shorts, VECTOR(short, 4), [0], [1]) \
+    X(two_floats, VECTOR(float, 8), [0], [1]) \
+    X(one_long, VECTOR(long, 8), [0], [0]) \
+    X(one_double, VECTOR(double, 8), [0], [0]) \
+    X(four_ints, VECTOR(int, 16), [0], [3]) \
+    X(two_doubles, VECTOR(double, 16), [0], [1]) \
+    X(eight_floats, VECTOR(float, 32), [0], [7]) \
+    X(many_bytes, VECTOR(char, 128), [0], [127])
 
 /* All argument registers but one of each class, on the targets with eight. */
 #define SEVEN(type, p) type p##1, type p##2, type p##3, type p##4, type p##5, type p##6, type p##7
 
+#define DEFINE_RECORD(name, type, first, last) DEFINE(name, type, .first, .last)
 #define DEFINE(name, type, first, last) \
     typedef type name; \
-    static name make_##name(int n) { name s; s.first = n; s.last = n + 1; return s; } \
+    static name make_##name(int n) { name s; s first = n; s last = n + 1; return s; } \
     static int is_##name(name s, int n) { \
         name t = make_##name(n); \
-        return s.first == t.first && s.last == t.last; \
+        return s first == t first && s last == t last; \
     } \
     BOTH(name, early_##name, (int n, name s, float x)) { \
         CHECK(n == -1 && is_##name(s, 10) && x == 2); \
@@ -82,7 +106,8 @@ extern int failures;
                                            make_##name(30), make_##name(40), -8, 9), 40)); \
         OTHER(unnamed_##name)(5, s, 0, 0., s, 1, 1., s, 2, 2., s, 3, 3., s, 4, 4.); \
     }
-SHAPES(DEFINE)
+SHAPES(DEFINE_RECORD)
+VECTORS(DEFINE)
 
 /* Copying the large argument is a call, which all 16 bytes of the later ones must outlive. */
 BOTH(_Complex long double, wide, (large s, SEVEN(_Float128, q), __int128 n, long double x)) {
@@ -115,6 +140,7 @@ BOTH(unsigned, far_branches, (int rounds)) {
 BOTH(void, call_all, (void)) {
 #define CALL(name, type, first, last) call_##name();
     SHAPES(CALL)
+    VECTORS(CALL)
     CHECK(OTHER(big_frame)(1, 2, 3, 4, 5, 6, 7, 2, 0, 0, 0, 0, 0, 3) == 7231);
     CHECK(OTHER(wide)(make_large(60), 1, 2, 3, 4, 5, 6, 7, -8, 9) == 9 + 1.0i);
     CHECK(OTHER(far_branches)(30) == MINE(far_branches)(30));

@@ -167,6 +167,9 @@ impl Parser {
             }
             "-fPIC" | "-fpic" => options.shared = true,
             "-fPIE" | "-fpie" => options.shared = false,
+            "-fgnu89-inline" | "-fno-gnu89-inline" => {
+                options.c.gnu_inline = flag == "-fgnu89-inline"
+            }
             "-fcommon" | "-fno-common" => options.c.common = flag == "-fcommon",
             _ if visibility.is_some() => options.c.visibility = visibility.unwrap_or_default(),
             "-ffreestanding" => (self.freestanding, options.c.builtins) = (true, false),

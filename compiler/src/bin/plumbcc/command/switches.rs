@@ -12,7 +12,7 @@ const EITHER_WAY: &str = "aggressive-loop-optimizations align-* associative-math
     data-sections debug-* defer-pop delete-null-pointer-checks diagnostics-* dwarf2-cfi-asm \
     eliminate-unused-* expensive-optimizations fast-math fat-lto-objects finite-math-only \
     function-sections gcse* gnu-unique graphite* ident if-conversion* inline inline-* ipa-* ivopts \
-    jump-tables loop-* lto lto=* lto-* math-errno max-errors=* merge-* message-length=* \
+    jump-tables lax-vector-conversions loop-* lto lto=* lto-* math-errno max-errors=* merge-* message-length=* \
     move-loop-* omit-frame-pointer optimize-* peel-loops peephole* plt prefetch-* random-seed=* \
     reciprocal-math record-gcc-switches rename-registers reorder-* schedule-* \
     semantic-interposition show-column signed-zeros slp-vectorize split-* strength-reduce \
@@ -24,7 +24,7 @@ const EITHER_WAY: &str = "aggressive-loop-optimizations align-* associative-math
 /// After `-f`.
 const DEFAULTS: &str = "asm dollars-in-identifiers excess-precision=* exec-charset=UTF-8 \
     fp-contract=* hosted input-charset=UTF-8 input-charset=utf-8 no-exceptions \
-    no-gnu89-inline no-ms-extensions no-pic no-PIC no-pie no-PIE no-rounding-math no-sanitize* \
+    no-ms-extensions no-pic no-PIC no-pie no-PIE no-rounding-math no-sanitize* \
     no-short-enums no-short-wchar no-signaling-nans no-stack-* no-trapv no-unsigned-bitfields \
     cf-protection=none signed-bitfields tls-model=*";
 
