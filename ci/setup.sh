@@ -3,7 +3,13 @@
 # install what a script needs.
 
 set -euo pipefail
+caller=$PWD
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# from_caller PATH: what the path meant in the folder where the script was started.
+from_caller() {
+    if [[ $1 == /* ]]; then echo "$1"; else echo "$caller/$1"; fi
+}
 
 # The file or command that shows a Debian package's contents to be present on any system.
 evidence_of() {
@@ -53,4 +59,18 @@ need_build_tools() {
 need_references() {
     need clang libclang-rt-dev tcc csmith libcsmith-dev qemu-user \
         gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-riscv64-linux-gnu libc6-dev-riscv64-cross
+}
+
+# Sets PLUMB and PLUMBCC to the two binaries: those in the folder BIN, or else a fresh release build's.
+# shellcheck disable=SC2034 # They are for the script that sources this one.
+need_binaries() {
+    local folder
+    if [[ -n ${BIN:-} ]]; then
+        folder=$(from_caller "$BIN")
+    else
+        need_build_tools
+        cargo build --release --locked || exit 2
+        folder=$(realpath "${CARGO_TARGET_DIR:-target}/release")
+    fi
+    PLUMB=$folder/plumb PLUMBCC=$folder/plumbcc
 }

@@ -16,7 +16,7 @@ permissions:
   contents: read
 
 env:
-  PLUMB: ${{ github.workspace }}/target/release/plumb
+  BIN: ${{ github.workspace }}/target/release
 
 jobs:
   build:
@@ -59,7 +59,7 @@ jobs:
           FUZZ: ${{ matrix.shard == 1 && '75' || '0' }}
         # Findings, which are status 1, fail the merge job and not this one.
         run: |
-          chmod +x "$PLUMB"
+          chmod +x "$BIN/plumb"
           ci/nightly --seed "$SEED" --time "$TIME" --shard "$SHARD" --fuzz "$FUZZ" --out night || test $? = 1
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
@@ -85,7 +85,7 @@ jobs:
           path: shards
       - name: Merge
         run: |
-          chmod +x "$PLUMB"
+          chmod +x "$BIN/plumb"
           ci/nightly --merge shards/* --time 20m --out merged
       - name: Show the summary
         if: ${{ !cancelled() }}

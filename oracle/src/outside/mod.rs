@@ -1,5 +1,6 @@
 //! C compilers other than Plumb, run as child processes.
 
+mod disassemble;
 pub(crate) mod process;
 
 use std::ffi::OsString;
@@ -16,6 +17,7 @@ use crate::error::Error;
 use crate::ladder::by_name;
 use crate::outcome::{Ending, MAX_OUTPUT, Outcome};
 use crate::verdict::{Kind, Problem};
+pub(crate) use disassemble::disassemble;
 use process::{Finished, Limits};
 
 pub(crate) const COMPILER_MEMORY: u64 = 4 << 30;

@@ -24,7 +24,7 @@ pub(super) struct GroupView {
     diff: Vec<DiffLine>,
     /// Only if the pass did not finish, so that there is nothing to compare it with.
     before: Option<Listing>,
-    assembly: Option<Listing>,
+    disassembly: Option<Listing>,
     finding: Finding,
 }
 
@@ -52,7 +52,7 @@ impl GroupView {
             outcomes: Outcomes::of(&std::mem::take(&mut finding.rungs)),
             diff: before.as_ref().zip(after.as_ref()).map(|(a, b)| diff(a, b)).unwrap_or_default(),
             before: before.as_ref().filter(|_| after.is_none()).map(Listing::of),
-            assembly: read(&finding.files.assembly)?.as_ref().map(Listing::of),
+            disassembly: read(&finding.files.disassembly)?.as_ref().map(Listing::of),
             finding,
         })
     }

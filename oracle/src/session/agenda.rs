@@ -78,7 +78,7 @@ impl Agenda {
             let share = self.clock.elapsed().mul_f64(STUDY_SHARE * self.jobs as f64);
             self.busy < self.jobs.div_ceil(2) && (is_first || self.spent < share)
         } else {
-            // Even with no time to reduce it, a place gets its IR and assembly.
+            // Even with no time to reduce it, a place gets its IR and disassembly.
             is_first || !self.clock.is_late()
         };
         (is_due && !(self.clock.should_stop)()).then(|| {

@@ -80,7 +80,7 @@ pub struct FindingFiles {
     /// The IR after it.
     pub after: Option<String>,
     /// The code of the first machine-code rung that fails.
-    pub assembly: Option<String>,
+    pub disassembly: Option<String>,
 }
 
 /// How much work has been done on a failing program.
@@ -89,7 +89,7 @@ pub struct FindingFiles {
 pub(super) enum Stage {
     #[default]
     Found,
-    /// It has its IR and assembly, and perhaps the result of a reduction that was cut short.
+    /// It has its IR and disassembly, and perhaps the result of a reduction that was cut short.
     Described,
     /// The reducer has done what it can.
     Reduced,
@@ -247,8 +247,8 @@ impl Finding {
     }
 
     fn file_names(&self) -> impl Iterator<Item = &String> {
-        let FindingFiles { reduced, before, after, assembly } = &self.files;
-        self.program.files.iter().chain(reduced).chain(before).chain(after).chain(assembly)
+        let FindingFiles { reduced, before, after, disassembly } = &self.files;
+        self.program.files.iter().chain(reduced).chain(before).chain(after).chain(disassembly)
     }
 
     /// The files of the original program, which is `case`.
@@ -261,7 +261,7 @@ impl Finding {
         &mut self,
         reduced: Option<&Case>,
         blame: &Blame,
-        assembly: Option<String>,
+        disassembly: Option<String>,
     ) -> Files {
         let names = reduced.map(|case| file_names("reduced", case)).unwrap_or_default();
         let mut files = reduced.map(|case| with_texts(&names, case)).unwrap_or_default();
@@ -273,7 +273,7 @@ impl Finding {
             reduced: names,
             before: add("before.txt", blame.before.clone()),
             after: add("after.txt", blame.after.clone()),
-            assembly: add("assembly.s", assembly),
+            disassembly: add("disassembly.txt", disassembly),
         };
         files
     }

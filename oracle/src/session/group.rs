@@ -40,7 +40,7 @@ pub(super) fn publish(
         let (best, old) = (cluster.best(), old.iter().find(|group| group.finding.id == cluster.id));
         let folder =
             old.map_or_else(|| free_folder(&cluster, ledger, out), |old| old.folder.clone());
-        let mut finding = best.finding.clone();
+        let mut finding = cluster.finding();
         finding.known = known.iter().any(|cause| cause.fits(&cluster.cause));
         finding.founder = cluster.samples[0].ticket.name.clone();
         (finding.id, finding.cause) = (cluster.id, cluster.cause);
@@ -49,7 +49,7 @@ pub(super) fn publish(
         let has_same_files = old.is_some_and(|old| old.finding == finding) && folder.exists();
         let has_grown = std::mem::replace(&mut finding.count, cluster.count) != cluster.count;
         if !has_same_files {
-            finding.save(&folder, best.finding.read_files(&best.ticket.folder(out))?)?;
+            finding.save(&folder, finding.read_files(&best.ticket.folder(out))?)?;
         } else if has_grown {
             finding.update(&folder)?;
         }

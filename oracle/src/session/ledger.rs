@@ -137,13 +137,21 @@ impl<'a> Cluster<'a> {
         self.samples.extend(other.samples);
     }
 
-    /// The smallest. A target that is wrong even without its optional passes is not shown by a
-    /// program that would seem to blame one of them.
+    /// The smallest.
     pub(super) fn best(&self) -> &'a Sample {
-        let rank = |sample: &&Sample| {
-            let is_broad = sample.finding.blame.as_ref().is_some_and(|it| it.starts_with(BACK_END));
-            (sample.lines.is_none(), !is_broad, sample.lines)
-        };
+        let rank = |sample: &&Sample| (sample.lines.is_none(), sample.lines);
         self.samples.iter().copied().min_by_key(rank).expect("a cluster starts with a sample")
+    }
+
+    /// The finding of the best sample. Where another shows the back end to be wrong even without
+    /// its optional passes, a pass that only brings the fault out is not blamed.
+    pub(super) fn finding(&self) -> Finding {
+        let mut finding = self.best().finding.clone();
+        let mut blames = self.samples.iter().filter_map(|sample| sample.finding.blame.as_ref());
+        if let Some(broad) = blames.find(|blame| blame.starts_with(BACK_END)) {
+            (finding.blame, finding.pass_run) = (Some(broad.clone()), None);
+            (finding.files.before, finding.files.after) = (None, None);
+        }
+        finding
     }
 }

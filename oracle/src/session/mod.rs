@@ -10,6 +10,7 @@ mod coverage;
 mod finding;
 mod group;
 mod ledger;
+mod machine_code;
 mod state;
 mod study;
 mod subject;

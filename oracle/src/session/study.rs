@@ -1,10 +1,7 @@
-//! Turns a sample into a report: reduces it, blames the result, and gathers its IR and assembly.
+//! Turns a sample into a report: reduces it, blames the result, and gathers its IR and code.
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::time::Duration;
-
-use plumb_compiler::{Level, Target};
 
 use super::Session;
 use super::finding::Stage;
@@ -12,21 +9,17 @@ use super::ledger::Sample;
 use crate::blame::{Blame, Cause, PassRun};
 use crate::case::Case;
 use crate::error::Error;
-use crate::examine::{Depth, Examiner, Probe, Probed, Wanted};
+use crate::examine::Examiner;
 use crate::ladder::{Ladder, Rung};
-use crate::outside::{Input, OutsideCompiler, Timeouts};
 use crate::reduce::{Progress, Reducer};
 use crate::store::Files;
 use crate::verdict::{Failure, RungReport, Verdict};
 
-/// A program that the interpreter finished needs far less on a real processor.
-const CONFIRMATION_TIME: Duration = Duration::from_secs(3);
-
 /// A failing program, examined and blamed.
-struct Diagnosis {
-    case: Case,
-    failure: Failure,
-    rungs: Vec<RungReport>,
+pub(super) struct Diagnosis {
+    pub(super) case: Case,
+    pub(super) failure: Failure,
+    pub(super) rungs: Vec<RungReport>,
     blame: Blame,
 }
 
@@ -73,7 +66,7 @@ impl Session {
         let reduced = reduced.as_ref().map(|reduced| &reduced.case);
         sample.lines = reduced.map(Case::lines);
         let mut files = finding.original_files(&case);
-        files.extend(finding.attach(reduced, &shown.blame, self.assembly(shown, examiner)?));
+        files.extend(finding.attach(reduced, &shown.blame, self.disassembly(shown, examiner)?));
         Ok(files)
     }
 
@@ -155,69 +148,5 @@ impl Session {
             reduced.blame = blame.clone();
         }
         Ok((Some(reduced), stage))
-    }
-
-    /// The first rung of machine code that fails.
-    fn machine_rung(&self, failure: &Failure) -> Option<(Level, Target)> {
-        let (levels, targets) = (&self.ladder.levels, &self.ladder.targets);
-        let mut rungs = levels.iter().flat_map(|&level| targets.iter().map(move |&it| (level, it)));
-        rungs.find(|&(level, target)| {
-            failure.configs.contains(&self.ladder.name(Rung::Native(level, target)))
-        })
-    }
-
-    /// Compiles each file as the first failing rung of machine code does.
-    fn compile(
-        &self,
-        Diagnosis { case, failure, .. }: &Diagnosis,
-        wanted: Wanted,
-        examiner: &mut Examiner,
-    ) -> Result<Vec<Probed>, Error> {
-        let Some((level, target)) = self.machine_rung(failure) else { return Ok(Vec::new()) };
-        let ladder = self.ladder.for_repeating(&failure.signature, case);
-        let probe = |file| {
-            let level = if case.pair && file > 0 { ladder.partner(level) } else { level };
-            let probe =
-                Probe { file, target, level, depth: Depth::Emitted, wanted: wanted.clone() };
-            examiner.probe(case, &ladder, &probe)
-        };
-        (0..case.files.len()).map(probe).collect()
-    }
-
-    fn assembly(
-        &self,
-        shown: &Diagnosis,
-        examiner: &mut Examiner,
-    ) -> Result<Option<String>, Error> {
-        let files = self.compile(shown, Wanted::Text, examiner)?;
-        let texts: Option<Vec<_>> = files.into_iter().map(|probed| probed.text).collect();
-        Ok(texts.filter(|texts| !texts.is_empty()).map(|texts| texts.join("\n")))
-    }
-
-    /// Runs machine code that only the emulator says is wrong, outside the emulator. Nothing can be
-    /// said if the target's gcc or qemu-user is missing, or if only the emulator could see the fault.
-    fn confirm(&self, shown: &Diagnosis, examiner: &mut Examiner) -> Result<Option<bool>, Error> {
-        let rung @ Rung::Native(_, target) = shown.failure.signature.rung else { return Ok(None) };
-        let seen = |rung| {
-            let name = self.ladder.name(rung);
-            let report =
-                shown.rungs.iter().find(|it| it.rung == name && it.target == target.name())?;
-            Some((report.ending.clone()?, report.output.clone()))
-        };
-        let Some((right, emulated)) = seen(Rung::Raw(target)).zip(seen(rung)) else {
-            return Ok(None);
-        };
-        let files = self.compile(shown, Wanted::Object, examiner)?;
-        let objects = files.into_iter().map(|probed| probed.object.map(Input::Object));
-        let timeouts = Timeouts { run: CONFIRMATION_TIME, ..Timeouts::default() };
-        let real = objects.collect::<Option<Vec<_>>>().and_then(|objects| {
-            let gcc = OutsideCompiler::gcc(target, timeouts).ok()?;
-            gcc.execute(&shown.case, &objects).ok()?.ok()
-        });
-        let Some(real) = real else { return Ok(None) };
-        let is_right = (real.ending.to_string(), RungReport::excerpt(&real.output)) == right;
-        // Junk in registers and on the stack differs, so only a plain wrong answer must come again.
-        let is_plain = emulated != right && emulated.0.starts_with("exit");
-        Ok((!is_right || is_plain).then_some(!is_right))
     }
 }

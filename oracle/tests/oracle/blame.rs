@@ -68,14 +68,14 @@ fn bisection_finds_the_file_of_a_linked_program() {
 }
 
 #[test]
-fn a_finding_keeps_the_ir_and_the_assembly() {
+fn a_finding_keeps_the_ir_and_the_disassembly() {
     let workspace = Workspace::new();
     workspace.write("bug.pir", &program(DIVISION));
     let summary = workspace.run("plumb check bug.pir --plant division-as-shift --json").summary(1);
     assert_eq!(summary["findings"][0]["pass_run"]["function"], "victim");
     let (folder, finding) = Finding::load_all(&workspace.path("plumb-findings")).unwrap().remove(0);
     let files = finding.unwrap().files;
-    for (name, word) in [(files.before, "sdiv"), (files.after, "ashr"), (files.assembly, "victim:")]
+    for (name, word) in [(files.before, "sdiv"), (files.after, "ashr"), (files.disassembly, "<victim>:")]
     {
         assert!(std::fs::read_to_string(folder.join(name.unwrap())).unwrap().contains(word));
     }

@@ -31,7 +31,7 @@ fn a_finding_is_shown_in_full_and_its_text_is_escaped() {
         "<td class=\"bad\" title=\"riscv64-O2\">",
         "<td class=\"good\" title=\"riscv64-O1\">",
         "<span class=\"added\">",
-        "<figcaption>assembly.s",
+        "<figcaption>disassembly.txt",
         "--plant division-as-shift",
         "Time by phase",
         "IR operations",

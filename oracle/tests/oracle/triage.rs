@@ -30,7 +30,7 @@ fn shell(workspace: &Workspace, script: &str) -> Output {
     Command::new("bash")
         .args(["-c", script])
         .env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()))
-        .env("PLUMB", "plumb")
+        .env("BIN", binaries)
         .env("PARALLEL_HOME", workspace.path(""))
         .env("ROOT", Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))
         .current_dir(workspace.path(""))
