@@ -47,14 +47,16 @@ impl Compiler {
     pub fn compile(&mut self, source: Source, options: &Options) -> Result<Object, Error> {
         pipeline::check_names(options)?;
         if options.level == Level::O0 {
-            let mut direct = Direct::new(options);
-            let declarations =
-                describe(source, Sink::Direct(&mut direct), options, &mut self.report)?;
-            return direct.finish(declarations);
+            let object = compile_directly(source, options, &mut self.report)?;
+            if object.needs_assembler() && !options.assembly {
+                // One pass cannot know beforehand. All has been reported already.
+                return compile_directly(source, &with_listing(options), &mut Report::default());
+            }
+            return Ok(object);
         }
         let mut module = self.record(source, options)?;
         self.optimize(&mut module, options)?;
-        pipeline::generate(module, options, &mut self.work, &mut self.report)
+        self.generate(module, options)
     }
 
     /// Only preprocesses `text`, the contents of the C file at `path`.
@@ -94,7 +96,13 @@ impl Compiler {
         }
         let flat =
             if module.has_phis() { self.without_phis(module, options)? } else { module.clone() };
-        pipeline::generate(flat, options, &mut self.work, &mut self.report)
+        self.generate(flat, options)
+    }
+
+    fn generate(&mut self, module: Module, options: &Options) -> Result<Object, Error> {
+        let listing = module.declarations.may_need_assembler().then(|| with_listing(options));
+        let options = listing.as_ref().unwrap_or(options);
+        pipeline::generate(module, options, &mut self.work, &mut self.report)
     }
 
     /// Only IR text can have phis outside SSA form. Replaying it turns them into slots.
@@ -109,6 +117,20 @@ impl Compiler {
     pub fn take_report(&mut self) -> Report {
         std::mem::take(&mut self.report)
     }
+}
+
+fn with_listing(options: &Options) -> Options {
+    Options { assembly: true, ..options.clone() }
+}
+
+fn compile_directly(
+    source: Source,
+    options: &Options,
+    report: &mut Report,
+) -> Result<Object, Error> {
+    let mut direct = Direct::new(options);
+    let declarations = describe(source, Sink::Direct(&mut direct), options, report)?;
+    direct.finish(declarations)
 }
 
 /// Runs a source's front end over a builder.

@@ -1,10 +1,10 @@
 //! The last step at every level: allocated instructions go to the target's encoder, and finished
 //! functions to the unit's text.
 
-use super::PReg;
-use super::assembler::{Assembler, Draft, Labels};
+use super::assembler::{Assembler, Draft, Labels, listing};
 use super::frame::{Frame, FrameLayout};
-use super::mir::{Address, Base, CodeLabel, MInst};
+use super::mir::{Address, Base, Code, MInst};
+use super::{PReg, RegSet, asm};
 use crate::error::Error;
 use crate::ir::{Declarations, Symbol};
 use crate::options::Options;
@@ -19,6 +19,9 @@ pub(crate) struct Emitter {
     function: Symbol,
     draft: Draft,
     pub(crate) layout: FrameLayout,
+    /// How many `asm` statements have put text in the listing.
+    templates: u32,
+    error: Option<Error>,
 }
 
 impl Emitter {
@@ -35,6 +38,8 @@ impl Emitter {
             functions: Vec::new(),
             function: Symbol::MEMCPY,
             layout: FrameLayout::default(),
+            templates: 0,
+            error: None,
         }
     }
 
@@ -49,12 +54,10 @@ impl Emitter {
 
     /// Any slot that `inst` mentions must have been placed.
     #[inline]
-    pub(crate) fn emit(
-        &mut self,
-        declarations: &Declarations,
-        tables: &[CodeLabel],
-        mut inst: MInst<PReg>,
-    ) {
+    pub(crate) fn emit(&mut self, declarations: &Declarations, code: &Code, mut inst: MInst<PReg>) {
+        if let MInst::Asm { template, clobbers, .. } = inst {
+            return self.asm(declarations, &code.templates[template as usize], clobbers);
+        }
         let (target, frame) = (self.target, &self.layout.frame);
         let assembler = &mut self.draft.assembler(declarations, self.function);
         let dst = target.machine().stack_pointer;
@@ -67,7 +70,7 @@ impl Emitter {
             MInst::AdjustStack { .. } | MInst::Entry { .. } => return,
             MInst::SetStack { src } => inst = stack_at(src, 0),
             MInst::JumpTable { table, targets, .. } => {
-                assembler.add_table(table, &tables[targets.range()]);
+                assembler.add_table(table, &code.tables[targets.range()]);
             }
             _ => {
                 if let Some(address) = inst.address_mut() {
@@ -76,6 +79,32 @@ impl Emitter {
             }
         }
         target.emit(assembler, &inst);
+    }
+
+    /// Only the listing gets the text. The bytes are a stand-in, for the distances of branches.
+    #[cold]
+    fn asm(
+        &mut self,
+        declarations: &Declarations,
+        text: &Result<String, String>,
+        clobbers: RegSet,
+    ) {
+        let takes_frame_pointer = self.layout.frame.frame_pointer
+            && clobbers.contains(self.target.machine().frame_pointer);
+        let problem = match text {
+            Err(problem) => problem,
+            Ok(_) if takes_frame_pointer => "'asm' clobbers the frame pointer, which is in use",
+            Ok(text) if text.is_empty() => return,
+            Ok(text) => {
+                self.templates += 1;
+                let text = text.replace(asm::UNIQUE, &self.templates.to_string());
+                let assembler = &mut self.draft.assembler(declarations, self.function);
+                assembler.text.bytes.extend(std::iter::repeat_n(0, asm::size_bound(&text)));
+                return listing!(assembler, "{text}");
+            }
+        };
+        let name = &declarations.symbols[self.function].name;
+        self.error.get_or_insert_with(|| Error::input(format!("error: in '{name}': {problem}")));
     }
 
     /// Puts zeros between instructions, to test references over a distance.
@@ -107,8 +136,10 @@ impl Emitter {
         let listed = |text: &Text| text.listing.as_ref().map_or(0, String::len);
         let first_line = listed(text);
         let labels = &mut Labels::default();
-        target
-            .prologue(&mut Assembler { text, labels, declarations, function }, &self.layout.frame);
+        if !declarations.symbols[function].attributes.naked {
+            let assembler = &mut Assembler { text, labels, declarations, function };
+            target.prologue(assembler, &self.layout.frame);
+        }
         self.draft.finish(target, declarations, function, text);
         if let (Some(extension), Some(starts)) = (&options.extension, &mut text.starts) {
             starts.iter_mut().for_each(|offset| *offset -= start as u32);
@@ -123,7 +154,11 @@ impl Emitter {
     }
 
     pub(crate) fn finish(self, declarations: Declarations) -> Result<Object, Error> {
-        let Emitter { target, text, functions, .. } = self;
-        Object { target, declarations, text, functions }.checked()
+        let Emitter { target, text, functions, templates, error, .. } = self;
+        let has_templates = templates > 0 || !declarations.assembly.is_empty();
+        error.map_or_else(
+            || Object { target, declarations, text, functions, has_templates }.checked(),
+            Err,
+        )
     }
 }

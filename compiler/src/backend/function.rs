@@ -128,7 +128,7 @@ impl MachineFunction {
         emitter.close_frame(declarations, self.selection.function.outgoing)?;
         std::mem::swap(emitter.labels(), &mut self.labels);
         for &inst in &self.allocation.insts {
-            emitter.emit(declarations, &self.selection.code.tables, inst);
+            emitter.emit(declarations, &self.selection.code, inst);
         }
         emitter.end_function(declarations, context.options);
         Ok(())
@@ -140,7 +140,9 @@ impl MachineFunction {
             |all, inst: &MInst<_>| all | inst.registers(target, &self.selection.code.ties).1;
         Frame {
             frame_pointer: self.selection.function.dynamic_stack,
-            calls: insts.iter().any(|inst| matches!(inst, MInst::Call { .. })),
+            // A template may make a call, or clobber the link register.
+            calls: insts.iter().any(|inst| matches!(inst, MInst::Call { .. }))
+                || self.selection.code.templates.iter().flatten().any(|text| !text.is_empty()),
             variadic: context.declarations.signatures[context.signature].named.is_some(),
             saved: insts.iter().fold(RegSet::EMPTY, written) & target.machine().callee_saved,
             size: 0,

@@ -237,6 +237,13 @@ pub(crate) enum MInst<R> {
     Return {
         inputs: List,
     },
+    /// Inline assembly from [`Code::templates`], which may read and write any memory.
+    Asm {
+        template: u32,
+        clobbers: RegSet,
+        inputs: List,
+        outputs: List,
+    },
     SetStack {
         src: R,
     },
@@ -324,6 +331,9 @@ impl<R: Copy> MInst<R> {
             X87(inst) => X87(inst.map(|reg, role| rename(reg, role, None))),
             Call { callee, inputs, outputs } => Call { callee, inputs, outputs },
             Atomic { access, inputs, outputs } => Atomic { access, inputs, outputs },
+            Asm { template, clobbers, inputs, outputs } => {
+                Asm { template, clobbers, inputs, outputs }
+            }
             Fence(order) => Fence(order),
             Jump(target) => Jump(target),
             Branch { test, target } => Branch { test: test.map(|r| input!(r)), target },
@@ -343,9 +353,9 @@ impl<R: Copy> MInst<R> {
     #[inline]
     pub(crate) fn tie_lists(&self) -> (List, List) {
         match *self {
-            MInst::Call { inputs, outputs, .. } | MInst::Atomic { inputs, outputs, .. } => {
-                (inputs, outputs)
-            }
+            MInst::Call { inputs, outputs, .. }
+            | MInst::Atomic { inputs, outputs, .. }
+            | MInst::Asm { inputs, outputs, .. } => (inputs, outputs),
             MInst::Entry { outputs } => (List::default(), outputs),
             MInst::Return { inputs } => (inputs, List::default()),
             _ => Default::default(),
@@ -358,6 +368,7 @@ impl<R: Copy> MInst<R> {
         match *self {
             MInst::Call { .. } => target.machine().caller_saved(),
             MInst::Atomic { .. } => target.machine().atomic.clobbers,
+            MInst::Asm { clobbers, .. } => clobbers,
             MInst::Binary { op, rhs, .. } => {
                 target.fixed_registers(op, matches!(rhs, Source::Reg(_))).clobbers
             }
@@ -457,7 +468,11 @@ impl MInst<VReg> {
     ) {
         if matches!(
             self,
-            MInst::Call { .. } | MInst::Atomic { .. } | MInst::Entry { .. } | MInst::Return { .. }
+            MInst::Call { .. }
+                | MInst::Atomic { .. }
+                | MInst::Asm { .. }
+                | MInst::Entry { .. }
+                | MInst::Return { .. }
         ) {
             let (inputs, outputs) = self.tie_lists();
             for (list, role) in [(inputs, Role::Use), (outputs, Role::Def)] {
@@ -521,6 +536,8 @@ pub(crate) struct Code {
     pub(crate) insts: Vec<MInst<VReg>>,
     pub(crate) ties: Vec<Tie>,
     pub(crate) tables: Vec<CodeLabel>,
+    /// The text of each `asm` statement, or what is wrong with it.
+    pub(crate) templates: Vec<Result<String, String>>,
 }
 
 impl Code {
@@ -528,5 +545,6 @@ impl Code {
         self.insts.clear();
         self.ties.clear();
         self.tables.clear();
+        self.templates.clear();
     }
 }

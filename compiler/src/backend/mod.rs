@@ -5,6 +5,7 @@
 
 pub(crate) mod abi;
 mod allocate;
+pub(crate) mod asm;
 pub(crate) mod assembler;
 mod combine;
 mod dead;

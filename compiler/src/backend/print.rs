@@ -125,6 +125,10 @@ impl<R: Display> Display for Shown<'_, R> {
             Atomic { access, inputs, outputs } => {
                 write!(f, "({}) = {access}({})", ties(outputs), ties(inputs))
             }
+            Asm { template, inputs, outputs, .. } => {
+                let (Ok(text) | Err(text)) = &code.templates[*template as usize];
+                write!(f, "({}) = asm {text:?}({})", ties(outputs), ties(inputs))
+            }
             Fence(order) => write!(f, "fence {}", order.name()),
             Jump(target) => write!(f, "jump L{}", target.0),
             Branch { test, target } => write!(f, "branch {test}, L{}", target.0),

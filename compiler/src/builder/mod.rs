@@ -9,6 +9,7 @@
 //! are counted references: the direct emitter learns of a last use before the instruction that makes it.
 
 mod arithmetic;
+mod asm;
 mod control;
 mod declare;
 mod memory;

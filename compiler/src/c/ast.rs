@@ -6,13 +6,15 @@
 //! Operator chains such as `a + b + c` nest to the left without limit, and `a ? b : c ? d : e` to the
 //! right. Every walk follows those two spines in a loop.
 
+use std::sync::Arc;
+
 use rustc_apfloat::ieee::Quad;
 
 use super::globals::GlobalId;
 use super::token::Position;
 use super::types::{BitField, Type, Types};
 use crate::entity::{List, Table, entity};
-use crate::ir::{AtomicOp, MemoryOrder};
+use crate::ir::{Asm, AtomicOp, MemoryOrder};
 
 /// How deep a walk over an expression may recurse. Postfix chains such as `p->a->b` count.
 pub(crate) const MAX_EXPRESSION_DEPTH: u32 = 2048;
@@ -294,6 +296,8 @@ pub(crate) enum Statement {
     Evaluate(ExpressionId),
     /// Applies a run of `Body::initializers` to a local.
     Initialize(LocalId, List),
+    /// One of `Body::asms`.
+    Asm(u32),
     /// The lifetime of a local ends.
     Expire(LocalId),
     Label(LabelId),
@@ -326,6 +330,15 @@ pub(crate) enum Statement {
     },
 }
 
+#[derive(Clone)]
+pub(crate) struct AsmStatement {
+    pub(crate) description: Arc<Asm>,
+    pub(crate) inputs: Vec<ExpressionId>,
+    /// Where each of its results is stored.
+    pub(crate) results: Vec<LocalId>,
+    pub(crate) position: Position,
+}
+
 /// A parameter of a function definition.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parameter {
@@ -352,6 +365,9 @@ pub(crate) struct Body {
     pub(crate) cases: Vec<Case>,
     pub(crate) statements: Vec<Statement>,
     pub(crate) parameters: Vec<Parameter>,
+    pub(crate) asms: Vec<AsmStatement>,
+    /// The `register` variables with an `asm` label, which counts where they are operands of `asm`.
+    pub(crate) named_registers: Vec<(LocalId, Box<str>)>,
     /// The run of `statements` that is the function itself.
     pub(crate) code: List,
     /// Whether it calls a function that can return twice, as `setjmp` does.
@@ -372,6 +388,8 @@ impl Body {
         self.cases.clear();
         self.statements.clear();
         self.parameters.clear();
+        self.asms.clear();
+        self.named_registers.clear();
         self.returns_twice = false;
     }
 

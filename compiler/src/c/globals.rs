@@ -74,6 +74,7 @@ impl Inline {
 pub(crate) struct Linking {
     pub(crate) is_weak: bool,
     pub(crate) is_thread_local: bool,
+    pub(crate) is_naked: bool,
     pub(crate) is_common: Option<bool>,
     pub(crate) visibility: Option<Visibility>,
     pub(crate) section: Option<Name>,
@@ -89,6 +90,7 @@ impl Linking {
     /// Adds what a `later` declaration says.
     pub(crate) fn merge(&mut self, later: Linking) {
         self.is_weak |= later.is_weak;
+        self.is_naked |= later.is_naked;
         self.is_thread_local |= later.is_thread_local;
         self.is_common = later.is_common.or(self.is_common);
         self.visibility = self.visibility.or(later.visibility);

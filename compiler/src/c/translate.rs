@@ -8,7 +8,6 @@ use super::globals::Definition;
 use super::lower::{Lowering, Output};
 use super::parse::{Parser, has_attribute, has_builtin};
 use super::preprocess::{Features, Listing, Preprocessor};
-use super::types::DataModel;
 use super::unit::Unit;
 use crate::builder::Builder;
 use crate::error::Error;
@@ -26,7 +25,7 @@ pub(crate) fn translate(
     report: &mut Report,
 ) -> Result<(), Error> {
     let source = Preprocessor::new(&options.c, options.target, FEATURES, path, text);
-    let checker = Checker::new(Unit::new(source, DataModel::of(options.target)));
+    let checker = Checker::new(Unit::new(source, options.target));
     let (mut parser, mut output) = (Parser::new(checker, &options.c), Output::new(&options.c));
     loop {
         let function = parser.next_function();

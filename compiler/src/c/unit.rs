@@ -9,6 +9,7 @@ use super::preprocess::Preprocessor;
 use super::token::Position;
 use super::types::{DataModel, MAX_TYPE_DEPTH, Type, Types};
 use crate::entity::Table;
+use crate::target::Target;
 
 /// No variable is larger: code reaches data and stack slots with signed 32-bit displacements.
 pub(crate) const MAX_OBJECT_SIZE: u64 = 2047 << 20;
@@ -27,13 +28,17 @@ pub(crate) struct Unit<'a> {
     pub(crate) source: Preprocessor<'a>,
     pub(crate) types: Types,
     pub(crate) globals: Table<GlobalId, Global>,
+    pub(crate) target: Target,
+    /// The text of each `asm` at file scope.
+    pub(crate) assembly: Vec<String>,
     /// Scratch space for evaluators.
     spine: Vec<ExpressionId>,
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(source: Preprocessor<'a>, model: DataModel) -> Self {
-        Self { source, types: Types::new(model), globals: Table::default(), spine: Vec::new() }
+    pub(crate) fn new(source: Preprocessor<'a>, target: Target) -> Self {
+        let (types, globals) = (Types::new(DataModel::of(target)), Table::default());
+        Self { source, types, globals, target, assembly: Vec::new(), spine: Vec::new() }
     }
 
     pub(crate) fn evaluator<'b>(&'b mut self, body: &'b Body) -> Evaluator<'b> {

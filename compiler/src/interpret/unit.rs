@@ -35,6 +35,12 @@ impl<'a> Unit<'a> {
 
     fn prepare(module: Cow<'a, Module>) -> Result<Unit<'a>, Error> {
         let declarations = &module.declarations;
+        let mut statements = declarations.signatures.values().iter().flat_map(|it| &it.asm);
+        if !declarations.assembly.is_empty() || statements.any(|asm| !asm.is_empty()) {
+            return Err(Error::input(
+                "error: 'asm' with instructions cannot be interpreted".to_owned(),
+            ));
+        }
         let mut used = Table::default();
         used.reset(declarations.symbols.len(), false);
         for address in declarations.data.iter().flat_map(|(_, data)| &data.addresses) {

@@ -25,11 +25,12 @@ enum Kind {
     Untyped(&'static str),
 }
 
-const UNTYPED: [&str; 9] = [
+const UNTYPED: [&str; 10] = [
     "memcpy",
     "memset",
     "fence",
     "call",
+    "asm",
     "alloca",
     "stacksave",
     "stackrestore",
@@ -93,9 +94,9 @@ impl Module {
     /// The operation of each instruction, except those that only pass a value or control along:
     /// copies, phis, hints, jumps, returns and traps.
     pub fn operations(&self) -> impl Iterator<Item = Operation> {
-        let kinds = self.functions.iter().map(|function| &function.body).flat_map(|body| {
-            body.blocks.iter().flat_map(|(block, data)| {
-                let insts = body.block_insts(block).iter().filter_map(of_inst);
+        let kinds = self.functions.iter().map(|function| &function.body).flat_map(move |body| {
+            body.blocks.iter().flat_map(move |(block, data)| {
+                let insts = body.block_insts(block).iter().filter_map(|it| of_inst(it, self));
                 insts.chain(of_terminator(&data.terminator))
             })
         });
@@ -103,7 +104,7 @@ impl Module {
     }
 }
 
-fn of_inst(inst: &Inst<VReg>) -> Option<Kind> {
+fn of_inst(inst: &Inst<VReg>, module: &Module) -> Option<Kind> {
     Some(match *inst {
         Inst::Nop | Inst::Copy { .. } | Inst::Phi { .. } | Inst::Expire { .. } => return None,
         Inst::Unary { op, ty, .. } => Kind::Unary(op, ty),
@@ -117,6 +118,9 @@ fn of_inst(inst: &Inst<VReg>) -> Option<Kind> {
         Inst::Fence(_) => Kind::Untyped("fence"),
         Inst::MemCopy { .. } => Kind::Untyped("memcpy"),
         Inst::MemFill { .. } => Kind::Untyped("memset"),
+        Inst::Call { signature, .. } if module.declarations.signatures[signature].asm.is_some() => {
+            Kind::Untyped("asm")
+        }
         Inst::Call { .. } => Kind::Untyped("call"),
         Inst::Alloca { .. } => Kind::Untyped("alloca"),
         Inst::StackSave { .. } => Kind::Untyped("stacksave"),

@@ -4,6 +4,7 @@
 //! times and there are no phis; with [`Value`] it is in SSA form. Types carry no signedness, and no
 //! operation is undefined in a way that a pass may exploit. `docs/ir.md` gives the meaning of each.
 
+mod asm;
 mod atomic;
 mod body;
 mod census;
@@ -23,6 +24,7 @@ mod types;
 mod typing;
 pub(crate) mod verify;
 
+pub(crate) use asm::{Asm, AsmOperand, Leftover};
 pub(crate) use atomic::AtomicAccess;
 pub use atomic::{AtomicOp, MemoryOrder};
 pub use body::Slot;

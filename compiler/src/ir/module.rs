@@ -1,8 +1,9 @@
 //! A translation unit: symbols, data, signatures and functions.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::{Body, Strength, SymbolAttributes, Type, VReg, Visibility};
+use super::{Asm, Body, Strength, SymbolAttributes, Type, VReg, Visibility};
 use crate::entity::{Table, entity};
 
 entity! {
@@ -184,6 +185,8 @@ pub(crate) struct SignatureData {
     pub(crate) result: Option<AbiType>,
     /// For a variadic function, how many of `params` are named.
     pub(crate) named: Option<u32>,
+    /// What stands in the place of a call with this signature, if that is inline assembly.
+    pub(crate) asm: Option<Arc<Asm>>,
 }
 
 impl SignatureData {
@@ -256,6 +259,8 @@ pub(crate) struct Declarations {
     pub(crate) aggregates: Table<Aggregate, AggregateData>,
     /// In order of definition.
     pub(crate) data: Vec<(Symbol, Data)>,
+    /// Text for the assembler that comes before all definitions.
+    pub(crate) assembly: Vec<Box<str>>,
     /// `__tls_get_addr`, which is declared with the first thread-local symbol.
     pub(crate) thread_resolver: Option<Symbol>,
     symbol_ids: HashMap<Box<str>, Symbol>,
@@ -270,6 +275,7 @@ impl Default for Declarations {
             signatures: Table::default(),
             aggregates: Table::default(),
             data: Vec::new(),
+            assembly: Vec::new(),
             thread_resolver: None,
             symbol_ids: HashMap::new(),
             signature_ids: HashMap::new(),
@@ -290,6 +296,7 @@ impl Declarations {
             signatures: self.signatures.clone(),
             aggregates: self.aggregates.clone(),
             data: Vec::new(),
+            assembly: Vec::new(),
             thread_resolver: self.thread_resolver,
             symbol_ids: self.symbol_ids.clone(),
             signature_ids: self.signature_ids.clone(),

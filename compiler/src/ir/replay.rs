@@ -90,11 +90,15 @@ impl Replayer<'_, '_> {
         for data in self.declarations.signatures.values() {
             let params: Vec<AbiType> = data.params.iter().map(|&ty| self.abi_type(ty)).collect();
             let result = data.result.map(|ty| self.abi_type(ty));
-            self.signatures.push(match data.named {
-                Some(named) => self.builder.variadic_signature(&params, named as usize, result),
-                None => self.builder.signature(&params, result),
+            self.signatures.push(match (&data.asm, data.named) {
+                (Some(asm), _) => self.builder.asm_signature(asm.clone()),
+                (_, Some(named)) => {
+                    self.builder.variadic_signature(&params, named as usize, result)
+                }
+                _ => self.builder.signature(&params, result),
             });
         }
+        self.declarations.assembly.iter().for_each(|text| self.builder.unit_assembly(text));
         for (symbol, data) in &self.declarations.data {
             let mut data = data.clone();
             data.addresses.iter_mut().for_each(|to| to.symbol = self.symbols[to.symbol]);

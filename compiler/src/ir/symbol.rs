@@ -76,6 +76,8 @@ pub struct SymbolAttributes {
     pub thread_local: bool,
     /// Whether a call of the function can return a second time, as one of `setjmp` does.
     pub returns_twice: bool,
+    /// Whether the function gets no prologue. Only inline assembly can be its code.
+    pub(crate) naked: bool,
     /// The section of the definition. Data in `.init_array` or `.fini_array`, perhaps followed by a dot
     /// and a priority, lists functions to call before or after `main`.
     pub section: Option<Box<str>>,

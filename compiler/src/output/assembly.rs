@@ -30,6 +30,7 @@ impl fmt::Display for File<'_> {
             writeln!(out, "\t.option norelax")?;
         }
         let Object { target, declarations, functions, .. } = self.object;
+        declarations.assembly.iter().try_for_each(|text| writeln!(out, "\t{text}"))?;
         let layout = Layout::of(self.object);
         let (mut places, mut current) = (layout.definitions.iter(), None);
         let mut enter = |out: &mut Formatter| match places.next().map(|it| it.section) {

@@ -9,12 +9,15 @@ use object::{
 use super::sections::{self, Definition, Extent, Kind, Layout, Section};
 use super::{Object, RelocationTarget};
 use crate::entity::Table;
+use crate::error::Error;
 use crate::ir::{Hook, Linkage, Strength, Symbol, SymbolData, SymbolKind, Visibility};
 use crate::target::Target;
 
 impl Object {
     /// The unit as a relocatable ELF file, the `.o` that a system linker takes.
-    pub fn elf(&self) -> Vec<u8> {
+    /// It is an error if it [needs an assembler](Self::needs_assembler).
+    pub fn elf(&self) -> Result<Vec<u8>, Error> {
+        self.require_bytes()?;
         let layout = Layout::of(self);
         let mut writer = Writer::new(self);
         writer.add_sections(&layout);
@@ -22,7 +25,7 @@ impl Object {
         layout.definitions.iter().for_each(|definition| writer.add_relocations(definition));
         // Without this note, the linker makes the program's stack executable.
         writer.file.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
-        writer.file.write().expect("every symbol and relocation has an ELF form")
+        Ok(writer.file.write().expect("every symbol and relocation has an ELF form"))
     }
 }
 

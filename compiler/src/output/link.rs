@@ -38,6 +38,7 @@ pub(super) fn link(
         let (a, b) = (a.target.name(), b.target.name());
         return Err(failure(format!("a unit for {a} cannot be linked with one for {b}")));
     }
+    objects.iter().try_for_each(|object| object.require_bytes())?;
     let mut linker = Linker {
         units: objects.iter().map(|object| Unit::new(object)).collect(),
         image: Image::default(),

@@ -71,9 +71,22 @@ pub struct Object {
     pub(crate) declarations: Declarations,
     pub(crate) text: Text,
     pub(crate) functions: Vec<PlacedFunction>,
+    pub(crate) has_templates: bool,
 }
 
 impl Object {
+    /// Whether the unit has `asm` with instructions. Then its only form is
+    /// [`assembly`](Self::assembly), which it has whatever the options.
+    pub fn needs_assembler(&self) -> bool {
+        self.has_templates
+    }
+
+    fn require_bytes(&self) -> Result<(), Error> {
+        let problem = "error: 'asm' with instructions needs the system's assembler, so this unit \
+                       cannot be compiled in memory";
+        if self.has_templates { Err(Error::input(problem.to_owned())) } else { Ok(()) }
+    }
+
     /// Refuses a unit that uses a local symbol without defining it. No format can express that: a
     /// linker would look for the name in other units.
     pub(crate) fn checked(self) -> Result<Object, Error> {

@@ -1,6 +1,7 @@
 //! All that the shared back end asks of a target: registers, ABI, legal operands and encoding.
 
 use crate::backend::abi::{CallLayout, VaList};
+use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
@@ -79,6 +80,8 @@ macro_rules! isa {
 
 isa! {
     fn machine() -> &'static Machine;
+
+    fn asm_dialect() -> &'static Dialect;
 
     /// The ABI classifier. A narrow integer is extended to 64 bits by the shared code.
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout;

@@ -30,7 +30,7 @@ fn inlining_does_not_double_with_each_level_of_calls() {
     }
     text += "int top(int x) { return f60(x); }\n";
     for level in [Level::O1, Level::O2] {
-        assert!(compile(&text, level).unwrap().elf().len() < 4096);
+        assert!(compile(&text, level).unwrap().elf().unwrap().len() < 4096);
     }
 }
 

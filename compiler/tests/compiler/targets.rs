@@ -98,6 +98,20 @@ fn jumps_atomics_and_linkage_work_on_every_target() {
 }
 
 #[test]
+fn inline_assembly_works_as_with_gcc() {
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &[("asm.c", include_str!("targets/asm.c"))]);
+        bench.gcc("-O1 -w asm.c -o program");
+        assert_eq!(bench.start("gcc"), "");
+        bench.plumbcc("-O0 --emit=ir asm.c -o asm.pir");
+        for build in ["-O0 asm.c", "-O1 asm.c", "-O2 asm.c", "-O0 asm.pir", "-O2 asm.pir"] {
+            bench.plumbcc(&format!("{build} -o program"));
+            assert_eq!(bench.start(build), "", "{build} for {target:?}");
+        }
+    }
+}
+
+#[test]
 fn threads_share_atomics_and_not_thread_locals_across_libraries() {
     for &target in Target::ALL {
         let bench = Bench::new(target, &[("threads.c", include_str!("targets/threads.c"))]);

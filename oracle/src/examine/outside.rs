@@ -14,7 +14,7 @@ use crate::ladder::{Ladder, Rung};
 use crate::outcome::Outcome;
 use crate::outside::Input;
 use crate::statistics::Phase;
-use crate::verdict::{Evidence, Judged, Skip};
+use crate::verdict::{Evidence, Judged, Problem, Skip};
 
 /// Plumb's side of a pair.
 #[derive(Default)]
@@ -100,7 +100,12 @@ impl Examiner {
             let build = || self.build(job).objects(level, &mut own.stages);
             match own.objects.entry(level).or_insert_with(build) {
                 Ok(objects) => {
-                    files.for_each(|file| inputs[file] = Input::Object(objects[file].elf()))
+                    for file in files {
+                        inputs[file] = match objects[file].elf() {
+                            Ok(bytes) => Input::Object(bytes),
+                            Err(error) => return Ok(Problem::from(error).into()),
+                        };
+                    }
                 }
                 Err(problem) => return Ok(problem.clone().into()),
             }

@@ -118,7 +118,7 @@ impl Examiner {
             let source = stages.source(file, &case.files[file])?;
             if depth == Depth::Emitted {
                 let object = compiler.compile(source, &options)?;
-                probed.object = (*wanted == Wanted::Object).then(|| object.elf());
+                probed.object = (*wanted == Wanted::Object).then(|| object.elf().ok()).flatten();
                 probed.text = object.assembly();
                 return Ok(());
             }

@@ -14,7 +14,8 @@ use crate::verdict::{Failure, RungReport};
 
 /// A program that the interpreter finished needs far less on a real processor.
 const CONFIRMATION_TIME: Duration = Duration::from_secs(3);
-const NO_OBJDUMP: &str = "/* The target's objdump is missing, so this is the compiler's listing. */";
+const NO_OBJDUMP: &str =
+    "/* The target's objdump is missing, so this is the compiler's listing. */";
 
 impl Session {
     /// The first rung of machine code that fails.
@@ -62,7 +63,11 @@ impl Session {
 
     /// Runs machine code that only the emulator says is wrong, outside the emulator. Nothing can be
     /// said if the target's gcc or qemu-user is missing, or if only the emulator could see the fault.
-    pub(super) fn confirm(&self, shown: &Diagnosis, examiner: &mut Examiner) -> Result<Option<bool>, Error> {
+    pub(super) fn confirm(
+        &self,
+        shown: &Diagnosis,
+        examiner: &mut Examiner,
+    ) -> Result<Option<bool>, Error> {
         let rung @ Rung::Native(_, target) = shown.failure.signature.rung else { return Ok(None) };
         let seen = |rung| {
             let name = self.ladder.name(rung);

@@ -75,7 +75,8 @@ fn a_finding_keeps_the_ir_and_the_disassembly() {
     assert_eq!(summary["findings"][0]["pass_run"]["function"], "victim");
     let (folder, finding) = Finding::load_all(&workspace.path("plumb-findings")).unwrap().remove(0);
     let files = finding.unwrap().files;
-    for (name, word) in [(files.before, "sdiv"), (files.after, "ashr"), (files.disassembly, "<victim>:")]
+    for (name, word) in
+        [(files.before, "sdiv"), (files.after, "ashr"), (files.disassembly, "<victim>:")]
     {
         assert!(std::fs::read_to_string(folder.join(name.unwrap())).unwrap().contains(word));
     }

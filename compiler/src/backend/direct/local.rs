@@ -127,11 +127,12 @@ pub(super) struct LocalAllocator<'a> {
 impl LocalAllocator<'_> {
     /// Nothing after this code reads the temporaries in `released`.
     pub(super) fn run(&mut self, released: &[VReg]) {
+        let preserved = self.target.machine().callee_saved;
         for inst in &self.code.insts {
             inst.visit(self.target, &self.code.ties, |temporary, role, fixed| {
                 let state = &mut self.temporaries.all[temporary];
                 state.reads += u32::from(role == Role::Use);
-                state.hint = fixed.or(state.hint);
+                state.hint = fixed.filter(|&reg| !preserved.contains(reg)).or(state.hint);
             });
         }
         for &temporary in released {
@@ -175,6 +176,7 @@ impl LocalAllocator<'_> {
                 self.constrained(inst, inst.clobbers(self.target));
                 self.temporaries.cache.clear();
             }
+            MInst::Asm { clobbers, .. } => self.asm(inst, clobbers),
             MInst::Entry { .. } | MInst::Return { .. } => self.constrained(inst, RegSet::EMPTY),
             _ => match inst.clobbers(self.target) {
                 RegSet::EMPTY => drop(self.plain(inst)),
@@ -273,6 +275,23 @@ impl LocalAllocator<'_> {
         });
     }
 
+    /// The prologue saves no register, so a statement that needs callee-saved ones borrows them.
+    #[cold]
+    fn asm(&mut self, inst: &MInst<VReg>, clobbers: RegSet) {
+        let borrowed = clobbers & self.target.machine().callee_saved;
+        let mut slots = Vec::new();
+        for reg in borrowed.iter() {
+            let (ty, slot) = (reg.class().whole(), self.body.slots.push(Type::I64.spill_slot()));
+            self.emit(MInst::spill(ty, reg, slot));
+            slots.push(MInst::reload(ty, reg, slot));
+        }
+        self.constrained(inst, clobbers);
+        self.save(borrowed);
+        self.temporaries.vacate(borrowed);
+        self.temporaries.cache.clear();
+        slots.into_iter().for_each(|reload| self.emit(reload));
+    }
+
     /// Brings the tied inputs to their registers, from other registers first and then from slots.
     fn shuffle_inputs(&mut self, inst: &MInst<VReg>) {
         let (target, ties) = (self.target, &self.code.ties);
@@ -283,7 +302,7 @@ impl LocalAllocator<'_> {
             }
         });
         moves.resolve(|step| {
-            self.emitter.emit(self.declarations, &[], MInst::shuffle(target, step));
+            self.emitter.emit(self.declarations, self.code, MInst::shuffle(target, step));
         });
         inst.visit(target, ties, |temporary, role, fixed| {
             if let (Role::Use, Some(to), None) = (role, fixed, self.temporaries.all[temporary].reg)
@@ -380,6 +399,6 @@ impl LocalAllocator<'_> {
         {
             self.emitter.layout.place(slot, self.body.slots[slot]);
         }
-        self.emitter.emit(self.declarations, &self.code.tables, inst);
+        self.emitter.emit(self.declarations, self.code, inst);
     }
 }

@@ -5,6 +5,7 @@
 //! run it without having any IR. An IR result is written last, because it may also be an operand.
 
 mod arithmetic;
+mod asm;
 mod bits;
 mod call;
 mod control;
@@ -137,7 +138,12 @@ impl<'a> Selector<'a> {
             Inst::Fence(order) => self.push(MInst::Fence(order)),
             Inst::MemCopy { to, from, size } => self.copy_memory(to, from, size),
             Inst::MemFill { to, byte, size } => self.fill_memory(to, byte, size),
-            Inst::Call { signature, dst, callee, args } => self.call(signature, dst, callee, args),
+            Inst::Call { signature, dst, callee, args } => {
+                match &self.declarations.signatures[signature].asm {
+                    Some(asm) => self.asm(asm, dst, args),
+                    None => self.call(signature, dst, callee, args),
+                }
+            }
             Inst::Alloca { dst, size } => self.alloca(dst, size),
             Inst::StackSave { dst } => self.read_stack_pointer(dst),
             Inst::FrameAddress { dst } => self.frame_address(dst),

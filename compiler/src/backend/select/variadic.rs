@@ -110,7 +110,7 @@ impl Selector<'_> {
     }
 
     pub(super) fn va_arg(&mut self, ty: AbiType, dst: VReg, list: Operand<VReg>) {
-        let alone = SignatureData { params: vec![ty], result: None, named: Some(0) };
+        let alone = SignatureData { params: vec![ty], named: Some(0), ..Default::default() };
         let passing = self.target.classify(self.declarations, &alone).params.remove(0);
         let list = self.address(list, 0);
         let (size, mut align) = self.declarations.layout(ty);

@@ -139,7 +139,17 @@ impl Build<'_> {
                 files::write(&path, &text)?;
                 path
             }
-            _ => return files::write(object, &self.translator.compile(source)?.elf()),
+            _ => {
+                let compiled = self.translator.compile(source)?;
+                let Some(text) = compiled.needs_assembler().then(|| compiled.assembly()).flatten()
+                else {
+                    return files::write(object, &compiled.elf()?);
+                };
+                // The assembler's messages name this file.
+                let path = self.scratch_file(&source.renamed("s").to_string_lossy())?;
+                files::write(&path, text.as_bytes())?;
+                path
+            }
         };
         Toolchain::new(self.command).assemble(self.command, &assembly, object, self.console)
     }

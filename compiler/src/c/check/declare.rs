@@ -115,6 +115,8 @@ impl Checker<'_> {
             is_unused,
             position,
         });
+        let named = declaration.assembler_name.clone().filter(|_| is_register);
+        self.body.named_registers.extend(named.map(|register| (local, register)));
         self.bind_once(name, Ordinary::Local(local), position)?;
         Ok(local)
     }

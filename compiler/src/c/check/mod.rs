@@ -5,6 +5,7 @@
 //! the lvalue conversion where the construct calls for it.
 
 mod access;
+mod asm;
 mod atomic;
 mod atomic_builtin;
 mod builtin;
@@ -22,6 +23,7 @@ mod wide_field;
 
 use std::collections::BTreeMap;
 
+pub(crate) use asm::{WrittenAsm, WrittenOperand};
 pub(crate) use atomic_builtin::AtomicBuiltin;
 pub(crate) use builtin::Builtin;
 pub(crate) use conversion::Purpose;

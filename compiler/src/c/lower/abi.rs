@@ -13,7 +13,7 @@ const MAX_EXPANDED_SIZE: u64 = 64;
 
 /// The IR type of a real or pointer type.
 #[inline]
-pub(super) fn scalar_type(types: &Types, ty: Type) -> Option<ir::Type> {
+pub(in crate::c) fn scalar_type(types: &Types, ty: Type) -> Option<ir::Type> {
     Some(match types.kind(ty) {
         TypeKind::Pointer(_) => ir::Type::Ptr,
         TypeKind::Float(float) => match float.format(&types.model) {

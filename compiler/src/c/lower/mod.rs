@@ -8,6 +8,7 @@
 
 mod abi;
 mod arithmetic;
+mod asm;
 mod bit_field;
 mod computed_jump;
 mod condition;
@@ -22,6 +23,8 @@ mod vector;
 mod volatile;
 
 use std::collections::BTreeMap;
+
+pub(super) use abi::scalar_type;
 
 use super::ast::{Body, Expression, ExpressionId, LabelId, LocalId, MAX_EXPRESSION_DEPTH};
 use super::globals::GlobalId;

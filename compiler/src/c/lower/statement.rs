@@ -15,6 +15,9 @@ const MAX_LISTED_RANGE: u128 = 128;
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn function(&mut self, id: GlobalId, symbol: Symbol) -> Checked<()> {
+        if self.unit.globals[id].linking.is_naked {
+            return self.naked_function(id, symbol);
+        }
         let (Global { ty, position: at, .. }, body) = (&self.unit.globals[id], self.body);
         let (function, at) = (self.types().as_function(*ty), *at);
         let named = function
@@ -64,6 +67,7 @@ impl Lowering<'_, '_, '_> {
         match statement {
             Statement::Evaluate(id) => self.effect(id)?,
             Statement::Initialize(local, initializers) => self.initialize(local, initializers)?,
+            Statement::Asm(index) => self.asm(&self.body.asms[index as usize])?,
             Statement::Expire(local) => {
                 if let Some(slot) = self.output.slots[local] {
                     self.builder.expire(slot);

@@ -30,6 +30,7 @@ impl Lowering<'_, '_, '_> {
 
     /// At the end of the unit, describes all the data and the functions that only data mentions.
     pub(crate) fn finish(&mut self) -> Checked<()> {
+        self.unit.assembly.iter().for_each(|text| self.builder.unit_assembly(text));
         for id in self.unit.globals.keys() {
             let global = &self.unit.globals[id];
             let is_hook = global.linking.constructor.or(global.linking.destructor).is_some();

@@ -1,83 +1,53 @@
-//! `asm` with an empty template, which programs use to hide things from the optimizer.
+//! The syntax of gcc's `asm`, at file scope and as a statement.
 
 use super::Parser;
-use crate::c::ast::{ExpressionId, Statement};
-use crate::c::token::{Position, TokenKind};
-use crate::c::types::{Qualifiers, Type};
+use crate::c::ast::{Comparison, ExpressionKind, Statement};
+use crate::c::check::{WrittenAsm, WrittenOperand};
+use crate::c::names::Name;
+use crate::c::token::TokenKind;
+use crate::c::types::Type;
 use crate::c::unit::Checked;
-use crate::ir::MemoryOrder;
 
 impl Parser<'_> {
-    /// `asm qualifiers ( template [: outputs [: inputs [: clobbers]]] ) ;`
-    pub(super) fn asm(&mut self) -> Checked<()> {
-        let at = self.advance().position;
-        while self.eat(TokenKind::Volatile) || self.eat(TokenKind::Inline) {}
-        if self.at(TokenKind::Goto) {
-            return self.check.unit.unsupported(at, "'asm goto'");
-        }
-        self.expect(TokenKind::LeftParen)?;
-        if !self.plain_string()?.trim().is_empty() {
-            return self.check.unit.unsupported(at, "'asm' with instructions");
-        }
-        let outputs = self.asm_section(Self::asm_operand)?;
-        let inputs = self.asm_section(Self::asm_operand)?;
-        let clobbers = self.asm_section(Self::plain_string)?;
-        self.expect(TokenKind::RightParen)?;
-        let reads_memory = clobbers.iter().any(|clobber| clobber == "memory");
-        self.pass_operands(outputs, inputs, reads_memory, at)?;
-        if reads_memory {
-            let fence = self.check.fence(MemoryOrder::Relaxed, at);
-            self.statements.push(Statement::Evaluate(fence));
-        }
+    /// `asm ( text ) ;`
+    pub(super) fn file_scope_asm(&mut self) -> Checked<()> {
+        self.advance();
+        self.eat(TokenKind::Volatile);
+        let text = self.parenthesized(Self::plain_string)?;
+        self.check.unit.assembly.push(text);
         self.expect(TokenKind::Semicolon)
     }
 
-    /// An input whose constraint is the number of an output is copied there. The other operands are
-    /// only evaluated, but if the statement `reads_memory`, what an input points to must be there.
-    fn pass_operands(
-        &mut self,
-        outputs: Vec<(String, ExpressionId)>,
-        inputs: Vec<(String, ExpressionId)>,
-        reads_memory: bool,
-        at: Position,
-    ) -> Checked<()> {
-        let mut outputs: Vec<_> = outputs.into_iter().map(|(_, output)| Some(output)).collect();
-        for (constraint, input) in inputs {
-            let tied =
-                constraint.parse().ok().and_then(|index: usize| outputs.get_mut(index)?.take());
-            let effect = match tied {
-                Some(output) => {
-                    let (from, to) = (self.check.ty(input), self.check.ty(output));
-                    if self.types().is_floating(from) != self.types().is_floating(to) {
-                        return self
-                            .check
-                            .unit
-                            .unsupported(at, "tying a floating operand to another sort");
-                    }
-                    let value = self.check.cast(to, input, at)?;
-                    self.check.assign(output, value, at)?
-                }
-                None if constraint.contains('[') => {
-                    return self.check.unit.unsupported(at, "tying operands by name");
-                }
-                None => {
-                    let value = self.check.value(input)?;
-                    let ty = self.check.ty(value);
-                    if reads_memory && self.types().is_pointer(ty) {
-                        let sink = self.check.temporary(ty.qualified(Qualifiers::VOLATILE), at);
-                        self.check.store_local(sink, value)
-                    } else {
-                        self.check.convert(value, Type::VOID)
-                    }
-                }
-            };
-            self.statements.push(Statement::Evaluate(effect));
+    /// `asm qualifiers ( template [: outputs [: inputs [: clobbers [: labels]]]] ) ;`
+    #[inline(never)]
+    pub(super) fn asm(&mut self) -> Checked<()> {
+        let position = self.advance().position;
+        let mut is_goto = false;
+        while matches!(self.token.kind, TokenKind::Volatile | TokenKind::Inline | TokenKind::Goto) {
+            is_goto |= self.advance().kind == TokenKind::Goto;
         }
-        for output in outputs.into_iter().flatten() {
-            let effect = self.check.cast(Type::VOID, output, at)?;
-            self.statements.push(Statement::Evaluate(effect));
+        self.expect(TokenKind::LeftParen)?;
+        let template = self.plain_string()?;
+        let is_basic = self.at(TokenKind::RightParen);
+        let outputs = self.asm_section(Self::asm_operand)?;
+        let inputs = self.asm_section(Self::asm_operand)?;
+        let clobbers = self.asm_section(Self::plain_string)?;
+        let labels = if is_goto { self.asm_section(Self::identifier)? } else { Vec::new() };
+        self.expect(TokenKind::RightParen)?;
+        let written = WrittenAsm { template, is_basic, outputs, inputs, clobbers, position };
+        let names: Vec<Name> = labels.iter().map(|label| label.0).collect();
+        if let Some(taken) = self.check.asm(written, &names, &mut self.statements)? {
+            for (number, (name, at)) in (1..).zip(labels) {
+                let (taken, next) = (self.check.load_local(taken, at), self.new_label());
+                let number = self.check.integer(number, Type::INT, at);
+                let test = ExpressionKind::Compare(Comparison::Equal, taken, number);
+                let condition = self.check.add(test, Type::INT, at);
+                self.statements.push(Statement::Branch { condition, when: false, target: next });
+                self.go_to(name, at);
+                self.place(next);
+            }
         }
-        Ok(())
+        self.expect(TokenKind::Semicolon)
     }
 
     /// `[: [item {, item}]]`
@@ -96,11 +66,15 @@ impl Parser<'_> {
     }
 
     /// `[[ name ]] constraint ( expression )`
-    fn asm_operand(&mut self) -> Checked<(String, ExpressionId)> {
+    fn asm_operand(&mut self) -> Checked<WrittenOperand> {
+        let mut name = None;
         if self.eat(TokenKind::LeftBracket) {
-            self.identifier()?;
+            name = Some(self.identifier()?.0);
             self.expect(TokenKind::RightBracket)?;
         }
-        Ok((self.plain_string()?, self.parenthesized(Self::expression)?))
+        let position = self.token.position;
+        let constraint = self.plain_string()?;
+        let expression = self.parenthesized(Self::expression)?;
+        Ok(WrittenOperand { name, constraint, expression, position })
     }
 }

@@ -91,6 +91,7 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "warn_unused_result"
         | "cdecl" => Meaning::Advice,
         "weak" => Meaning::Flag(|it| it.linking.is_weak = true),
+        "naked" => Meaning::Flag(|it| it.linking.is_naked = true),
         "common" => Meaning::Flag(|it| it.linking.is_common = Some(true)),
         "nocommon" => Meaning::Flag(|it| it.linking.is_common = Some(false)),
         "visibility" => Meaning::Visibility,
@@ -104,7 +105,6 @@ fn meaning(name: &str) -> Option<Meaning> {
         | "scalar_storage_order"
         | "ms_struct"
         | "ms_abi"
-        | "naked"
         | "noinit"
         | "persistent"
         | "interrupt"

@@ -19,7 +19,7 @@ impl Parser<'_> {
         while self.eat(TokenKind::Extension) {}
         match self.token.kind {
             TokenKind::Semicolon => self.expect(TokenKind::Semicolon).map(|()| None),
-            TokenKind::Asm => self.asm().map(|()| None),
+            TokenKind::Asm => self.file_scope_asm().map(|()| None),
             _ => self.declaration(Attributes::default()),
         }
     }

@@ -99,8 +99,11 @@ impl<'a> Machine<'a> {
     ) -> Result<(), Stop> {
         let caller = self.frame.routine;
         let typed = (caller.declarations, &caller.declarations.signatures[signature]);
-        let callee = self.operand(callee)?.start_of_object("the target of a call")?;
         self.gather(caller.function.body.pools.args[args.range()].iter().copied())?;
+        if let Some(asm) = &typed.1.asm {
+            return self.empty_asm(asm, typed.1.returns_aggregate(), dst);
+        }
+        let callee = self.operand(callee)?.start_of_object("the target of a call")?;
         match callee.and_then(|id| self.memory.live(id)).map(|object| object.kind) {
             Some(Kind::Static(Definition::Routine(index))) => {
                 let routine = &self.program.routines[index];

@@ -41,7 +41,8 @@ impl Machine<'_> {
     ) -> Result<(), Stop> {
         let (name, params, result) = call.declaration();
         let params = params.iter().copied().map(AbiType::Scalar).collect();
-        let own = SignatureData { params, result: result.map(AbiType::Scalar), named: None };
+        let own =
+            SignatureData { params, result: result.map(AbiType::Scalar), ..Default::default() };
         check_signature(name, typed, (typed.0, &own))?;
         let argument = |index| self.in_transit.get(index).copied().unwrap_or(Value::known(0));
         let [first, second, third] = [0_usize, 1, 2].map(argument);

@@ -6,6 +6,7 @@
 //! reported only when they decide something. Objects have no addresses at all: a pointer is an
 //! object and an offset, so no outcome can depend on a layout by accident.
 
+mod asm;
 mod atomic;
 mod call;
 mod compare;

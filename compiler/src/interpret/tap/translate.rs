@@ -8,8 +8,8 @@ use super::select;
 use crate::entity::{List, Table};
 use crate::interpret::link::MAX_REGION;
 use crate::ir::{
-    AbiType, Block, Body, Declarations, Function, Inst, Operand, Parameter, Signature, Slot,
-    Terminator, VReg,
+    AbiType, Asm, Block, Body, Declarations, Function, Inst, Leftover, Operand, Parameter,
+    Signature, Slot, Terminator, VReg,
 };
 
 /// One for each operand that an instruction can have, and one for an unwanted result.
@@ -174,6 +174,9 @@ impl<'a> Translator<'a> {
         args: List,
     ) {
         let signature = &self.declarations.signatures[id];
+        if let Some(asm) = &signature.asm {
+            return self.empty_asm(asm, dst, &self.body.pools.args[args.range()]);
+        }
         let first = self.code.outgoing + ARGUMENTS;
         for (&operand, to) in self.body.pools.args[args.range()].iter().zip(first..) {
             self.write(to, operand);
@@ -189,6 +192,26 @@ impl<'a> Translator<'a> {
             _ => Op::CallIndirect(result, self.read(callee, 0), id),
         };
         self.emit(op);
+    }
+
+    fn empty_asm(&mut self, asm: &Asm, dst: Option<VReg>, args: &[Operand<VReg>]) {
+        let (cells, inputs) = args.split_at(args.len() - asm.inputs().count());
+        for (index, (ty, leftover)) in (0..).zip(asm.leftovers()) {
+            let value = match leftover {
+                Leftover::Input(position) => self.read(inputs[position], 1),
+                Leftover::Zero => self.read(Operand::Imm(0), 1),
+                Leftover::Undefined => continue,
+            };
+            dst.inspect(|&dst| self.emit(Op::Move(self.registers[dst], value)));
+            let Some(&cells) = cells.first() else { continue };
+            let (base, offset) = self.address(cells, index * Asm::CELL as i32);
+            if ty.is_wide() {
+                self.emit(Op::AddImm64(self.scratch(0), base, offset));
+                self.copy_aggregate(self.scratch(0), value, AbiType::Scalar(ty));
+            } else {
+                self.emit(Op::Store64(value, base, offset));
+            }
+        }
     }
 
     /// Copies the unnamed arguments, which are in the registers from `first` on, into the frame.

@@ -176,6 +176,12 @@ impl<'a> Cursor<'a> {
         self.accept_type().map_or_else(|| self.expected("a type"), Ok)
     }
 
+    /// A type that may be wide.
+    pub(super) fn any_type(&mut self) -> Parsed<Type> {
+        let wide = Type::WIDE.into_iter().find(|ty| self.accept_keyword(ty.name()));
+        wide.map_or_else(|| self.ty(), Ok)
+    }
+
     /// A decimal or hexadecimal integer that `T` can hold.
     pub(super) fn integer<T: TryFrom<i128>>(&mut self) -> Parsed<T> {
         let Word { text, offset } = self.number();

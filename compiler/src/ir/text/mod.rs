@@ -5,6 +5,7 @@
 //! again gives the same text. With `{:#}` the stored numbers are kept instead: a pass then changes
 //! only the lines that it touches, which is what a diff or a dump needs.
 
+mod asm;
 mod cursor;
 mod parse_data;
 mod parse_function;

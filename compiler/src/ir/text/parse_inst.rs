@@ -74,6 +74,10 @@ impl<'a> FunctionParser<'_, 'a> {
             "atomic" => self.atomic()?,
             "fence" => Inst::Fence(self.memory_order()?),
             "call" => self.call()?,
+            "asm" => {
+                let (signature, args) = self.asm()?;
+                Inst::Call { signature, dst: Some(dst), callee: Operand::Imm(0), args }
+            }
             "alloca" => Inst::Alloca { dst, size: self.operand(Type::I64)? },
             "stacksave" => Inst::StackSave { dst },
             "frameaddress" => Inst::FrameAddress { dst },
@@ -147,13 +151,19 @@ impl<'a> FunctionParser<'_, 'a> {
             self.body.pools.args.push(argument);
         }
         if data.returns_aggregate() {
-            self.unit.cursor.expect_keyword("into")?;
-            let destination = self.operand(Type::Ptr)?;
-            self.body.pools.args.insert(start, destination);
+            self.destination(start)?;
         }
         let signature = self.unit.module.declarations.intern_signature(&data);
         let args = List::since(start, &self.body.pools.args);
         Ok(Inst::Call { signature, dst: Some(PENDING), callee, args })
+    }
+
+    /// `into destination`, which goes before the arguments from `start` on.
+    pub(super) fn destination(&mut self, start: usize) -> Parsed<()> {
+        self.unit.cursor.expect_keyword("into")?;
+        let destination = self.operand(Type::Ptr)?;
+        self.body.pools.args.insert(start, destination);
+        Ok(())
     }
 
     /// `phi type [label: value, …]`

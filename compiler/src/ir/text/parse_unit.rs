@@ -101,6 +101,7 @@ impl UnitParser<'_> {
                 "data" => self.data()?,
                 "declare" => self.declaration()?,
                 "aggregate" => self.aggregate()?,
+                "asm" => self.module.declarations.assembly.push(self.cursor.quoted_text()?),
                 other => return mistake(keyword.offset, format!("unknown keyword '{other}'")),
             }
             self.cursor.end_line()?;
@@ -179,8 +180,7 @@ impl UnitParser<'_> {
     fn field(&mut self) -> Parsed<Field> {
         let offset = self.cursor.integer()?;
         self.cursor.expect(b':')?;
-        let wide = Type::WIDE.into_iter().find(|ty| self.cursor.accept_keyword(ty.name()));
-        let ty = wide.map_or_else(|| self.cursor.ty(), Ok)?;
+        let ty = self.cursor.any_type()?;
         let is_bit_field = self.cursor.accept_keyword("bitfield");
         let bit_field_bytes = is_bit_field.then(|| self.cursor.integer()).transpose()?;
         Ok(Field { offset, ty, bit_field_bytes })
@@ -199,7 +199,8 @@ impl UnitParser<'_> {
         if self.cursor.accept_keyword("align") { self.cursor.integer() } else { Ok(DEFAULT_ALIGN) }
     }
 
-    /// `[local] [weak | common] [hidden | protected] [used] [thread] [returns_twice] [section "name"]`
+    /// `[local] [weak | common] [hidden | protected] [used] [thread] [returns_twice] [naked]
+    /// [section "name"]`
     pub(super) fn linkage(&mut self) -> Parsed<(Linkage, SymbolAttributes)> {
         let cursor = &mut self.cursor;
         let linkage = if cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global };
@@ -209,6 +210,7 @@ impl UnitParser<'_> {
             used: cursor.accept_keyword("used"),
             thread_local: cursor.accept_keyword("thread"),
             returns_twice: cursor.accept_keyword("returns_twice"),
+            naked: cursor.accept_keyword("naked"),
             section: None,
         };
         if cursor.accept_keyword("section") {

@@ -230,8 +230,12 @@ impl<R: Entity> Printer<'_, R> {
         let data = &self.declarations.signatures[signature];
         let mut arguments = self.body.pools.args[args.range()].iter().copied();
         let destination = if data.returns_aggregate() { arguments.next() } else { None };
-        write!(out, "call {} {}", AbiTypeText(data.result), self.operand(Type::Ptr, callee))?;
-        self.arguments(out, signature, arguments)?;
+        if let Some(asm) = &data.asm {
+            super::asm::write_asm(out, asm, |ty| Some(self.operand(ty, arguments.next()?)))?;
+        } else {
+            write!(out, "call {} {}", AbiTypeText(data.result), self.operand(Type::Ptr, callee))?;
+            self.arguments(out, signature, arguments)?;
+        }
         destination.map_or(Ok(()), |to| write!(out, " into {}", self.operand(Type::Ptr, to)))
     }
 

@@ -16,6 +16,10 @@ impl Display for Module {
         writeln!(out, "pir {VERSION}")?;
         // Each group of lines has an empty line before it.
         let mut gap = "\n";
+        for text in &declarations.assembly {
+            writeln!(out, "{}asm {}", std::mem::take(&mut gap), Quoted(text.as_bytes()))?;
+        }
+        gap = "\n";
         for (id, aggregate) in declarations.aggregates.iter() {
             write!(out, "{}aggregate #{}", std::mem::take(&mut gap), id.0)?;
             write_aggregate(out, aggregate)?;
@@ -104,6 +108,7 @@ impl Display for LinkageText<'_> {
             attributes.used.then_some("used"),
             attributes.thread_local.then_some("thread"),
             attributes.returns_twice.then_some("returns_twice"),
+            attributes.naked.then_some("naked"),
         ];
         words.into_iter().flatten().try_for_each(|word| write!(out, "{word} "))?;
         let mut section = attributes.section.iter();

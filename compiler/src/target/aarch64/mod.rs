@@ -1,6 +1,7 @@
 //! Armv8.0-A.
 
 mod abi;
+mod asm;
 mod atomic;
 mod branch;
 mod emit;
@@ -15,6 +16,7 @@ mod thread_local;
 use super::{Isa, Machine};
 use crate::backend::PReg;
 use crate::backend::abi::CallLayout;
+use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
@@ -25,6 +27,10 @@ pub(super) struct Aarch64;
 impl Isa for Aarch64 {
     fn machine() -> &'static Machine {
         &regs::MACHINE
+    }
+
+    fn asm_dialect() -> &'static Dialect {
+        &asm::DIALECT
     }
 
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout {

@@ -1,6 +1,7 @@
 //! RV64GC. Every instruction that has a compressed encoding gets it.
 
 mod abi;
+mod asm;
 mod atomic;
 mod branch;
 mod compress;
@@ -15,6 +16,7 @@ mod thread_local;
 use super::{Isa, Machine};
 use crate::backend::PReg;
 use crate::backend::abi::CallLayout;
+use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
@@ -25,6 +27,10 @@ pub(super) struct Riscv64;
 impl Isa for Riscv64 {
     fn machine() -> &'static Machine {
         &regs::MACHINE
+    }
+
+    fn asm_dialect() -> &'static Dialect {
+        &asm::DIALECT
     }
 
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout {

@@ -23,7 +23,7 @@ pub(super) fn disassemble_both(object: &Object) -> [Vec<String>; 2] {
         assert!(output.status.success() && errors.is_empty(), "{tool}: {errors:.2000}");
         String::from_utf8(output.stdout).unwrap()
     };
-    fs::write(directory.path().join("ours.o"), object.elf()).unwrap();
+    fs::write(directory.path().join("ours.o"), object.elf().unwrap()).unwrap();
     fs::write(directory.path().join("text.s"), object.assembly().unwrap()).unwrap();
     let (baseline, style) = match object.target {
         Target::X86_64 => ("", "--insn-width=16"),

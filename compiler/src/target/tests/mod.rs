@@ -47,7 +47,7 @@ fn variant_number(inst: &MInst<PReg>) -> usize {
         Entry { .. } => 17,
         Return { .. } => 18,
         SetStack { .. } => 19,
-        AdjustStack { .. } => 20,
+        AdjustStack { .. } | Asm { .. } => 20,
         X87(_) => X87_VARIANT,
         ThreadAddress { .. } => 21,
         Atomic { .. } => 22,

@@ -1,6 +1,7 @@
 //! x86-64 with SSE2 and nothing newer.
 
 mod abi;
+mod asm;
 mod atomic;
 mod emit;
 mod encode;
@@ -12,6 +13,7 @@ mod x87;
 
 use super::{Isa, Machine};
 use crate::backend::abi::CallLayout;
+use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
@@ -30,6 +32,10 @@ fn is_double_width(op: BinaryOp) -> bool {
 impl Isa for X86_64 {
     fn machine() -> &'static Machine {
         &regs::MACHINE
+    }
+
+    fn asm_dialect() -> &'static Dialect {
+        &asm::DIALECT
     }
 
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout {

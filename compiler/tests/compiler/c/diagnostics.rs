@@ -61,7 +61,16 @@ int f(void) { => expected '}'
 void f(int n) { goto *n; } => needs a pointer
 void *p = &&nowhere; => only inside a function
 void *f(void) { return &&nowhere; } => 'nowhere' is not defined
-void f(void) { asm("nop"); } => not supported
+void f(int x) { asm("" : "r"(x)); } => must start with '='
+void f(int x) { asm("" : "=r"(x + 1)); } => must be an lvalue
+void f(int x) { asm("%1" : "=r"(x)); } => has no operand 1
+void f(int x) { asm("%[y]" : [x] "=r"(x)); } => no operand called 'y'
+void f(int x) { asm("mov %eax" : "=r"(x)); } => followed by no operand
+void f(int x) { asm("" : "=a"(x), "=a"(x)); } => no register is left
+void f(int x) { asm("" : : "r"(x) : "nothing"); } => not a register
+void f(long double x) { asm("" : : "t"(x)); } => constraint 't'
+struct s { char a[3]; }; void f(struct s x) { asm("" : : "r"(x)); } => does not fit in a register
+__attribute__((naked)) int f(int x) { return x; } => nothing but 'asm'
 _Thread_local int x; int *p = &x; => not a constant
 extern int x; _Thread_local int x; => is thread-local
 static int x __attribute__((weak)); => cannot be weak

@@ -9,6 +9,7 @@
 //! - A value that nothing has read goes into the register `%sum`, which reaches the output.
 
 mod arithmetic;
+mod asm;
 mod atomic;
 mod branch;
 mod call;
@@ -54,6 +55,7 @@ super::features! {
         Pointers = "pointers",
         Volatile = "volatile",
         Atomics = "atomics",
+        Asm = "asm",
         Linkage = "linkage",
         MemoryFunctions = "memory-functions",
         Slots = "slots",

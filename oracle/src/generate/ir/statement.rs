@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 15] = [
+    const SIMPLE: [Kind<Self>; 16] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
@@ -20,6 +20,7 @@ impl Writer<'_, '_> {
         (6, Some(Feature::Memory), Self::store),
         (3, Some(Feature::Volatile), Self::volatile_access),
         (3, Some(Feature::Atomics), Self::atomic_access),
+        (2, Some(Feature::Asm), Self::empty_asm),
         (2, Some(Feature::Linkage), Self::linked_object),
         (3, Some(Feature::MemoryFunctions), Self::bulk_access),
         (4, Some(Feature::Pointers), Self::pointer),
