@@ -12,6 +12,7 @@ mod extension;
 mod hash;
 pub mod interpret;
 mod ir;
+mod jit;
 mod opt;
 mod options;
 mod output;
@@ -33,6 +34,7 @@ pub use ir::{
     MemoryOrder, Module, Operation, Signature, Slot, Strength, Symbol, SymbolAttributes,
     SymbolKind, Type, UnaryOp, Visibility,
 };
+pub use jit::Jit;
 pub use options::{Level, Options};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};
 #[doc(hidden)]

@@ -17,7 +17,7 @@ use crate::ir::{
 pub(super) const MAX_REGION: u64 = 1 << 31;
 
 /// A signature with the declarations that it refers to.
-pub(super) type Typed<'a> = (&'a Declarations, &'a SignatureData);
+pub(crate) type Typed<'a> = (&'a Declarations, &'a SignatureData);
 
 /// A function that the interpreters supply unless a unit defines it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,15 +74,15 @@ pub(super) enum Definition {
 
 /// A function of one of the units.
 #[derive(Clone, Copy)]
-pub(super) struct Routine<'a> {
-    pub(super) unit: usize,
-    pub(super) declarations: &'a Declarations,
-    pub(super) function: &'a Function,
+pub(crate) struct Routine<'a> {
+    pub(crate) unit: usize,
+    pub(crate) declarations: &'a Declarations,
+    pub(crate) function: &'a Function,
     pub(super) bytecode: &'a OnceLock<Code>,
 }
 
 impl<'a> Routine<'a> {
-    pub(super) fn name(&self) -> &'a str {
+    pub(crate) fn name(&self) -> &'a str {
         &self.declarations.symbols[self.function.symbol].name
     }
 }
@@ -157,9 +157,9 @@ impl<'a> Program<'a> {
         let (unit, declarations) = (self.definitions.len(), &added.module.declarations);
         let mut definitions = Table::default();
         definitions.reset(declarations.symbols.len(), Definition::Absent);
-        for (function, bytecode) in added.module.functions.iter().zip(&added.bytecode) {
-            definitions[function.symbol] = Definition::Routine(self.routines.len());
-            self.routines.push(Routine { unit, declarations, function, bytecode });
+        for routine in added.routines(unit) {
+            definitions[routine.function.symbol] = Definition::Routine(self.routines.len());
+            self.routines.push(routine);
         }
         for (symbol, data) in &declarations.data {
             definitions[*symbol] = Definition::Object(self.objects.len());

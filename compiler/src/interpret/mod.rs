@@ -27,7 +27,9 @@ mod wide;
 pub use outcome::{Ending, Fault, FaultKind, Global, Outcome, VolatileAccess};
 pub use unit::Unit;
 
-use self::outcome::Stop;
+pub(crate) use self::link::{Routine, Typed};
+pub(crate) use self::outcome::Stop;
+pub(crate) use self::tap::{Environment, Machine, Pause, Reply};
 use crate::error::Error;
 use crate::target::Target;
 

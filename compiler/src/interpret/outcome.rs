@@ -169,7 +169,7 @@ pub struct VolatileAccess {
 }
 
 /// An ending on its way out of an interpreter, boxed to keep the results of hot functions small.
-pub(super) type Stop = Box<Ending>;
+pub(crate) type Stop = Box<Ending>;
 
 /// The part of an outcome that is gathered while the program runs.
 pub(super) struct Record<'a> {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use super::Routine;
 use super::tap::Code;
 use crate::entity::Table;
 use crate::error::Error;
@@ -19,7 +20,7 @@ pub struct Unit<'a> {
     /// Whether code or data refers to each symbol.
     pub(super) used: Table<Symbol, bool>,
     /// Beside [`Module::functions`].
-    pub(super) bytecode: Box<[OnceLock<Code>]>,
+    bytecode: Box<[OnceLock<Code>]>,
 }
 
 impl<'a> Unit<'a> {
@@ -31,6 +32,21 @@ impl<'a> Unit<'a> {
     /// Like [`Unit::new`], for a module that stays the caller's.
     pub fn borrowed(module: &'a Module) -> Result<Unit<'a>, Error> {
         Unit::prepare(Cow::Borrowed(module))
+    }
+
+    pub(crate) fn module(&self) -> &Module {
+        &self.module
+    }
+
+    /// Its functions, if it has the position `unit` in a program.
+    pub(crate) fn routines(&self, unit: usize) -> impl Iterator<Item = Routine<'_>> {
+        let (declarations, functions) = (&self.module.declarations, self.module.functions.iter());
+        functions.zip(&self.bytecode).map(move |(function, bytecode)| Routine {
+            unit,
+            declarations,
+            function,
+            bytecode,
+        })
     }
 
     fn prepare(module: Cow<'a, Module>) -> Result<Unit<'a>, Error> {

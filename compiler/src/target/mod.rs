@@ -35,6 +35,19 @@ impl Target {
         }
     }
 
+    /// The machine that this process runs on, if it is a target.
+    pub fn host() -> Option<Target> {
+        Target::from_name(std::env::consts::ARCH).filter(|_| cfg!(target_os = "linux"))
+    }
+
+    pub(crate) const fn va_list_size(self) -> u32 {
+        match self {
+            Target::X86_64 => 24,
+            Target::Aarch64 => 32,
+            Target::Riscv64 => 8,
+        }
+    }
+
     /// The target with this name, alone or as a `-linux-gnu` or `-unknown-linux-gnu` triple.
     pub fn from_name(name: &str) -> Option<Target> {
         Target::ALL.iter().copied().find(|target| {

@@ -127,6 +127,20 @@ fn run_calls_main_in_memory() {
 }
 
 #[test]
+fn interpreted_code_and_the_c_library_call_each_other() {
+    let stuck = "int main(int count, char **words) { return 1 / (count - 1); }";
+    let project = Project::new(&[("a.c", include_str!("hosted/callbacks.c")), ("stuck.c", stuck)]);
+    for flags in ["", "--interp", "--interp -O2"] {
+        let ran = project.plumbcc(&format!("run {flags} a.c -- word"));
+        let printed = String::from_utf8_lossy(&ran.stdout);
+        assert_eq!(printed, "-1 1 1.5 word 7\n3 p 2\nescaped\ncaught\ncaught\nend\n", "{ran:?}");
+        assert_eq!(ran.status.code(), Some(3));
+    }
+    let stopped = project.plumbcc("run --interp stuck.c");
+    assert!(String::from_utf8_lossy(&stopped.stderr).contains("bad-division"), "{stopped:?}");
+}
+
+#[test]
 fn c_builds_and_runs_against_the_c_library() {
     let source = "#include <math.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
         static char *last;\nstatic void bye(void) { fprintf(stdout, \"%s %g\\n\", last, cbrt(74088)); }\n\

@@ -139,8 +139,10 @@ fn threads_and_linkage_work_from_memory() {
     let bench = Bench::new(*target, &files);
     bench.plumbcc("-O1 -shared -fPIC -fvisibility=hidden -DPART=3 threads.c -o library.so");
     let libatomic = bench.gcc("-print-file-name=libatomic.so");
-    let arguments = format!("run -O2 -fcommon 1.c 2.c {libatomic}");
-    assert_eq!(bench.run(env!("CARGO_BIN_EXE_plumbcc"), &arguments), "done\n");
+    for engine in ["", "--interp"] {
+        let arguments = format!("run {engine} -O2 -fcommon 1.c 2.c {libatomic}");
+        assert_eq!(bench.run(env!("CARGO_BIN_EXE_plumbcc"), &arguments), "done\n");
+    }
 }
 
 #[test]

@@ -20,9 +20,9 @@ const LIMITS: Limits = Limits {
 pub(crate) fn disassemble(object: &[u8], target: Target) -> Option<String> {
     let folder = temporary_folder().ok()?;
     fs::write(folder.path().join("unit.o"), object).ok()?;
-    let tool = match target.name() {
-        std::env::consts::ARCH => "objdump".to_owned(),
-        name => format!("{name}-linux-gnu-objdump"),
+    let tool = match Target::host() == Some(target) {
+        true => "objdump".to_owned(),
+        false => format!("{}-linux-gnu-objdump", target.name()),
     };
     // The width keeps the longest x86 instruction on one line.
     let width = if target == Target::X86_64 { "--insn-width=11" } else { "--insn-width=4" };

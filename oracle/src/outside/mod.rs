@@ -89,7 +89,7 @@ impl OutsideCompiler {
             words: split(command)?,
             runner: runner.map(split).transpose()?.unwrap_or_default(),
             timeouts,
-            target: Target::from_name(std::env::consts::ARCH).unwrap_or(Target::X86_64),
+            target: Target::host().unwrap_or(Target::X86_64),
         };
         let (folder, file) = (temporary_folder()?, CaseFile::new("trivial.c", TRIVIAL_PROGRAM));
         compiler.build(&Case::default(), &[Input::Source(&file)], folder.path())?.map_err(
@@ -125,7 +125,7 @@ impl OutsideCompiler {
     /// The gcc for `target`, whose programs run on this machine or under qemu-user.
     pub(crate) fn gcc(target: Target, timeouts: Timeouts) -> Result<OutsideCompiler, Error> {
         let name = target.name();
-        if name == std::env::consts::ARCH {
+        if Target::host() == Some(target) {
             return OutsideCompiler::probe("gcc -w", None, timeouts);
         }
         let command = format!("{name}-linux-gnu-gcc -w -static");

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use crate::corpus::HALVES;
 use crate::support::Workspace;
 
-/// Small programs on few rungs, of which several fail.
-const HUNT: &str = "--seed 5 --generator ir --size 30 --targets x86_64 --levels O2";
-const FAULTS: &str = "--plant commuted-subtraction,unused-volatile";
+/// Each fault shows in about a quarter of the programs, so the tests do not depend on the seed.
+const HUNT: &str = "--seed 5 --generator ir --targets x86_64 --levels O2";
+const FAULTS: &str = "--plant lost-copy,unused-volatile";
 
 /// All of a summary that does not depend on the clock or the folder.
 fn essence(summary: &Value) -> Value {
@@ -172,7 +172,7 @@ fn an_open_entry_keeps_its_bug_from_failing_a_hunt_but_not_another_bug() {
     let hunt = |flags: &str| {
         workspace.run(&format!("plumb hunt --count 40 {HUNT} --no-reduce --json {flags}"))
     };
-    let fault = "--plant commuted-subtraction";
+    let fault = "--plant lost-copy";
     hunt(&format!("{fault} --out first")).summary(1);
     assert_eq!(workspace.run(&format!("plumb corpus add first {fault}")).status, 0);
     assert_eq!(hunt(&format!("{fault} --out second")).summary(0)["findings"][0]["known"], true);

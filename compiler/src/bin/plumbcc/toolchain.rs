@@ -3,17 +3,12 @@
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::{env, fs, process};
+use std::{fs, process};
 
 use plumb_compiler::Target;
 
 use crate::command::Command;
 use crate::console::{Console, Failure};
-
-/// The target whose code this machine runs.
-pub(crate) fn host() -> Option<Target> {
-    Target::from_name(env::consts::ARCH)
-}
 
 /// Debian's name for the target.
 pub(crate) fn triple(target: Target) -> String {
@@ -39,7 +34,7 @@ impl<'a> Toolchain<'a> {
     }
 
     fn is_cross(&self) -> bool {
-        host() != Some(self.target)
+        Target::host() != Some(self.target)
     }
 
     /// The path of a tool such as `ld`, or a name to look up in `PATH`.

@@ -10,7 +10,6 @@ use crate::interpret::outcome::Stop;
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Declarations, Operand, Parameter, Signature, Type, VReg,
 };
-use crate::target::Target;
 
 /// The type of an argument or result, in a form that compares across units.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,14 +70,6 @@ pub(super) fn check_signature<'a>(
     };
     let reason = format!("'{name}' is {} but is called as {}", spell(callee), spell(call));
     Err(FaultKind::BadCall.because(reason))
-}
-
-const fn va_list_size(target: Target) -> u64 {
-    match target {
-        Target::X86_64 => 24,
-        Target::Aarch64 => 32,
-        Target::Riscv64 => 8,
-    }
 }
 
 impl<'a> Machine<'a> {
@@ -225,7 +216,7 @@ impl<'a> Machine<'a> {
 
     /// What a real `va_list` holds is the target's business, so no byte of this one is known.
     fn set_list(&mut self, list: Value, position: Value) -> Result<(), Stop> {
-        let cells = self.memory.write(list, va_list_size(self.settings.target))?;
+        let cells = self.memory.write(list, u64::from(self.settings.target.va_list_size()))?;
         cells.fill(Cell::unknown(Cause::Address));
         position.to_cells(&mut cells[..Type::Ptr.size() as usize]);
         Ok(())
@@ -233,7 +224,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn va_arg(&mut self, ty: AbiType, list: Operand<VReg>) -> Result<Value, Stop> {
         let list = self.operand(list)?;
-        let cells = self.memory.read(list, va_list_size(self.settings.target))?;
+        let cells = self.memory.read(list, u64::from(self.settings.target.va_list_size()))?;
         if cells.iter().any(|cell| cell.cause() == Cause::Uninitialized) {
             return Err(Cause::Uninitialized.decides("a vaarg"));
         }

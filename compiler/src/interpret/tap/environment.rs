@@ -7,7 +7,7 @@ use crate::interpret::link::Typed;
 use crate::interpret::outcome::Stop;
 
 /// What comes of a call that leaves the units.
-pub(super) enum Reply {
+pub(crate) enum Reply {
     Return {
         result: u64,
         fuel: u64,
@@ -15,9 +15,11 @@ pub(super) enum Reply {
     /// These two are the machine's to carry out. Each has the address of the buffer.
     SetJump(u64),
     LongJump(u64, i32),
+    /// Whoever runs the machine is to make the call.
+    Pause,
 }
 
-pub(super) trait Environment {
+pub(crate) trait Environment {
     fn load<const N: usize>(&self, address: u64) -> Result<[u8; N], Stop>;
 
     fn store<const N: usize>(&mut self, address: u64, bytes: [u8; N]) -> Result<(), Stop>;

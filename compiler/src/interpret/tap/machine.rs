@@ -8,7 +8,7 @@ use super::environment::{Environment, Reply};
 use super::translate::translate;
 use crate::interpret::link::{Program, Routine};
 use crate::interpret::outcome::Stop;
-use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, Settings, arithmetic, bulk_fuel, spend};
+use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, arithmetic, bulk_fuel, spend};
 use crate::ir::Signature;
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
@@ -45,8 +45,18 @@ enum Transfer {
     Return(u64),
 }
 
-pub(super) struct Machine<'a, E> {
-    program: &'a Program<'a>,
+/// Why the machine stopped running, though it can go on.
+pub(crate) enum Pause {
+    /// The function that it began with has returned.
+    Returned(u64),
+    /// The environment has left this call to the machine's owner.
+    Calling(u64, Signature),
+    /// A `longjmp` has left that function, for one with this many callers.
+    Unwound(usize),
+}
+
+pub(crate) struct Machine<'a, E> {
+    routines: &'a [Routine<'a>],
     symbols: &'a [Vec<u64>],
     environment: &'a mut E,
     registers: Vec<u64>,
@@ -64,53 +74,80 @@ fn code_of<'a>(routine: &Routine<'a>) -> &'a Code {
 }
 
 impl<'a, E: Environment> Machine<'a, E> {
-    /// `symbols` has the address of each symbol of each unit.
-    pub(super) fn new(
-        program: &'a Program,
+    /// `symbols` has the address of each symbol of each unit. Until one runs, `routine` is taken to.
+    pub(crate) fn new(
+        routines: &'a [Routine<'a>],
+        routine: usize,
         symbols: &'a [Vec<u64>],
-        settings: &Settings,
+        fuel: u64,
         environment: &'a mut E,
     ) -> Self {
-        let (routine, stack_end) = (program.entry, environment.stack_start());
-        let code = code_of(&program.routines[routine]);
+        let (code, stack_end) = (code_of(&routines[routine]), environment.stack_start());
         let frame =
             Frame { routine, code, symbols: &[], base: 0, resume: 0, result: 0, caller_stack: 0 };
-        let (registers, callers, fuel) = (Vec::new(), Vec::new(), settings.fuel);
+        let (registers, callers, landings) = Default::default();
         Machine {
-            program,
+            routines,
             symbols,
             environment,
             registers,
             frame,
             callers,
-            landings: Vec::new(),
+            landings,
             stack_end,
             fuel,
         }
     }
 
-    /// An index into the program's routines.
-    pub(super) fn running(&self) -> usize {
+    /// An index into the routines.
+    pub(crate) fn running(&self) -> usize {
         self.frame.routine
     }
 
-    pub(super) fn run(&mut self, arguments: [u64; 3]) -> Ending {
-        self.run_program(arguments).map_or_else(|ending| *ending, |it| Ending::Exit(it as i32))
+    /// Runs a whole program in an environment that never pauses.
+    pub(super) fn run(&mut self, program: &Program, arguments: [u64; 3]) -> Ending {
+        let mut call = |routine| {
+            let floor = self.begin(routine, arguments)?;
+            match self.run_to_pause(floor)? {
+                Pause::Returned(result) => Ok::<_, Stop>(result),
+                _ => unreachable!("no call is left to the owner, so none is nested"),
+            }
+        };
+        let mut run = || {
+            program.constructors.iter().try_for_each(|&constructor| call(constructor).map(drop))?;
+            let status = call(program.entry)?;
+            while let Some(destructor) = program.next_destructor() {
+                call(destructor)?;
+            }
+            Ok(Ending::Exit(status as i32))
+        };
+        run().unwrap_or_else(|ending: Stop| *ending)
     }
 
-    fn run_program(&mut self, arguments: [u64; 3]) -> Result<u64, Stop> {
-        let program = self.program;
-        let mut call = |routine| {
-            self.registers.resize(ARGUMENTS as usize, 0);
-            self.registers.extend(arguments);
-            self.enter(routine, 0).and_then(|()| self.run_to_return())
-        };
-        program.constructors.iter().try_for_each(|&constructor| call(constructor).map(drop))?;
-        let status = call(program.entry)?;
-        while let Some(destructor) = program.next_destructor() {
-            call(destructor)?;
-        }
-        Ok(status)
+    /// Calls a routine from outside, on top of any calls that are paused. Returns its *floor*: the
+    /// number of its callers.
+    pub(crate) fn begin(
+        &mut self,
+        routine: usize,
+        arguments: impl IntoIterator<Item = u64>,
+    ) -> Result<usize, Stop> {
+        let base = self.frame.base + self.frame.code.window as usize;
+        self.callers.push(self.frame);
+        self.enter(routine, base)?;
+        let places = self.registers[base + ARGUMENTS as usize..].iter_mut();
+        places.zip(arguments).for_each(|(place, argument)| *place = argument);
+        Ok(self.callers.len())
+    }
+
+    /// The operands of the call that is being made, and whatever follows them.
+    pub(crate) fn outgoing(&self) -> &[u64] {
+        &self.registers[self.frame.base + (self.frame.code.outgoing + ARGUMENTS) as usize..]
+    }
+
+    /// Gives the call that is being made its result.
+    #[inline]
+    pub(crate) fn set_result(&mut self, result: u64) {
+        self.registers[self.frame.base + self.frame.result as usize] = result;
     }
 
     fn set_jump(&mut self, buffer: u64) -> Result<(), Stop> {
@@ -142,45 +179,52 @@ impl<'a, E: Environment> Machine<'a, E> {
         while self.landings.pop_if(|landing| landing.depth >= depth).is_some() {}
     }
 
-    fn run_to_return(&mut self) -> Result<u64, Stop> {
+    /// `floor` is that of the last routine that was begun and has not ended.
+    pub(crate) fn run_to_pause(&mut self, floor: usize) -> Result<Pause, Stop> {
         loop {
-            let result = match self.execute()? {
+            match self.execute()? {
                 Transfer::Call(address, signature) => {
-                    let base = self.frame.base + self.frame.code.outgoing as usize;
                     if let Some(routine) = self.environment.routine_at(address) {
                         self.callers.push(self.frame);
-                        self.enter(routine, base)?;
-                        continue;
-                    }
-                    let arguments = &self.registers[base + ARGUMENTS as usize..];
-                    let declarations = self.program.routines[self.frame.routine].declarations;
-                    let typed = (declarations, &declarations.signatures[signature]);
-                    match self.environment.call(address, typed, arguments)? {
-                        Reply::Return { result, fuel } => {
-                            spend(&mut self.fuel, fuel).map(|()| result)?
-                        }
-                        Reply::SetJump(buffer) => self.set_jump(buffer).map(|()| 0)?,
-                        Reply::LongJump(buffer, 0) => self.long_jump(buffer).map(|()| 1)?,
-                        Reply::LongJump(buffer, value) => {
-                            self.long_jump(buffer).map(|()| value as u64)?
-                        }
+                        self.enter(routine, self.frame.base + self.frame.code.outgoing as usize)?;
+                    } else if !self.call_outside(address, signature)? {
+                        return Ok(Pause::Calling(address, signature));
+                    } else if self.callers.len() < floor {
+                        return Ok(Pause::Unwound(self.callers.len()));
                     }
                 }
                 Transfer::Return(result) => {
                     self.stack_end = self.frame.caller_stack;
                     self.forget_landings(self.callers.len());
-                    let Some(caller) = self.callers.pop() else { return Ok(result) };
-                    self.frame = caller;
-                    result
+                    self.frame = self.callers.pop().expect("even the first routine has a caller");
+                    if self.callers.len() < floor {
+                        return Ok(Pause::Returned(result));
+                    }
+                    self.set_result(result);
                 }
-            };
-            self.registers[self.frame.base + self.frame.result as usize] = result;
+            }
         }
+    }
+
+    /// Returns whether the call has been made.
+    fn call_outside(&mut self, address: u64, signature: Signature) -> Result<bool, Stop> {
+        let first = self.frame.base + (self.frame.code.outgoing + ARGUMENTS) as usize;
+        let declarations = self.routines[self.frame.routine].declarations;
+        let typed = (declarations, &declarations.signatures[signature]);
+        let result = match self.environment.call(address, typed, &self.registers[first..])? {
+            Reply::Return { result, fuel } => spend(&mut self.fuel, fuel).map(|()| result)?,
+            Reply::SetJump(buffer) => self.set_jump(buffer).map(|()| 0)?,
+            Reply::LongJump(buffer, 0) => self.long_jump(buffer).map(|()| 1)?,
+            Reply::LongJump(buffer, value) => self.long_jump(buffer).map(|()| value as u64)?,
+            Reply::Pause => return Ok(false),
+        };
+        self.set_result(result);
+        Ok(true)
     }
 
     #[inline(always)]
     fn enter(&mut self, routine: usize, base: usize) -> Result<(), Stop> {
-        let callee = &self.program.routines[routine];
+        let callee = &self.routines[routine];
         let (code, symbols) = (code_of(callee), &self.symbols[callee.unit][..]);
         let caller_stack = self.stack_end;
         self.frame = Frame { routine, code, symbols, base, resume: 0, result: 0, caller_stack };

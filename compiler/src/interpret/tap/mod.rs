@@ -13,6 +13,8 @@ mod select;
 mod translate;
 
 pub(super) use bytecode::Code;
+pub(crate) use environment::{Environment, Reply};
+pub(crate) use machine::{Machine, Pause};
 
 use super::link::Program;
 use super::{Outcome, Settings};
@@ -21,8 +23,9 @@ pub(super) fn run(program: &Program, settings: &Settings) -> Outcome {
     let mut sandbox = sandbox::Sandbox::load(program, settings);
     let symbols = sandbox.symbol_addresses();
     let arguments = sandbox.main_arguments();
-    let mut machine = machine::Machine::new(program, &symbols, settings, &mut sandbox);
-    let ending = machine.run(arguments);
+    let mut machine =
+        Machine::new(&program.routines, program.entry, &symbols, settings.fuel, &mut sandbox);
+    let ending = machine.run(program, arguments);
     let (function, fuel) = (program.routines[machine.running()].name(), machine.fuel);
     sandbox.finish(ending, function, fuel)
 }

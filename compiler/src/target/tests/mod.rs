@@ -8,7 +8,7 @@ mod forms;
 
 use super::Target;
 use crate::backend::frame::Frame;
-use crate::backend::mir::{Callee, CodeLabel, MInst, Source, Test};
+use crate::backend::mir::{Callee, Code, CodeLabel, MInst, Source, Test};
 use crate::backend::{Emitter, PReg, RegSet};
 use crate::entity::{Entity, List};
 use crate::ir::{
@@ -59,7 +59,7 @@ struct Unit {
     options: Options,
     declarations: Declarations,
     emitter: Emitter,
-    tables: Vec<CodeLabel>,
+    code: Code,
     seen: [bool; VARIANTS],
 }
 
@@ -67,14 +67,14 @@ impl Unit {
     fn new(target: Target) -> Unit {
         let options = Options { assembly: true, ..Options::new(target, Level::O1) };
         let emitter = Emitter::new(&options);
-        let (declarations, tables) = Default::default();
+        let (declarations, code) = Default::default();
         let seen = std::array::from_fn(|number| number == X87_VARIANT && !target.machine().has_x87);
-        Unit { options, declarations, emitter, tables, seen }
+        Unit { options, declarations, emitter, code, seen }
     }
 
     fn emit(&mut self, inst: MInst<PReg>) {
         self.seen[variant_number(&inst)] = true;
-        self.emitter.emit(&self.declarations, &self.tables, inst);
+        self.emitter.emit(&self.declarations, &self.code, inst);
     }
 
     fn function(&mut self, frame: Frame, slot_size: u32, body: impl FnOnce(&mut Unit)) {
@@ -191,7 +191,7 @@ impl Unit {
             1 => MInst::Branch { test: test(Condition::Eq, Source::Imm(0)), target },
             2 => MInst::Branch { test: test(Condition::ULt, Source::Reg(lhs)), target },
             _ => {
-                let targets = List::append(&mut self.tables, [target; 2]);
+                let targets = List::append(&mut self.code.tables, [target; 2]);
                 MInst::JumpTable { index: lhs, table: self.emitter.labels().fresh(), targets }
             }
         };

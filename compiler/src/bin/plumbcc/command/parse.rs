@@ -14,7 +14,6 @@ use crate::console::Failure;
 use crate::dependencies::Dependencies;
 use crate::link::Linking;
 use crate::query::Query;
-use crate::toolchain::host;
 
 /// The flags whose value is the rest of the word or else the next word. No name may come after one
 /// that it starts with.
@@ -31,7 +30,7 @@ impl Command {
         let goal =
             if words.next_if(|word| word == "run").is_some() { Goal::Run } else { Goal::Link };
         let mut parser = Parser {
-            command: Command::new(goal, named.or(host()).unwrap_or(Target::X86_64)),
+            command: Command::new(goal, named.or(Target::host()).unwrap_or(Target::X86_64)),
             arguments: Arguments::new(words),
             running: goal == Goal::Run,
             language: None,

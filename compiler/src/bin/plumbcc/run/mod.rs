@@ -9,11 +9,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use plumb_compiler::interpret::{self, Ending, Engine, Settings, Unit};
+use plumb_compiler::{Jit, Target};
 
 use crate::command::{Command, Goal, Input, SourceInput};
 use crate::console::{Console, Failure};
 use crate::files;
-use crate::toolchain::host;
 use crate::translate::Translator;
 
 /// The libraries that are part of glibc itself, or that [`native`] always loads.
@@ -27,15 +27,19 @@ pub(crate) fn run(command: &Command, console: Console) -> Result<ExitCode, Failu
     let first = command.sources().next().ok_or_else(|| Failure::new("no source files to run"))?;
     let arguments = std::iter::once(first.name().into()).chain(command.program_arguments.clone());
     let arguments = arguments.map(OsString::into_vec).collect();
-    if command.goal == Goal::Interpret {
-        return interpret(command, arguments, console);
+    let target = command.options.target;
+    if command.goal == Goal::Interpret && Target::host() != Some(target) {
+        return interpret_in_sandbox(command, arguments, console);
     }
-    if host() != Some(command.options.target) {
-        let target = command.options.target.name();
-        return Err(Failure::new(format!("this machine cannot run code for {target}")));
-    }
-    let objects = translate_all(command, console, Translator::compile)?;
-    match native::run(&objects.iter().collect::<Vec<_>>(), &libraries, arguments)? {}
+    native::load_libraries(&libraries)?;
+    let program = if command.goal == Goal::Interpret {
+        let modules = translate_all(command, console, Translator::optimize)?;
+        Jit::interpret(modules, target, native::address_of)?
+    } else {
+        let objects = translate_all(command, console, Translator::compile)?;
+        Jit::load(&objects.iter().collect::<Vec<_>>(), native::address_of)?
+    };
+    match native::run(&program, arguments)? {}
 }
 
 /// Translates every source, even after one has failed.
@@ -76,7 +80,8 @@ fn shared_libraries(command: &Command) -> Result<Vec<PathBuf>, Failure> {
     Ok(libraries)
 }
 
-fn interpret(
+/// Another machine's program cannot use this one's C library.
+fn interpret_in_sandbox(
     command: &Command,
     arguments: Vec<Vec<u8>>,
     console: Console,
@@ -90,7 +95,8 @@ fn interpret(
     let outcome = interpret::run(Engine::Tap, &units.iter().collect::<Vec<_>>(), &settings);
     let outcome = outcome.map_err(|error| {
         let failure = console.report(error.into());
-        console.say("plumbcc: note: with --interp there is no C library, only the host calls");
+        console
+            .say("plumbcc: note: for another machine there is no C library, only the host calls");
         failure
     })?;
     files::print(&outcome.output)?;
