@@ -28,8 +28,15 @@ impl Lowering<'_, '_, '_> {
         let section = linking.section.map(|name| self.unit.text(name).into());
         let (used, thread_local) = (global.is_kept, linking.is_thread_local);
         let (returns_twice, naked) = (self.unit.returns_twice(global), linking.is_naked);
-        let attributes =
-            SymbolAttributes { strength, visibility, used, thread_local, returns_twice, naked, section };
+        let attributes = SymbolAttributes {
+            strength,
+            visibility,
+            used,
+            thread_local,
+            returns_twice,
+            naked,
+            section,
+        };
         // A built-in function shares the symbol of the program's own declaration, and must leave it be.
         if attributes != SymbolAttributes::default() || global.is_defined() {
             self.builder.set_attributes(symbol, attributes);
