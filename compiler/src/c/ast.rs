@@ -11,6 +11,7 @@ use std::sync::Arc;
 use rustc_apfloat::ieee::Quad;
 
 use super::globals::GlobalId;
+use super::names::Name;
 use super::token::Position;
 use super::types::{BitField, Type, Types};
 use crate::entity::{List, Table, entity};
@@ -230,6 +231,8 @@ const _: () = assert!(size_of::<Expression>() == 24);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Local {
+    /// That of a variable whose use is worth warnings.
+    pub(crate) name: Option<Name>,
     pub(crate) ty: Type,
     /// From `_Alignas` or `aligned`.
     pub(crate) alignment: Option<u32>,
@@ -241,7 +244,7 @@ pub(crate) struct Local {
 
 impl Local {
     pub(crate) fn new(ty: Type, position: Position) -> Self {
-        Self { ty, alignment: None, is_register: false, is_unused: false, position }
+        Self { name: None, ty, alignment: None, is_register: false, is_unused: false, position }
     }
 }
 

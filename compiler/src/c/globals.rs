@@ -4,6 +4,7 @@
 //! unit never mentions is never compiled.
 
 use super::ast::Body;
+use super::check::Format;
 use super::constant::Contents;
 use super::names::Name;
 use super::token::Position;
@@ -73,6 +74,8 @@ impl Inline {
 #[derive(Clone, Copy, Default, Debug)]
 pub(crate) struct Linking {
     pub(crate) is_weak: bool,
+    /// Whether it only refers to the symbol of its assembler name, without needing a definition.
+    pub(crate) is_weak_reference: bool,
     pub(crate) is_thread_local: bool,
     pub(crate) is_naked: bool,
     pub(crate) is_common: Option<bool>,
@@ -90,6 +93,7 @@ impl Linking {
     /// Adds what a `later` declaration says.
     pub(crate) fn merge(&mut self, later: Linking) {
         self.is_weak |= later.is_weak;
+        self.is_weak_reference |= later.is_weak_reference;
         self.is_naked |= later.is_naked;
         self.is_thread_local |= later.is_thread_local;
         self.is_common = later.is_common.or(self.is_common);
@@ -97,6 +101,22 @@ impl Linking {
         self.section = self.section.or(later.section);
         self.constructor = later.constructor.or(self.constructor);
         self.destructor = later.destructor.or(self.destructor);
+    }
+}
+
+/// What attributes say only for the sake of warnings.
+#[derive(Clone, Copy, Default, Debug)]
+pub(crate) struct Advice {
+    pub(crate) is_deprecated: bool,
+    pub(crate) needs_result_used: bool,
+    pub(crate) format: Option<Format>,
+}
+
+impl Advice {
+    pub(crate) fn merge(&mut self, later: Advice) {
+        self.is_deprecated |= later.is_deprecated;
+        self.needs_result_used |= later.needs_result_used;
+        self.format = later.format.or(self.format);
     }
 }
 
@@ -122,9 +142,7 @@ pub(crate) struct Global {
     pub(crate) returns_twice: bool,
     pub(crate) inline: Inline,
     pub(crate) linking: Linking,
-    /// A property that cannot be compiled. Headers may declare such a global, but it is an error to
-    /// use or define it.
-    pub(crate) unsupported: Option<&'static str>,
+    pub(crate) advice: Advice,
 }
 
 impl Global {
@@ -144,7 +162,7 @@ impl Global {
             returns_twice: false,
             inline: Inline::default(),
             linking: Linking::default(),
-            unsupported: None,
+            advice: Advice::default(),
         }
     }
 

@@ -77,6 +77,19 @@ pub struct COptions {
     pub builtins: bool,
     /// `-fgnu89-inline`: whether `inline` means what it does in GNU C89, whatever the standard.
     pub gnu_inline: bool,
+    /// `-fsigned-char` or `-funsigned-char`. With neither, the target decides.
+    pub char_is_signed: Option<bool>,
+    /// `-fshort-enums`: whether an enumeration is only as large as its values need.
+    pub short_enums: bool,
+    /// `-fms-extensions`: whether a structure or union with a name can be an anonymous member.
+    pub ms_extensions: bool,
+    /// `-trigraphs`: whether they are replaced even in a dialect that has none.
+    pub trigraphs: bool,
+    /// `-fmacro-prefix-map=`: how a path starts, and how it is to start in `__FILE__`. The last that
+    /// fits applies.
+    pub path_prefixes: Vec<(String, String)>,
+    /// `-MG`: whether a header that cannot be found is only listed as included.
+    pub skip_missing_headers: bool,
     /// `-fcommon`: whether several units may have a tentative definition of one variable.
     pub common: bool,
     /// `-fvisibility=`: that of the definitions that state none.
@@ -122,6 +135,12 @@ impl Default for COptions {
             gnu: true,
             builtins: true,
             gnu_inline: false,
+            char_is_signed: None,
+            short_enums: false,
+            ms_extensions: false,
+            trigraphs: false,
+            path_prefixes: Vec::new(),
+            skip_missing_headers: false,
             common: false,
             visibility: Visibility::Default,
             source_kind: SourceKind::default(),

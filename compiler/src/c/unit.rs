@@ -7,7 +7,7 @@ use super::globals::{Definition, Global, GlobalId, Origin};
 use super::names::Name;
 use super::preprocess::Preprocessor;
 use super::token::Position;
-use super::types::{DataModel, MAX_TYPE_DEPTH, Type, Types};
+use super::types::{MAX_TYPE_DEPTH, Type, Types};
 use crate::entity::Table;
 use crate::target::Target;
 
@@ -37,7 +37,7 @@ pub(crate) struct Unit<'a> {
 
 impl<'a> Unit<'a> {
     pub(crate) fn new(source: Preprocessor<'a>, target: Target) -> Self {
-        let (types, globals) = (Types::new(DataModel::of(target)), Table::default());
+        let (types, globals) = (Types::new(source.model()), Table::default());
         Self { source, types, globals, target, assembly: Vec::new(), spine: Vec::new() }
     }
 
@@ -49,16 +49,28 @@ impl<'a> Unit<'a> {
         self.source.names().text(name)
     }
 
+    /// The name in assembly text of a global with linkage.
+    pub(crate) fn symbol_name<'g>(&'g self, global: &'g Global) -> Option<&'g str> {
+        match (global.origin, &global.assembler_name) {
+            (_, Some(label)) => Some(label),
+            (Origin::External(name) | Origin::Internal(name), _) => Some(self.text(name)),
+            _ => None,
+        }
+    }
+
+    /// The globals that have this name in assembly text, and are not weak references to it.
+    pub(crate) fn with_symbol(&self, name: &str) -> impl Iterator<Item = GlobalId> {
+        self.globals.keys().filter(move |&id| {
+            let global = &self.globals[id];
+            !global.linking.is_weak_reference && self.symbol_name(global) == Some(name)
+        })
+    }
+
     /// The function or object that the alias `id` stands for in the end, if the unit defines one.
     pub(crate) fn aliased(&self, mut id: GlobalId) -> Option<GlobalId> {
         for _ in 0..MAX_ALIAS_CHAIN {
             let Definition::Alias(wanted) = self.globals[id].definition else { return Some(id) };
-            let is_wanted = |global: &Global| match (global.origin, &global.assembler_name) {
-                (_, Some(label)) => **label == *self.text(wanted),
-                (Origin::External(name) | Origin::Internal(name), _) => name == wanted,
-                _ => false,
-            };
-            id = self.globals.iter().find(|(_, it)| is_wanted(it) && it.is_defined())?.0;
+            id = self.with_symbol(self.text(wanted)).find(|&it| self.globals[it].is_defined())?;
         }
         None
     }
@@ -126,5 +138,13 @@ impl<'a> Unit<'a> {
     #[cold]
     pub(crate) fn warn(&mut self, warning: Warning, at: Position, message: impl Into<String>) {
         self.source.warning(warning, at, message);
+    }
+
+    /// Warns with `message`, in which `{}` stands for `name`.
+    #[cold]
+    pub(crate) fn warn_about(&mut self, warning: Warning, at: Position, message: &str, name: Name) {
+        if self.source.may_warn(warning) {
+            self.warn(warning, at, message.replace("{}", self.text(name)));
+        }
     }
 }

@@ -192,7 +192,7 @@ fn an_error_leaves_no_output_and_harms_no_input() {
 #[test]
 fn flags_that_would_change_the_meaning_are_errors() {
     let project = Project::new(&[]);
-    for flag in ["-fshort-enums", "-funsigned-char", "-m32", "-fsanitize=address", "--frobnicate"] {
+    for flag in ["-fshort-wchar", "-ftrapv", "-m32", "-fsanitize=address", "--frobnicate"] {
         project.fails(&format!("-c answer.pir {flag}"), flag);
     }
     let harmless = "-g3 -Wall -Wextra -fwrapv -fno-strict-aliasing -m64 -pipe -ffunction-sections";
@@ -204,6 +204,60 @@ fn flags_that_would_change_the_meaning_are_errors() {
     project.fails("-c main.pir answer.pir -o x.o", "several files");
     project.fails("--target=mips main.pir", "unknown target 'mips'");
     project.fails("-c -O2 --disable-pass=absent main.pir", "absent");
+}
+
+#[test]
+fn flags_choose_the_dialect() {
+    let source = "#include <limits.h>
+        enum small { ONE }; struct inner { int a; }; struct outer { struct inner; };
+        _Static_assert((char)-1 == CHAR_MAX && sizeof(enum small) == 1, \"\");
+        int a??(sizeof((struct outer){}.a)??); char *file = __FILE__;
+        extern inline int replaced(void) { return 1; } int replaced(void) { return 2; }\n";
+    let project = Project::new(&[("a.c", source), ("b.c", "#include \"made.h\"\n")]);
+    let flags =
+        ["-funsigned-char", "-fshort-enums", "-fms-extensions", "-trigraphs", "-fgnu89-inline"];
+    let all = flags.join(" ");
+    assert_eq!(project.succeeds(&format!("--compile a.c --std gnu11 --output=b.o {all}")), "");
+    for flag in flags {
+        project.fails(&format!("-c a.c {}", all.replace(flag, "")), "error");
+    }
+    assert!(project.succeeds("-E -P ./a.c -ffile-prefix-map=.=/src").contains("= \"/src/a.c\";"));
+    assert_eq!(project.succeeds("-MM -MG b.c"), "b.o: b.c made.h\n");
+}
+
+#[test]
+fn flags_choose_warnings_by_group_and_by_name() {
+    let source = "int *p = 1;\nint f(int a, unsigned b, int c) { int d; if (a < b); { int a = 0; return a; } }\n";
+    let project = Project::new(&[("a.c", source)]);
+    for (flags, expected) in [
+        ("", "int-conversion"),
+        ("-w -Wall", ""),
+        ("-Wno-int-conversion -Wall -Wshadow", "shadow unused-variable"),
+        ("-W -Wall", "int-conversion sign-compare empty-body unused-parameter unused-variable"),
+        ("-Wno-unused -Wall -Wextra -Wno-empty-body", "int-conversion sign-compare"),
+        ("-Wunused-variable -Wno-unused", "int-conversion unused-variable"),
+    ] {
+        let text = project.succeeds(&format!("-fsyntax-only a.c {flags}"));
+        let given: Vec<_> =
+            text.lines().filter_map(|it| it.split_once("[-W")?.1.strip_suffix(']')).collect();
+        assert_eq!(given.join(" "), expected, "{flags}");
+    }
+    project.fails("-fsyntax-only -pedantic-errors a.c", "a.c:1:10: error:");
+    project.fails("-fsyntax-only -Werror=unused a.c", "error: 'd' is not used");
+}
+
+#[test]
+fn a_library_can_have_two_versions_of_a_function() {
+    let source = "__attribute__((symver(\"answer@OLD\"))) int before(void) { return 1; }
+        __attribute__((symver(\"answer@@NEW\"))) int after(void) { return 42; }";
+    let project = Project::new(&[("a.c", source), ("map", "OLD {}; NEW {} OLD;")]);
+    project.succeeds("-S -fPIC a.c");
+    for input in ["a.c", "a.s"] {
+        project.succeeds(&format!("-shared {input} -Wl,--version-script=map -o liba.so"));
+        project.builds_a_working_program("main.pir -L. -la -Wl,-rpath,$ORIGIN");
+        let symbols = String::from_utf8(project.start("nm", "-D liba.so").stdout).unwrap();
+        assert!(symbols.contains("answer@OLD") && symbols.contains("answer@@NEW"), "{symbols}");
+    }
 }
 
 #[test]

@@ -44,6 +44,10 @@ int main(void) {
     overflow(LONG_MAX, ULONG_MAX);
     classes(0, 1e-40f);
     complex_numbers(__builtin_complex(3.0, 4.0));
+    CHECK(__builtin_add_overflow_p(100, 28, (signed char)0) && !__builtin_mul_overflow_p(-1, -255, (unsigned char)0));
+    CHECK(__builtin_bswap128(0x0102) >> 112 == 0x0201 && __builtin_bswap128((__int128)3 << 120) == 3);
+    CHECK(__builtin_LINE() == __LINE__ && same(__builtin_FUNCTION(), "main", 5) && __builtin_clzimax(1) == 63);
+    CHECK(same(__builtin_FILE(), __FILE__, sizeof __FILE__));
     char bytes[4];
     CHECK(__builtin_memcpy(__builtin_memset(bytes, 'a', 4), "b", 1) == bytes && same(bytes, "baaa", 4));
 }

@@ -17,6 +17,11 @@ extern int other_cells[2] __attribute__((alias("cells")));
 static int add(int a, int b) { return a + b; }
 int plus(int, int) __attribute__((weak, alias("add")));
 static int third(int, int) __attribute__((alias("plus")));
+static int absent __attribute__((weakref("nowhere")));
+static int sum(int, int) __attribute__((weakref, alias("add")));
+static int later(void) __attribute__((weakref("only_by_reference")));
+int early(void) { return later(); }
+static int only_by_reference(void) { return 9; }
 
 __attribute__((section("elsewhere"))) static int choose(int x) {
     switch (x) {
@@ -45,6 +50,7 @@ __attribute__((destructor)) static void before_end(void) { order = order * 10 + 
 int main(int count, char **arguments) {
     CHECK(!&missing_variable && missing_function == 0 && !optional);
     if (missing_function) missing_function();
+    CHECK(!&absent && sum(1, 1) == 2 && early() == 9);
     cells[0] = 3, other_cells[0] = 4;
     CHECK(cells[0] == 4);
     CHECK(add(1, 2) == 3 && plus(3, 4) == 7 && third(count, 1) == 2);

@@ -45,9 +45,9 @@ impl Linking {
             "-nostartfiles" => self.no_start_files = true,
             "-nodefaultlibs" => self.no_libraries = true,
             "-static-libgcc" => self.static_libgcc = true,
-            "-rdynamic" => self.passed_on.push("--export-dynamic"),
+            "-rdynamic" | "-export-dynamic" => self.passed_on.push("--export-dynamic"),
             "-s" => self.passed_on.push("-s"),
-            "-pie" | "-shared-libgcc" => {}
+            "-pie" | "-shared-libgcc" | "-static-libstdc++" => {}
             _ => return false,
         }
         true

@@ -2,6 +2,7 @@
 
 use super::Checker;
 use crate::c::ast::{Arithmetic, ExpressionId, ExpressionKind};
+use crate::c::diagnostics::Warning;
 use crate::c::globals::{Global, GlobalId, Origin};
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
@@ -18,7 +19,10 @@ impl Checker<'_> {
                 self.body.locals[local].is_unused = false;
                 Ok(self.local(local, at))
             }
-            Some(Ordinary::Global(global)) => Ok(self.global(global, at)),
+            Some(Ordinary::Global(global)) => {
+                self.warn_of_mention(global, name, at);
+                Ok(self.global(global, at))
+            }
             Some(Ordinary::Enumerator(bits, ty)) => Ok(self.integer(bits.into(), ty, at)),
             Some(Ordinary::Allocated(pointer)) => {
                 let pointer = self.load_local(pointer, at);
@@ -38,8 +42,18 @@ impl Checker<'_> {
         }
     }
 
+    fn warn_of_mention(&mut self, id: GlobalId, name: Name, at: Position) {
+        let is_deprecated = |id| self.unit.globals[id].advice.is_deprecated;
+        if is_deprecated(id) && !self.function.is_some_and(is_deprecated) {
+            self.unit.warn_about(Warning::Deprecated, at, "'{}' is deprecated", name);
+        }
+        if let Origin::Internal(_) = self.unit.globals[id].origin {
+            self.note_static_in_inline(name, at);
+        }
+    }
+
     /// `__func__` or one of its GNU synonyms. Every mention in a function is the same object.
-    fn function_name(&mut self, at: Position) -> ExpressionId {
+    pub(super) fn function_name(&mut self, at: Position) -> ExpressionId {
         let string = self.function_name.unwrap_or_else(|| {
             let name = self.function.and_then(|function| self.unit.globals[function].name());
             let text = name.map_or("", |name| self.unit.text(name)).to_owned();
@@ -62,7 +76,7 @@ impl Checker<'_> {
     }
 
     /// What a chain of member selections starts from.
-    fn outermost(&self, mut id: ExpressionId) -> ExpressionKind {
+    pub(super) fn outermost(&self, mut id: ExpressionId) -> ExpressionKind {
         while let ExpressionKind::Member { record, .. } | ExpressionKind::BitField { record, .. } =
             self.kind(id)
         {
@@ -90,6 +104,9 @@ impl Checker<'_> {
             (_, ExpressionKind::Local(local)) if self.body.locals[local].is_register => {
                 self.unit.fail(at, "cannot take the address of a register variable")
             }
+            _ if self.ty(place).is_reversed() && !self.types().is_array(self.ty(place)) => {
+                self.unit.fail(at, "cannot take the address of a big-endian member")
+            }
             _ => Ok(self.address_of_place(place, at)),
         }
     }
@@ -115,6 +132,14 @@ impl Checker<'_> {
         }
     }
 
+    /// Unlike any other operator, a subscript takes a `register` array, as in gcc.
+    fn subscripted(&mut self, array: ExpressionId) -> Checked<ExpressionId> {
+        match self.types().element(self.ty(array)) {
+            Some(element) => Ok(self.decay(array, element)),
+            None => self.value(array),
+        }
+    }
+
     pub(crate) fn subscript(
         &mut self,
         array: ExpressionId,
@@ -124,7 +149,7 @@ impl Checker<'_> {
         if let Some(vector) = self.vector_in(array) {
             return self.lane(array, vector, index, at);
         }
-        let (array, index) = (self.value(array)?, self.value(index)?);
+        let (array, index) = (self.subscripted(array)?, self.value(index)?);
         let types = self.types();
         let target = types.pointee(self.ty(array)).or(types.pointee(self.ty(index)));
         if target.is_none_or(|target| types.is_function(target)) {

@@ -41,6 +41,12 @@ pub(crate) enum Builtin {
     Bits(BitCount, Integer),
     /// `add_overflow` and its like; with a type, the variant whose operands all have it.
     Overflow(Arithmetic, Option<Integer>),
+    WouldOverflow(Arithmetic),
+    Line,
+    File,
+    Function,
+    /// `extract_return_addr` and its inverse, which have nothing to do on any target.
+    SameAddress,
     Float(FloatOperation, Type),
     Test(FloatTest),
     /// `isless` and its like.
@@ -76,6 +82,14 @@ impl Builtin {
             "bswap16" => Self::Bits(BitCount::Swap, Integer::UnsignedShort),
             "bswap32" => Self::Bits(BitCount::Swap, Integer::UnsignedInt),
             "bswap64" => Self::Bits(BitCount::Swap, Integer::UnsignedLong),
+            "bswap128" => Self::Bits(BitCount::Swap, Integer::UnsignedInt128),
+            "add_overflow_p" => Self::WouldOverflow(Arithmetic::Add),
+            "sub_overflow_p" => Self::WouldOverflow(Arithmetic::Subtract),
+            "mul_overflow_p" => Self::WouldOverflow(Arithmetic::Multiply),
+            "LINE" => Self::Line,
+            "FILE" => Self::File,
+            "FUNCTION" => Self::Function,
+            "extract_return_addr" | "frob_return_addr" => Self::SameAddress,
             "isless" => Self::QuietCompare(Comparison::Less),
             "islessequal" => Self::QuietCompare(Comparison::LessOrEqual),
             "isgreater" => Self::QuietCompare(Comparison::Greater),
@@ -101,7 +115,12 @@ impl Builtin {
             "mul" => Some(Arithmetic::Multiply),
             _ => None,
         };
-        let lengths = [("", Integer::Int), ("l", Integer::Long), ("ll", Integer::LongLong)];
+        let lengths = [
+            ("", Integer::Int),
+            ("l", Integer::Long),
+            ("ll", Integer::LongLong),
+            ("imax", Integer::Long),
+        ];
         lengths.into_iter().find_map(|(length, ty)| {
             let Some(stem) = name.strip_suffix("_overflow") else {
                 return Some(Self::Bits(
@@ -121,7 +140,11 @@ impl Builtin {
     /// The least and the greatest number of arguments.
     fn arity(self) -> (usize, usize) {
         match self {
-            Self::Trap | Self::Float(FloatOperation::Infinity, _) => (0, 0),
+            Self::Trap
+            | Self::Line
+            | Self::File
+            | Self::Function
+            | Self::Float(FloatOperation::Infinity, _) => (0, 0),
             Self::StartArguments => (1, 2),
             Self::Prefetch => (1, 3),
             Self::Expect | Self::AssumeAligned | Self::Shuffle => (2, 3),
@@ -133,7 +156,7 @@ impl Builtin {
             | Self::QuietCompare(_)
             | Self::Float(FloatOperation::CopySign, _)
             | Self::Test(FloatTest::Unordered | FloatTest::LessOrGreater) => (2, 2),
-            Self::ChooseExpression | Self::Overflow(..) => (3, 3),
+            Self::ChooseExpression | Self::Overflow(..) | Self::WouldOverflow(_) => (3, 3),
             Self::Test(FloatTest::Classify) => (6, 6),
             _ => (1, 1),
         }
@@ -199,6 +222,12 @@ impl Checker<'_> {
             Builtin::Absolute(ty) => self.absolute(Type::integer(ty), arguments[0], at),
             Builtin::Bits(count, ty) => self.count_bits(count, ty, arguments[0], at),
             Builtin::Overflow(operator, ty) => self.overflow(operator, ty, arguments, at),
+            Builtin::WouldOverflow(operator) => self.would_overflow(operator, arguments, at),
+            Builtin::Line => {
+                Ok(self.integer(self.unit.source.file_and_line(at).1.into(), Type::INT, at))
+            }
+            Builtin::File | Builtin::Function => self.source_name(builtin, at),
+            Builtin::SameAddress => self.hint(arguments, Type::VOID_POINTER, Type::VOID_POINTER),
             Builtin::Float(operation, ty) => self.float_operation(operation, ty, arguments, at),
             Builtin::Test(test) => self.float_test(test, arguments, at),
             Builtin::QuietCompare(comparison) => {
@@ -215,6 +244,17 @@ impl Checker<'_> {
         at: Position,
     ) -> ExpressionId {
         self.add(ExpressionKind::Intrinsic(intrinsic, operand), ty, at)
+    }
+
+    fn source_name(&mut self, builtin: Builtin, at: Position) -> Checked<ExpressionId> {
+        let array = if let Builtin::File = builtin {
+            let name = self.unit.source.file_name(at).into_bytes();
+            let string = self.string(name, Type::CHAR.qualified(Qualifiers::CONST), at);
+            self.global(string, at)
+        } else {
+            self.function_name(at)
+        };
+        self.value(array)
     }
 
     /// A function that gives back its first argument, and only evaluates the others.

@@ -2,6 +2,7 @@
 
 use super::{Checker, Purpose};
 use crate::c::ast::{ExpressionId, ExpressionKind};
+use crate::c::diagnostics::Warning;
 use crate::c::globals::{Global, Origin};
 use crate::c::token::Position;
 use crate::c::types::{Function, Prototype, Type};
@@ -35,12 +36,15 @@ impl Checker<'_> {
         for (index, argument) in arguments.iter_mut().enumerate() {
             *argument = self.argument(function, index, *argument)?;
         }
+        if function.prototype == Prototype::Variadic && self.unit.source.may_warn(Warning::Format) {
+            self.warn_of_format(callee, arguments);
+        }
         let arguments = List::append(&mut self.body.arguments, arguments.iter().copied());
         Ok(self.add(ExpressionKind::Call(callee, arguments), result, at))
     }
 
     /// The function that `pointer` is the plain address of.
-    fn named_function(&self, pointer: ExpressionId) -> Option<&Global> {
+    pub(super) fn named_function(&self, pointer: ExpressionId) -> Option<&Global> {
         let ExpressionKind::Address(place) = self.kind(pointer) else { return None };
         let ExpressionKind::Global(global) = self.kind(place) else { return None };
         Some(&self.unit.globals[global])

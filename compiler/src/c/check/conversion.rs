@@ -41,6 +41,10 @@ impl Checker<'_> {
     fn read(&mut self, place: ExpressionId) -> Checked<ExpressionId> {
         let (ty, at) = (self.ty(place), self.position(place));
         let target = match self.types().kind(ty) {
+            TypeKind::Array(..) if matches!(self.kind(place), ExpressionKind::Local(it) if self.body.locals[it].is_register) =>
+            {
+                return self.address_of(place, at);
+            }
             TypeKind::Array(element, _) => element.qualified(ty.qualifiers()),
             TypeKind::Function(_) => ty,
             TypeKind::Record(_) | TypeKind::Enum(_) if !self.types().is_complete(ty) => {
@@ -49,8 +53,13 @@ impl Checker<'_> {
             _ if self.is_atomic(place) => return self.read_atomic(place),
             _ => return Ok(self.add(ExpressionKind::Load(place), ty.unqualified(), at)),
         };
+        Ok(self.decay(place, target))
+    }
+
+    /// The address of an array or function, as a pointer to `target`.
+    pub(super) fn decay(&mut self, place: ExpressionId, target: Type) -> ExpressionId {
         let pointer = self.unit.types.pointer_to(target);
-        Ok(self.add(ExpressionKind::Address(place), pointer, at))
+        self.add(ExpressionKind::Address(place), pointer, self.position(place))
     }
 
     /// A value that is tested against zero.
@@ -163,7 +172,10 @@ impl Checker<'_> {
         }
         let complaint = match (types.pointee(from), types.pointee(to)) {
             (Some(from), Some(to)) => self.pointer_complaint(from, to),
-            (None, None) if types.is_arithmetic(from) && types.is_arithmetic(to) => None,
+            (None, None) if types.is_arithmetic(from) && types.is_arithmetic(to) => {
+                self.warn_of_overflow(value, to);
+                None
+            }
             (None, None) if self.vectors_convert(from, to) => None,
             (Some(_), None) if types.is_bool(to) => None,
             (Some(_), None) if types.is_integer(to) => {
@@ -195,13 +207,20 @@ impl Checker<'_> {
     /// What is wrong with using a pointer to `from` as a pointer to `to`.
     fn pointer_complaint(&self, from: Type, to: Type) -> Option<(Warning, &'static str)> {
         let types = self.types();
-        if types.is_void(from) || types.is_void(to) || types.compatible_unqualified(from, to) {
-            return (!to.qualifiers().contains(from.qualifiers()))
-                .then_some((Warning::DiscardedQualifiers, "discards a qualifier"));
+        // These two make another type, rather than only restrict the use of one.
+        let representation = |ty: Type| (ty.is_atomic(), ty.is_reversed());
+        let agree = representation(from) == representation(to);
+        if types.is_void(from)
+            || types.is_void(to)
+            || agree && types.compatible_unqualified(from, to)
+        {
+            let discards =
+                from.is_const() && !to.is_const() || from.is_volatile() && !to.is_volatile();
+            return discards.then_some((Warning::DiscardedQualifiers, "discards a qualifier"));
         }
         let unsigned = |ty| types.as_integer(ty).map(Integer::to_unsigned);
         Some(match unsigned(from) {
-            Some(from) if Some(from) == unsigned(to) => {
+            Some(from) if agree && Some(from) == unsigned(to) => {
                 (Warning::PointerSign, "changes the signedness of what is pointed to")
             }
             _ => (Warning::IncompatiblePointerTypes, "has incompatible pointer types"),
@@ -223,6 +242,7 @@ impl Checker<'_> {
             || (types.is_scalar(from) && types.is_scalar(to) && !mixes_pointer_and_float)
             || self.casts_as_vector(from, to)
         {
+            self.warn_of_cast(value, to, at);
             // Even between equal types: the result of a cast is not promoted as a bit-field.
             return Ok(self.add_conversion(value, to));
         }

@@ -4,7 +4,7 @@
 use super::Checker;
 use crate::c::ast::{Local, LocalId};
 use crate::c::diagnostics::Warning;
-use crate::c::globals::{Definition, Global, GlobalId, Linking, Origin};
+use crate::c::globals::{Advice, Definition, Global, GlobalId, Linking, Origin};
 use crate::c::names::Name;
 use crate::c::scope::Ordinary;
 use crate::c::token::Position;
@@ -40,8 +40,11 @@ pub(crate) struct Attributes {
     pub(crate) linking: Linking,
     /// The symbol that this is another name for.
     pub(crate) alias: Option<Name>,
-    /// As [`Global::unsupported`].
-    pub(crate) unsupported: Option<&'static str>,
+    /// A versioned name, `NAME@VERSION`, for the same symbol.
+    pub(crate) version: Option<Name>,
+    /// From `scalar_storage_order`.
+    pub(crate) is_big_endian: bool,
+    pub(crate) advice: Advice,
 }
 
 /// One declarator with all that applies to it.
@@ -84,6 +87,9 @@ impl Checker<'_> {
 
     pub(crate) fn declare_typedef(&mut self, declaration: &Declaration) -> Checked<()> {
         let Declaration { name, position, mut ty, attributes, .. } = *declaration;
+        if attributes.is_big_endian {
+            return self.unit.unsupported(position, "'scalar_storage_order' on a 'typedef'");
+        }
         if let Some(alignment) = attributes.alignment {
             ty = self.unit.types.with_alignment(ty, alignment);
         }
@@ -108,7 +114,9 @@ impl Checker<'_> {
         let Declaration { name, position, ty, storage, attributes, .. } = *declaration;
         let is_register = storage == Some(Storage::Register);
         let is_unused = !attributes.maybe_unused && attributes.cleanup.is_none();
+        self.warn_of_shadow(name, position);
         let local = self.body.locals.push(Local {
+            name: is_unused.then_some(name),
             ty,
             alignment: attributes.alignment,
             is_register,
@@ -124,11 +132,24 @@ impl Checker<'_> {
     /// Declares a `static` variable in a block.
     pub(crate) fn declare_block_static(&mut self, declaration: Declaration) -> Checked<GlobalId> {
         let Declaration { name, position, ty, .. } = declaration;
+        if !self.types().innermost_element(ty).is_const() {
+            self.note_static_in_inline(name, position);
+        }
         let id = self.unit.globals.push(Global::new(Origin::Block(name), ty, position));
         self.bind_once(name, Ordinary::Global(id), position)?;
         self.apply_linking(id, &declaration)?;
         self.apply_attributes(id, declaration);
         Ok(id)
+    }
+
+    /// The function at hand defines or mentions something `static`, which an inline definition must
+    /// not (C17 6.7.4p3). Whether it is one is known only at the end of the unit.
+    pub(super) fn note_static_in_inline(&mut self, name: Name, at: Position) {
+        let function = self.function.filter(|&it| {
+            let function = &self.unit.globals[it];
+            function.is_inline_only() && !function.inline.is_replaceable
+        });
+        self.statics_in_inline.extend(function.map(|function| (function, name, at)));
     }
 
     /// The global with linkage that an earlier declaration of `name` introduced.
@@ -184,6 +205,12 @@ impl Checker<'_> {
             (Origin::Internal(_), None) if function.is_none() => {
                 Some("non-static declaration of '{}' follows a static one")
             }
+            (Origin::Internal(_), _)
+                if matches!(self.ordinary.find(name), Some(Ordinary::Local(_)))
+                    && function.is_none() =>
+            {
+                Some("'{}' is static, but a local variable hides that from this declaration")
+            }
             _ if is_thread_local != declaration.attributes.linking.is_thread_local => {
                 Some("only one of the declarations of '{}' is thread-local")
             }
@@ -220,7 +247,7 @@ impl Checker<'_> {
         global.is_unused &= !(attributes.used || attributes.maybe_unused || declaration.is_inline);
         global.never_returns |= attributes.no_return;
         global.returns_twice |= attributes.returns_twice;
-        global.unsupported = global.unsupported.or(attributes.unsupported);
+        global.advice.merge(attributes.advice);
         global.assembler_name = global.assembler_name.take().or(declaration.assembler_name);
         let inline = &mut global.inline;
         inline.is_declared |= declaration.is_inline;
@@ -236,6 +263,7 @@ impl Checker<'_> {
         let global = &mut self.unit.globals[id];
         let is_open = matches!(global.definition, Definition::None | Definition::Tentative)
             || std::mem::take(&mut global.inline.is_replaceable);
+        let is_open = is_open && !global.linking.is_weak_reference;
         let earlier = std::mem::replace(&mut global.position, at);
         match global.name() {
             Some(name) if !is_open => self.clash("redefinition of '{}'", name, at, earlier),
@@ -268,21 +296,16 @@ impl Checker<'_> {
         }
     }
 
-    /// At the end of a block, warns of its variables that were never mentioned.
-    pub(crate) fn warn_of_unused_locals(&mut self) {
-        for binding in self.ordinary.here() {
-            if matches!(binding.meaning, Ordinary::Local(local) if self.body.locals[local].is_unused)
-            {
-                let message = format!("'{}' is not used", self.unit.text(binding.name));
-                self.unit.warn(Warning::UnusedVariable, binding.position, message);
-            }
-        }
-    }
-
     /// Checks what is known only at the end of the unit.
     pub(crate) fn finish_unit(&mut self) {
         self.complete_tentative_definitions();
         self.finish_linking();
+        for (function, name, at) in std::mem::take(&mut self.statics_in_inline) {
+            if self.unit.globals[function].is_inline_only() {
+                let message = "'{}' is static, but this inline function is not";
+                self.unit.warn_about(Warning::StaticInInline, at, message, name);
+            }
+        }
         for id in self.unit.globals.keys() {
             let global = &self.unit.globals[id];
             if let Some(name) = global.name().filter(|_| global.is_unused && !global.ty.is_const())

@@ -29,7 +29,7 @@ fn signature(name: &str) -> Option<&'static str> {
         "free" => "vp",
         "abs" | "putchar" | "tolower" | "toupper" | "isalnum" | "isalpha" | "isblank"
         | "iscntrl" | "isdigit" | "isgraph" | "islower" | "isprint" | "ispunct" | "isspace"
-        | "isupper" | "isxdigit" => "ii",
+        | "isupper" | "isxdigit" | "isascii" | "toascii" => "ii",
         "labs" | "imaxabs" => "ll",
         "llabs" => "LL",
         "memcpy" | "memmove" | "mempcpy" => "ppPz",
@@ -61,6 +61,24 @@ fn signature(name: &str) -> Option<&'static str> {
         "vfprintf" => "ipSa",
         "vsprintf" => "isSa",
         "vsnprintf" => "iszSa",
+        "scanf" => "iS.",
+        "fscanf" => "ipS.",
+        "sscanf" => "iSS.",
+        "posix_memalign" => "ipzz",
+        "__clear_cache" => "vpp",
+        // What glibc's headers call for `_FORTIFY_SOURCE`.
+        "__memcpy_chk" | "__memmove_chk" | "__mempcpy_chk" => "ppPzz",
+        "__memset_chk" => "ppizz",
+        "__strcpy_chk" | "__strcat_chk" | "__stpcpy_chk" => "ssSz",
+        "__strncpy_chk" | "__strncat_chk" | "__stpncpy_chk" => "ssSzz",
+        "__printf_chk" => "iiS.",
+        "__fprintf_chk" => "ipiS.",
+        "__sprintf_chk" => "isizS.",
+        "__snprintf_chk" => "iszizS.",
+        "__vprintf_chk" => "iiSa",
+        "__vfprintf_chk" => "ipiSa",
+        "__vsprintf_chk" => "isizSa",
+        "__vsnprintf_chk" => "iszizSa",
         _ => return None,
     })
 }
@@ -71,12 +89,19 @@ fn math_signature(name: &str) -> Option<&'static str> {
         "acos" | "acosh" | "asin" | "asinh" | "atan" | "atanh" | "cbrt" | "ceil" | "cos"
         | "cosh" | "erf" | "erfc" | "exp" | "exp2" | "expm1" | "fabs" | "floor" | "lgamma"
         | "log" | "log10" | "log1p" | "log2" | "logb" | "nearbyint" | "rint" | "round" | "sin"
-        | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" => "xx",
+        | "sinh" | "sqrt" | "tan" | "tanh" | "tgamma" | "trunc" | "exp10" | "roundeven" => "xx",
         "atan2" | "copysign" | "fdim" | "fmax" | "fmin" | "fmod" | "hypot" | "nextafter"
         | "pow" | "remainder" => "xxx",
         "fma" => "xxxx",
         "ldexp" | "scalbn" => "xxi",
         "frexp" | "modf" => "xxp",
+        "scalbln" => "xxl",
+        "remquo" => "xxxp",
+        "sincos" => "vxpp",
+        "cabs" | "carg" => "xc",
+        "cacos" | "cacosh" | "casin" | "casinh" | "catan" | "catanh" | "ccos" | "ccosh"
+        | "cexp" | "clog" | "cproj" | "csin" | "csinh" | "csqrt" | "ctan" | "ctanh" => "cc",
+        "cpow" => "ccc",
         "ilogb" => "ix",
         "lrint" | "lround" => "lx",
         "llrint" | "llround" => "Lx",

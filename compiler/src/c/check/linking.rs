@@ -1,7 +1,7 @@
 //! The attributes and pragmas that speak to the linker.
 
 use super::{Checker, Declaration};
-use crate::c::globals::{Definition, Global, GlobalId, Origin};
+use crate::c::globals::{Definition, Global, GlobalId, Linking, Origin};
 use crate::c::names::Name;
 use crate::c::token::Position;
 use crate::c::types::Type;
@@ -15,6 +15,8 @@ pub(crate) struct Pragmas {
     pub(crate) visibilities: Vec<Visibility>,
     /// Each `#pragma weak`, and what the name is an alias of.
     weak: Vec<(Name, Option<Name>, Position)>,
+    /// The same for the attribute `symver`, whose definitions may be to come.
+    versions: Vec<(GlobalId, Name, Position)>,
 }
 
 impl Checker<'_> {
@@ -42,7 +44,38 @@ impl Checker<'_> {
                 name,
             );
         }
-        attributes.alias.map_or(Ok(()), |target| self.define_alias(id, target, at))
+        self.pragmas.versions.extend(attributes.version.map(|version| (id, version, at)));
+        match attributes.alias {
+            target if linking.is_weak_reference => self.refer_weakly(id, target, at),
+            Some(target) => self.define_alias(id, target, at),
+            None => Ok(()),
+        }
+    }
+
+    fn refer_weakly(&mut self, id: GlobalId, target: Option<Name>, at: Position) -> Checked<()> {
+        let (Origin::Internal(_), Some(target)) = (self.unit.globals[id].origin, target) else {
+            return self.unit.fail(at, "a weak reference must be 'static', and name its target");
+        };
+        let label = self.unit.text(target).into();
+        let global = &mut self.unit.globals[id];
+        (global.assembler_name, global.linking.is_weak, global.is_unused) =
+            (Some(label), true, false);
+        Ok(())
+    }
+
+    /// The linker takes a symbol called `NAME@VERSION` for that version of `NAME`.
+    fn define_version(&mut self, id: GlobalId, version: Name, at: Position) -> Checked<()> {
+        let global = &self.unit.globals[id];
+        let is_exported = matches!(global.origin, Origin::External(_)) && global.is_defined();
+        if !is_exported || !self.unit.text(version).contains('@') {
+            return self.unit.fail(at, "'symver' needs NAME@VERSION, and an external definition");
+        }
+        let mut alias = Global::new(Origin::External(version), global.ty, at);
+        alias.linking = Linking { constructor: None, destructor: None, ..global.linking };
+        let target = self.unit.symbol_name(global).unwrap_or_default().to_owned();
+        alias.definition = Definition::Alias(self.unit.source.names_mut().intern(&target));
+        self.unit.globals.push(alias);
+        Ok(())
     }
 
     fn define_alias(&mut self, id: GlobalId, target: Name, at: Position) -> Checked<()> {
@@ -69,6 +102,9 @@ impl Checker<'_> {
             });
             self.unit.globals[id].linking.is_weak = true;
             self.define_alias(id, target, at).ok();
+        }
+        for (id, version, at) in std::mem::take(&mut self.pragmas.versions) {
+            self.define_version(id, version, at).ok();
         }
         for id in self.unit.globals.keys() {
             let Global { definition: Definition::Alias(name), position, .. } =

@@ -16,6 +16,7 @@ mod declare;
 mod frame;
 mod library;
 mod linking;
+mod lint;
 mod numeric;
 mod operator;
 mod vector;
@@ -29,6 +30,7 @@ pub(crate) use builtin::Builtin;
 pub(crate) use conversion::Purpose;
 pub(crate) use declare::{Attributes, Declaration, Storage};
 pub(crate) use library::is_library_function;
+pub(crate) use lint::Format;
 pub(crate) use operator::Binary;
 use rustc_apfloat::ieee::Quad;
 
@@ -61,6 +63,8 @@ pub(crate) struct Checker<'a> {
     /// The library functions reached as `__builtin_X`, by `X`.
     library: BTreeMap<Name, GlobalId>,
     va_list: Type,
+    /// Each is an inline function, and something `static` that it has in it.
+    statics_in_inline: Vec<(GlobalId, Name, Position)>,
     pub(crate) pragmas: linking::Pragmas,
 }
 
@@ -76,6 +80,7 @@ impl<'a> Checker<'a> {
             linked: Namespace::default(),
             library: BTreeMap::new(),
             va_list: Type::VOID_POINTER,
+            statics_in_inline: Vec::new(),
             pragmas: linking::Pragmas::default(),
         };
         checker.va_list = checker.define_va_list();

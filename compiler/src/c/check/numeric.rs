@@ -319,6 +319,18 @@ impl<'a> Checker<'a> {
         Expansion { check: self, at, prelude: None }
     }
 
+    /// The bytes of a number of at most 64 bits in the opposite order, as an unsigned integer.
+    pub(crate) fn reversed_bytes(&mut self, value: ExpressionId) -> ExpressionId {
+        let (ty, at) = (self.ty(value), self.position(value));
+        let bits =
+            Integer::of_size(self.types().size(ty).unwrap_or(0), false).map_or(ty, Type::integer);
+        let value = match self.types().is_floating(ty) {
+            true => self.intrinsic(Intrinsic::Reinterpret, Some(value), bits, at),
+            false => self.convert(value, bits),
+        };
+        self.intrinsic(Intrinsic::SwapBytes, Some(value), bits, at)
+    }
+
     pub(super) fn count_bits(
         &mut self,
         count: BitCount,
@@ -330,6 +342,18 @@ impl<'a> Checker<'a> {
         let value = self.convert_for(Purpose::Argument(1), argument, ty)?;
         let mut code = self.expand(at);
         let result = match count {
+            BitCount::Swap if integer == Integer::UnsignedInt128 => {
+                let value = code.keep(value);
+                let halves = [value, code.compute_int(value, Arithmetic::ShiftRight, 64)?];
+                let [high, low] = halves.map(|half| {
+                    let half = code.check.convert(half, Type::UNSIGNED_LONG);
+                    let swapped = code.apply(Intrinsic::SwapBytes, half);
+                    code.check.convert(swapped, ty)
+                });
+                let high = code.compute_int(high, Arithmetic::ShiftLeft, 64)?;
+                let whole = code.compute(high, Arithmetic::Or, low)?;
+                return code.finish(whole, ty);
+            }
             BitCount::Swap => return Ok(code.apply(Intrinsic::SwapBytes, value)),
             BitCount::LeadingZeros => code.apply(Intrinsic::CountLeadingZeros, value),
             BitCount::TrailingZeros => code.apply(Intrinsic::CountTrailingZeros, value),
@@ -366,6 +390,24 @@ impl<'a> Checker<'a> {
         let mut code = self.expand(at);
         let result = code.absolute(value)?;
         code.finish(result, ty)
+    }
+
+    /// `add_overflow_p` and its like, which have a value of the result's type in place of a pointer.
+    pub(super) fn would_overflow(
+        &mut self,
+        operator: Arithmetic,
+        arguments: &[ExpressionId],
+        at: Position,
+    ) -> Checked<ExpressionId> {
+        if self.bit_field_width(arguments[2]).is_some() {
+            return self.unit.unsupported(at, "testing for overflow of a bit-field");
+        }
+        let example = self.value(arguments[2])?;
+        let result = self.temporary(self.ty(example), at);
+        let result = self.local(result, at);
+        let operands = [arguments[0], arguments[1], self.address_of_place(result, at)];
+        let test = self.overflow(operator, None, &operands, at)?;
+        Ok(self.sequence(example, test))
     }
 
     /// Computes the exact result in two halves, stores it, and compares it with what was stored.

@@ -81,7 +81,14 @@ impl Checker<'_> {
     ) -> Checked<ExpressionId> {
         match operator {
             Binary::Arithmetic(operator) => self.arithmetic(operator, left, right, at),
-            Binary::Compare(comparison) => self.compare(comparison, left, right, at),
+            Binary::Compare(comparison) => {
+                let (left, right) = (self.value(left)?, self.value(right)?);
+                let result = self.compare(comparison, left, right, at)?;
+                if let ExpressionKind::Compare(_, converted, _) = self.kind(result) {
+                    self.warn_of_comparison(comparison, [left, right], self.ty(converted), at);
+                }
+                Ok(result)
+            }
             Binary::Logical(operator) => {
                 let (left, right) = (self.condition(left)?, self.condition(right)?);
                 Ok(self.add(ExpressionKind::Logical(operator, left, right), Type::INT, at))
@@ -358,7 +365,10 @@ impl Checker<'_> {
             return self.update_atomic(operator, [target, operand], yields_old_value, at);
         }
         let is_aggregate = |id| self.types().is_aggregate(self.ty(id));
-        if is_aggregate(target) || is_aggregate(operand) {
+        if is_aggregate(target)
+            || is_aggregate(operand)
+            || self.types().is_pointer(self.ty(operand))
+        {
             return self.update_in_steps(operator, [target, operand], yields_old_value, at);
         }
         let (precision, converted) = self.computation(operator, target, operand, at)?;

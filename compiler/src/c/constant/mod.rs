@@ -331,10 +331,7 @@ impl<'a> Evaluator<'a> {
             _ => (place, 0),
         };
         let base = match self.body.expressions[record].kind {
-            ExpressionKind::Global(global)
-                if self.globals[global].unsupported.is_none()
-                    && !self.globals[global].linking.is_thread_local =>
-            {
+            ExpressionKind::Global(global) if !self.globals[global].linking.is_thread_local => {
                 Value::Address(global, 0)
             }
             ExpressionKind::Dereference(pointer) => self.value(pointer)?,
@@ -349,7 +346,9 @@ impl<'a> Evaluator<'a> {
         let (global, offset) = (&self.globals[global], u64::try_from(offset).ok()?);
         let is_literal = matches!(global.origin, Origin::String | Origin::CompoundLiteral);
         let is_inside = offset + self.types.size(self.ty(place))? <= self.types.size(global.ty)?;
-        let is_fixed = (is_literal || global.ty.is_const()) && !self.ty(place).is_volatile();
+        let is_fixed = (is_literal || global.ty.is_const())
+            && !self.ty(place).is_volatile()
+            && !self.ty(place).is_reversed();
         Some((global.contents().filter(|_| is_fixed && is_inside)?, offset))
     }
 

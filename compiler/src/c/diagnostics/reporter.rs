@@ -66,6 +66,11 @@ impl Reporter {
         std::mem::take(&mut self.diagnostics)
     }
 
+    /// Whether `warning` is switched on where the preprocessor has got to.
+    pub(crate) fn is_enabled(&self, warning: Warning) -> bool {
+        self.settings[self.settings.len() - 1].1.severity(warning).is_some()
+    }
+
     /// How `warning` is to be reported at `position`, if at all.
     pub(crate) fn severity(
         &mut self,

@@ -44,17 +44,19 @@ enum Escaped {
 }
 
 /// Appends the code units of a literal to `output`, little-endian and `unit_size` bytes each.
+/// Gives the character after a backslash that means nothing, if there is one.
 pub(crate) fn decode_text(
     spelling: &[u8],
     unit_size: usize,
     output: &mut Vec<u8>,
-) -> Result<(), &'static str> {
+) -> Result<Option<u8>, &'static str> {
+    let mut unknown = None;
     let opening = spelling.iter().position(|byte| matches!(byte, b'"' | b'\'')).unwrap_or(0);
     let mut rest = spelling.get(opening + 1..spelling.len() - 1).unwrap_or_default();
     loop {
         let plain = rest.iter().position(|&byte| byte == b'\\').unwrap_or(rest.len());
         push_source(&rest[..plain], unit_size, output);
-        let Some(escape) = rest.get(plain + 1..) else { return Ok(()) };
+        let Some(escape) = rest.get(plain + 1..) else { return Ok(unknown) };
         let (escaped, length) = decode_escape(escape)?;
         match escaped {
             Some(Escaped::Character(character)) => push_character(character, unit_size, output),
@@ -62,7 +64,10 @@ pub(crate) fn decode_text(
                 output.extend_from_slice(&unit.to_le_bytes()[..unit_size]);
             }
             Some(Escaped::Unit(_)) => return Err("escape sequence is out of range"),
-            None => {}
+            // gcc lets brackets and `%` be escaped for the sake of editors and SCCS.
+            None => {
+                unknown = unknown.or(escape.first().copied().filter(|it| !b"'\"?({[%".contains(it)))
+            }
         }
         rest = &escape[length..];
     }
@@ -123,7 +128,9 @@ fn decode_escape(text: &[u8]) -> Result<(Option<Escaped>, usize), &'static str> 
         Some(&letter @ (b'u' | b'U')) => {
             let wanted = if letter == b'u' { 4 } else { 8 };
             let (value, count) = leading_digits(&text[1..], 16, wanted);
-            let character = char::from_u32(value as u32).filter(|_| count == wanted);
+            // C17 6.4.3p2
+            let is_allowed = |&it: &char| count == wanted && (it >= '\u{a0}' || "$@`".contains(it));
+            let character = char::from_u32(value as u32).filter(is_allowed);
             let character = character.ok_or("invalid universal character name")?;
             return Ok((Some(Escaped::Character(character)), 1 + count));
         }

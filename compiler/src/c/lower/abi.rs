@@ -134,7 +134,7 @@ impl Lowering<'_, '_, '_> {
         if let ExpressionKind::Address(place) = self.expression(callee).kind
             && let ExpressionKind::Global(global) = self.expression(place).kind
         {
-            let symbol = self.callee_symbol(global, at)?;
+            let symbol = self.callee_symbol(global);
             if self.memory_operation(symbol, arguments, result)? {
                 return Ok(());
             }

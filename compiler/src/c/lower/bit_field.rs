@@ -1,10 +1,10 @@
 //! Reading and writing bit-fields.
 //!
 //! The bytes of a field are nearly always one integer. In a packed record or an `__int128` they can be any number up to
-//! 17, and are then accessed in pieces.
+//! 17, and are then accessed in pieces. In a big-endian record each byte is a piece.
 
 use super::Lowering;
-use crate::c::types::BitField;
+use crate::c::types::{BitField, Type as CType};
 use crate::ir::{BinaryOp, Type};
 
 /// One access, which holds `width` bits of the field from bit `shift` up.
@@ -35,6 +35,18 @@ fn pieces(field: BitField) -> impl Iterator<Item = Piece> {
     })
 }
 
+fn ordered_pieces(field: BitField, is_reversed: bool) -> impl Iterator<Item = Piece> {
+    let reversed =
+        is_reversed.then(|| field.reversed_pieces()).into_iter().flatten().map(|it| Piece {
+            offset: it.offset.into(),
+            ty: Type::I8,
+            shift: it.field.shift.into(),
+            width: it.field.width.into(),
+            position: it.position.into(),
+        });
+    reversed.chain(pieces(field).filter(move |_| !is_reversed))
+}
+
 fn mask(width: u32) -> u128 {
     u128::MAX >> (128 - width)
 }
@@ -53,19 +65,14 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// `[address] -> [value]`
-    pub(super) fn load_bits(
-        &mut self,
-        field: BitField,
-        ty: Type,
-        is_signed: bool,
-        is_volatile: bool,
-    ) {
-        let mut count = 0;
-        for piece in pieces(field) {
+    pub(super) fn load_bits(&mut self, field: BitField, ty: Type, place: CType, is_volatile: bool) {
+        let (mut count, mut pieces) = (0, ordered_pieces(field, place.is_reversed()).peekable());
+        while let Some(piece) = pieces.next() {
             // Only the highest piece has the sign.
-            let is_last = piece.position + piece.width == field.width.into();
-            let (is_signed, work) = (is_signed && is_last, piece.ty.max(Type::I32));
-            if is_last {
+            let is_highest = piece.position + piece.width == field.width.into();
+            let (is_signed, work) =
+                (is_highest && self.types().is_signed(place), piece.ty.max(Type::I32));
+            if pieces.peek().is_none() {
                 self.builder.roll(count)
             } else {
                 self.builder.pick(count)
@@ -75,8 +82,8 @@ impl Lowering<'_, '_, '_> {
             self.resize(piece.ty, work, false);
             self.extract(work, piece.shift, piece.width, is_signed);
             self.resize(work, ty, is_signed);
+            self.with_constant(BinaryOp::Shl, ty, piece.position.into());
             if count > 0 {
-                self.with_constant(BinaryOp::Shl, ty, piece.position.into());
                 self.builder.binary(BinaryOp::Or);
             }
             count = 1;
@@ -84,8 +91,14 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// `[address, value] -> []`
-    pub(super) fn store_bits(&mut self, field: BitField, ty: Type, is_volatile: bool) {
-        for piece in pieces(field) {
+    pub(super) fn store_bits(
+        &mut self,
+        field: BitField,
+        ty: Type,
+        place: CType,
+        is_volatile: bool,
+    ) {
+        for piece in ordered_pieces(field, place.is_reversed()) {
             let bits = (mask(piece.width) << piece.shift) as i64;
             self.builder.pick(1);
             self.builder.offset(piece.offset.into());

@@ -51,8 +51,7 @@ impl Lowering<'_, '_, '_> {
         let Some(contents) = self.unit.evaluator(self.body).defined_contents(steps) else {
             return Ok(false);
         };
-        let Local { ty, position, .. } = self.body.locals[local];
-        let data = self.data(contents, size, self.types().alignment(ty), position)?;
+        let data = self.data(contents, size, self.types().alignment(self.body.locals[local].ty));
         let template = self.builder.declare_unique("template", SymbolKind::Data);
         self.builder.define_data(template, data.read_only());
         self.local_address(local)?;
@@ -68,7 +67,7 @@ impl Lowering<'_, '_, '_> {
         match stored {
             Stored::Value(value) | Stored::Bits(value, _) => self.value(value)?,
             Stored::String(string, _) => {
-                let symbol = self.symbol(string, at)?;
+                let symbol = self.symbol(string);
                 self.builder.symbol_address(symbol);
             }
             Stored::Zeros(_) => {}
@@ -82,7 +81,7 @@ impl Lowering<'_, '_, '_> {
             Stored::Zeros(_) => self.zero(size),
             Stored::Bits(value, field) => {
                 let scalar = self.scalar(self.ty(value), at)?;
-                self.store_bits(field, scalar, is_volatile);
+                self.store_bits(field, scalar, self.ty(value), is_volatile);
             }
             Stored::Value(value) if !self.is_aggregate(self.ty(value)) => {
                 self.store_as(is_volatile)

@@ -3,7 +3,6 @@
 use super::Lowering;
 use crate::c::globals::{Definition, GlobalId, Linking, Origin};
 use crate::c::types::POINTER_SIZE;
-use crate::c::unit::Checked;
 use crate::ir::{Data, Hook, Strength, Symbol, SymbolAttributes, SymbolKind, Visibility};
 
 impl Lowering<'_, '_, '_> {
@@ -16,7 +15,7 @@ impl Lowering<'_, '_, '_> {
             && !linking.is_thread_local
             && linking.section.is_none();
         let strength = match is_external {
-            true if linking.is_weak => Strength::Weak,
+            _ if linking.is_weak => Strength::Weak,
             true if is_common => Strength::Common,
             _ => Strength::Strong,
         };
@@ -44,12 +43,16 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// Describes what else there is to a global at the end of the unit, when all about it is known.
-    pub(super) fn describe_linking(&mut self, id: GlobalId, symbol: Symbol) -> Checked<()> {
+    pub(super) fn describe_linking(&mut self, id: GlobalId, symbol: Symbol) {
         self.describe_attributes(id, symbol);
         let global = &self.unit.globals[id];
-        let (linking, is_defined, at) = (global.linking, global.is_defined(), global.position);
+        let (linking, is_defined) = (global.linking, global.is_defined());
+        let referred = self.referred(id).into_iter().find(|&it| self.unit.globals[it].is_defined());
+        if let Some(target) = referred {
+            self.symbol(target);
+        }
         if let Some(target) = self.unit.aliased(id).filter(|&target| target != id) {
-            let target = self.symbol(target, at)?;
+            let target = self.symbol(target);
             self.builder.define_alias(symbol, target);
         }
         for (hook, priority) in
@@ -59,7 +62,24 @@ impl Lowering<'_, '_, '_> {
                 self.register(hook, priority, symbol);
             }
         }
-        Ok(())
+    }
+
+    /// If `id` is a weak reference, the unit's own declarations of its symbol.
+    fn referred(&self, id: GlobalId) -> Vec<GlobalId> {
+        let global = &self.unit.globals[id];
+        let name = self.unit.symbol_name(global).filter(|_| global.linking.is_weak_reference);
+        name.into_iter().flat_map(|name| self.unit.with_symbol(name)).collect()
+    }
+
+    /// A symbol is not weak for the sake of a weak reference if it is also used in another way.
+    pub(super) fn settle_weak_references(&mut self) {
+        for target in self.unit.globals.keys().flat_map(|id| self.referred(id)).collect::<Vec<_>>()
+        {
+            if let Some(&Some(symbol)) = self.output.symbols.get(target) {
+                self.builder.set_attributes(symbol, SymbolAttributes::default());
+                self.describe_attributes(target, symbol);
+            }
+        }
     }
 
     fn register(&mut self, hook: Hook, priority: u16, function: Symbol) {

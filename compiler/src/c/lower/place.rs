@@ -7,7 +7,7 @@ use crate::c::token::Position;
 use crate::c::types::Type;
 use crate::c::unit::{Checked, MAX_OBJECT_SIZE};
 use crate::entity::List;
-use crate::ir::{self, AtomicOp, MemoryOrder, Slot};
+use crate::ir::{self, AtomicOp, Conversion, MemoryOrder, Slot, UnaryOp};
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn temporary(&mut self, ty: Type, at: Position) -> Checked<Slot> {
@@ -69,11 +69,10 @@ impl Lowering<'_, '_, '_> {
 
     /// `[] -> [address]` of a place or an aggregate value. For a bit-field, that of its bytes.
     pub(super) fn address(&mut self, id: ExpressionId) -> Checked<()> {
-        let Expression { kind, position, .. } = self.expression(id);
-        match kind {
+        match self.expression(id).kind {
             ExpressionKind::Local(local) => self.local_address(local)?,
             ExpressionKind::Global(global) => {
-                let symbol = self.symbol(global, position)?;
+                let symbol = self.symbol(global);
                 self.builder.symbol_address(symbol);
             }
             ExpressionKind::Dereference(pointer) => self.value(pointer)?,
@@ -121,7 +120,14 @@ impl Lowering<'_, '_, '_> {
             let ty = self.scalar(place.ty, place.position)?;
             match place.kind {
                 ExpressionKind::BitField { field, .. } => {
-                    self.load_bits(field, ty, self.types().is_signed(place.ty), is_volatile)
+                    self.load_bits(field, ty, place.ty, is_volatile)
+                }
+                _ if place.ty.is_reversed() => {
+                    self.load_as(ty.as_integer(), is_volatile);
+                    self.builder.unary(UnaryOp::Bswap);
+                    if ty.is_float() {
+                        self.builder.convert(Conversion::Bitcast, ty);
+                    }
                 }
                 _ => self.load_as(ty, is_volatile),
             }
@@ -145,7 +151,15 @@ impl Lowering<'_, '_, '_> {
             _ if self.is_aggregate(place.ty) => self.copy(self.types().size(place.ty).unwrap_or(0)),
             ExpressionKind::BitField { field, .. } => {
                 let ty = self.scalar(place.ty, place.position)?;
-                self.store_bits(field, ty, is_volatile);
+                self.store_bits(field, ty, place.ty, is_volatile);
+            }
+            _ if place.ty.is_reversed() => {
+                let ty = self.scalar(place.ty, place.position)?;
+                if ty.is_float() {
+                    self.builder.convert(Conversion::Bitcast, ty.as_integer());
+                }
+                self.builder.unary(UnaryOp::Bswap);
+                self.store_as(is_volatile);
             }
             _ => self.store_as(is_volatile),
         }

@@ -1,7 +1,7 @@
 //! GNU attributes, C23 attributes and `_Alignas`.
 
 use super::Parser;
-use crate::c::check::Attributes;
+use crate::c::check::{Attributes, Format};
 use crate::c::diagnostics::Warning;
 use crate::c::globals::Linking;
 use crate::c::names::Name;
@@ -20,6 +20,10 @@ enum Meaning {
     Mode,
     VectorSize,
     Visibility,
+    Format,
+    StorageOrder,
+    WeakReference,
+    Version,
     /// It has a string.
     Named(fn(&mut Attributes, Name)),
     /// It may have a priority.
@@ -27,10 +31,35 @@ enum Meaning {
     Flag(fn(&mut Attributes)),
     /// A promise or a hint: code is correct without it.
     Advice,
-    /// As [`Attributes::unsupported`].
-    UnusableGlobal(&'static str),
+    /// The same, but programs that ask for it count on instructions or defences that are not here.
+    Unheeded,
     Unsupported,
 }
+
+#[rustfmt::skip]
+const ADVICE: &[&str] = &[
+    "nothrow", "leaf", "nonnull", "const", "pure", "malloc", "access", "alloc_align", "alloc_size",
+    "artificial", "assume_aligned", "cdecl", "cold", "designated_init", "error",
+    "externally_visible", "fallthrough", "flatten", "format_arg", "gcc_struct", "hot", "may_alias",
+    "no_address_safety_analysis", "no_icf", "no_instrument_function",
+    "no_profile_instrument_function", "no_sanitize", "no_sanitize_address", "no_sanitize_coverage",
+    "no_sanitize_thread", "no_sanitize_undefined", "no_split_stack", "no_stack_limit",
+    "no_stack_protector", "noclone", "nocf_check", "nonstring", "noplt", "optimize", "reproducible",
+    "returns_nonnull", "sentinel", "simd", "sysv_abi", "tainted_args", "tls_model", "uninitialized",
+    "unsequenced", "warn_if_not_aligned", "warning",
+];
+
+#[rustfmt::skip]
+const UNHEEDED: &[&str] = &[
+    "cf_check", "fastcall", "function_return", "indirect_branch", "regparm", "stack_protect",
+    "stdcall", "target", "target_clones", "zero_call_used_regs",
+];
+
+#[rustfmt::skip]
+const UNSUPPORTED: &[&str] = &[
+    "copy", "ext_vector_type", "ifunc", "interrupt", "ms_abi", "ms_struct",
+    "no_caller_saved_registers", "noinit", "persistent",
+];
 
 fn meaning(name: &str) -> Option<Meaning> {
     Some(match name {
@@ -40,56 +69,19 @@ fn meaning(name: &str) -> Option<Meaning> {
         "vector_size" => Meaning::VectorSize,
         "packed" => Meaning::Flag(|it| it.packed = true),
         "transparent_union" => Meaning::Flag(|it| it.transparent_union = true),
-        "used" => Meaning::Flag(|it| it.used = true),
+        "used" | "retain" => Meaning::Flag(|it| it.used = true),
         "unused" | "maybe_unused" => Meaning::Flag(|it| it.maybe_unused = true),
         "gnu_inline" => Meaning::Flag(|it| it.gnu_inline = true),
         "always_inline" => Meaning::Flag(|it| it.always_inline = true),
         "noinline" | "noipa" => Meaning::Flag(|it| it.no_inline = true),
         "noreturn" | "_Noreturn" => Meaning::Flag(|it| it.no_return = true),
         "returns_twice" => Meaning::Flag(|it| it.returns_twice = true),
-        "nothrow"
-        | "leaf"
-        | "nonnull"
-        | "const"
-        | "pure"
-        | "malloc"
-        | "format"
-        | "format_arg"
-        | "access"
-        | "alloc_align"
-        | "alloc_size"
-        | "artificial"
-        | "assume_aligned"
-        | "cold"
-        | "hot"
-        | "deprecated"
-        | "designated_init"
-        | "error"
-        | "warning"
-        | "externally_visible"
-        | "fallthrough"
-        | "flatten"
-        | "gcc_struct"
-        | "may_alias"
-        | "no_icf"
-        | "no_instrument_function"
-        | "no_sanitize"
-        | "no_sanitize_address"
-        | "no_stack_protector"
-        | "no_sanitize_undefined"
-        | "noclone"
-        | "nodiscard"
-        | "nonstring"
-        | "noplt"
-        | "optimize"
-        | "reproducible"
-        | "returns_nonnull"
-        | "sentinel"
-        | "sysv_abi"
-        | "unsequenced"
-        | "tls_model"
-        | "warn_unused_result"
-        | "cdecl" => Meaning::Advice,
+        "deprecated" => Meaning::Flag(|it| it.advice.is_deprecated = true),
+        "warn_unused_result" | "nodiscard" => {
+            Meaning::Flag(|it| it.advice.needs_result_used = true)
+        }
+        "format" => Meaning::Format,
+        "scalar_storage_order" => Meaning::StorageOrder,
         "weak" => Meaning::Flag(|it| it.linking.is_weak = true),
         "naked" => Meaning::Flag(|it| it.linking.is_naked = true),
         "common" => Meaning::Flag(|it| it.linking.is_common = Some(true)),
@@ -99,24 +91,18 @@ fn meaning(name: &str) -> Option<Meaning> {
         "alias" => Meaning::Named(|it, name| it.alias = Some(name)),
         "constructor" => Meaning::Hook(|it, priority| it.linking.constructor = Some(priority)),
         "destructor" => Meaning::Hook(|it, priority| it.linking.destructor = Some(priority)),
-        "weakref" => Meaning::UnusableGlobal("the attribute 'weakref'"),
-        "ifunc"
-        | "ext_vector_type"
-        | "scalar_storage_order"
-        | "ms_struct"
-        | "ms_abi"
-        | "noinit"
-        | "persistent"
-        | "interrupt"
-        | "symver"
-        | "copy" => Meaning::Unsupported,
+        "weakref" => Meaning::WeakReference,
+        "symver" => Meaning::Version,
+        _ if ADVICE.contains(&name) => Meaning::Advice,
+        _ if UNHEEDED.contains(&name) => Meaning::Unheeded,
+        _ if UNSUPPORTED.contains(&name) => Meaning::Unsupported,
         _ => return None,
     })
 }
 
 /// The answer to `__has_attribute`.
 pub(crate) fn has_attribute(name: &str) -> bool {
-    !matches!(meaning(name), None | Some(Meaning::UnusableGlobal(_) | Meaning::Unsupported))
+    !matches!(meaning(name), None | Some(Meaning::Unheeded | Meaning::Unsupported))
 }
 
 fn without_underscores(name: &str) -> &str {
@@ -195,20 +181,27 @@ impl Parser<'_> {
                 found.vector_size = Some(size.clamp(0, u64::MAX.into()) as u64);
             }
             Some(Meaning::Visibility) => {
-                let visibility = Visibility::named(&self.parenthesized(Self::plain_string)?);
-                if visibility.is_none() {
-                    return self.fail(
-                        at,
-                        "a visibility is 'default', 'hidden', 'protected' or 'internal'",
-                    );
-                }
-                found.linking.visibility = visibility;
+                found.linking.visibility = Some(self.parenthesized(Self::named_visibility)?);
             }
             Some(Meaning::Named(set)) => set(found, self.parenthesized(Self::linker_name)?),
             Some(Meaning::Hook(set)) => set(found, self.priority()?),
             Some(Meaning::Flag(set)) => set(found),
-            Some(Meaning::Advice) => {}
-            Some(Meaning::UnusableGlobal(what)) => found.unsupported = Some(what),
+            Some(Meaning::Advice | Meaning::Unheeded) => {}
+            Some(Meaning::Format) => found.advice.format = self.parenthesized(Self::format)?,
+            Some(Meaning::StorageOrder) => {
+                found.is_big_endian = self.parenthesized(Self::is_big_endian)?
+            }
+            Some(Meaning::WeakReference) => {
+                found.linking.is_weak_reference = true;
+                if self.at(TokenKind::LeftParen) {
+                    found.alias = Some(self.parenthesized(Self::linker_name)?);
+                }
+            }
+            Some(Meaning::Version) => {
+                if found.version.replace(self.parenthesized(Self::linker_name)?).is_some() {
+                    return self.check.unit.unsupported(at, "a second 'symver' in one declaration");
+                }
+            }
             Some(Meaning::Unsupported) => {
                 let message = format!("the attribute '{name}' is not supported");
                 self.check.unit.report(at, message);
@@ -219,6 +212,37 @@ impl Parser<'_> {
             }
         }
         self.skip_arguments()
+    }
+
+    fn named_visibility(&mut self) -> Checked<Visibility> {
+        let (at, name) = (self.token.position, self.plain_string()?);
+        let problem = "a visibility is 'default', 'hidden', 'protected' or 'internal'";
+        Visibility::named(&name).map_or_else(|| self.fail(at, problem), Ok)
+    }
+
+    fn is_big_endian(&mut self) -> Checked<bool> {
+        match (self.token.position, self.plain_string()?.as_str()) {
+            (_, "big-endian") => Ok(true),
+            (_, "little-endian") => Ok(false),
+            (at, _) => self.fail(at, "a storage order is 'big-endian' or 'little-endian'"),
+        }
+    }
+
+    /// `family , position , position`. Gives nothing for what cannot be checked.
+    fn format(&mut self) -> Checked<Option<Format>> {
+        let family = self.identifier()?.0;
+        let mut index = || {
+            self.expect(TokenKind::Comma)?;
+            let position = self.integer_constant("the position of an argument")?;
+            Ok(u8::try_from(position).ok().and_then(|it| it.checked_sub(1)))
+        };
+        let indices = index()?.zip(index()?);
+        let is_scanning = match without_underscores(self.check.unit.text(family)) {
+            "printf" | "gnu_printf" => false,
+            "scanf" | "gnu_scanf" => true,
+            _ => return Ok(None),
+        };
+        Ok(indices.map(|(string, first)| Format { is_scanning, string, first }))
     }
 
     /// The name of a symbol or section.

@@ -3,13 +3,15 @@
 use super::Parser;
 use super::declarator::{Declarator, Naming};
 use super::specifiers::Specifiers;
-use crate::c::ast::{Arithmetic, Intrinsic, LocalId, Statement};
+use crate::c::ast::{Arithmetic, Initializer, Intrinsic, LocalId, Statement, Stored};
 use crate::c::check::{Attributes, Declaration, Storage};
+use crate::c::diagnostics::Warning;
 use crate::c::globals::{Definition, GlobalId};
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
-use crate::c::types::{DataModel, Type};
+use crate::c::types::{DataModel, Type, TypeKind};
 use crate::c::unit::Checked;
+use crate::entity::List;
 
 impl Parser<'_> {
     /// Gives the function, if it is a function definition.
@@ -32,6 +34,9 @@ impl Parser<'_> {
         }
         let first_size = self.sizes.len();
         let specifiers = self.specifiers(attributes)?;
+        if self.at(TokenKind::Semicolon) {
+            self.warn_of_empty_declaration(specifiers.ty);
+        }
         let mut is_first = true;
         while !(is_first && self.at(TokenKind::Semicolon)) {
             let declarator = self.declarator(&specifiers, Naming::Named)?;
@@ -64,6 +69,18 @@ impl Parser<'_> {
         self.expect(TokenKind::Semicolon).map(|()| None)
     }
 
+    /// A declaration without declarators must declare a tag or enumerators (C17 6.7p2).
+    fn warn_of_empty_declaration(&mut self, ty: Type) {
+        let declares = match self.types().kind(ty) {
+            TypeKind::Record(id) => self.types().record(id).tag.is_some(),
+            kind => matches!(kind, TypeKind::Enum(_)),
+        };
+        if !declares {
+            let at = self.token.position;
+            self.check.unit.warn(Warning::MissingDeclarations, at, "nothing is declared");
+        }
+    }
+
     pub(super) fn evaluate_sizes(&mut self, first: usize) {
         self.statements.extend(self.sizes.drain(first..).map(Statement::Evaluate));
     }
@@ -87,6 +104,10 @@ impl Parser<'_> {
         let is_object =
             !is_function && !matches!(storage, Some(Storage::Typedef | Storage::Register));
         self.check_alignment(specifiers, ty, is_object, position)?;
+        let is_main = is_inline && self.check.unit.text(name) == "main";
+        if !is_function || is_main || storage == Some(Storage::Typedef) {
+            self.warn_of_function_specifiers(specifiers, position);
+        }
         let problem = match storage {
             Some(Storage::Auto | Storage::Register) if at_file_scope || is_function => {
                 Some("'{}' cannot be 'auto' or 'register'")
@@ -142,7 +163,7 @@ impl Parser<'_> {
         let global = &mut self.check.unit.globals[id];
         let ty = global.ty;
         if self.token.kind != TokenKind::Equal {
-            if let Definition::None = global.definition {
+            if matches!(global.definition, Definition::None) && !global.linking.is_weak_reference {
                 global.definition = Definition::Tentative;
             }
             return if self.check.at_file_scope() {
@@ -186,8 +207,9 @@ impl Parser<'_> {
         declaration.ty = self.check.ty(value).qualified(declaration.ty.qualifiers());
         self.check.require_object_type(declaration.ty, declaration.position)?;
         let local = self.check.declare_local(&declaration)?;
-        let store = self.check.store_local(local, value);
-        self.statements.push(Statement::Evaluate(store));
+        let step = Initializer { offset: 0, stored: Stored::Value(value) };
+        let steps = List::append(&mut self.check.body.initializers, [step]);
+        self.statements.push(Statement::Initialize(local, steps));
         self.arrange_cleanup(local, &declaration)
     }
 

@@ -45,6 +45,7 @@ pub(super) struct Declarator {
     pub(super) attributes: Attributes,
     /// Whether it declares a function at file scope with the list in `Parser::parameters`.
     pub(super) can_be_defined: bool,
+    has_unspecified_length: bool,
 }
 
 /// What a parameter list declared, kept for the function's body.
@@ -56,6 +57,8 @@ pub(super) struct Parameters {
     pub(super) ordinary: Vec<Binding<Ordinary>>,
     pub(super) tags: Vec<Binding<Type>>,
     pub(super) sizes: Vec<ExpressionId>,
+    /// Where there is a `[*]`.
+    pub(super) unspecified_length: Option<Position>,
 }
 
 impl Parser<'_> {
@@ -71,6 +74,7 @@ impl Parser<'_> {
             ty: specifiers.ty,
             attributes: specifiers.attributes,
             can_be_defined: false,
+            has_unspecified_length: false,
         };
         self.derive(&mut declarator, naming, first)?;
         let (mut ty, at) = (declarator.ty, declarator.position);
@@ -80,9 +84,9 @@ impl Parser<'_> {
         }
         for index in (first..self.derivations.len()).rev() {
             let is_parameter = naming == Naming::Parameter && index == first;
-            if matches!(self.derivations[index], Derivation::UnspecifiedArray)
-                && naming != Naming::Parameter
-            {
+            declarator.has_unspecified_length |=
+                matches!(self.derivations[index], Derivation::UnspecifiedArray);
+            if declarator.has_unspecified_length && naming != Naming::Parameter {
                 return self.fail(at, "only a parameter can be declared with '[*]'");
             }
             ty = self.apply(self.derivations[index], ty, is_parameter, at)?;
@@ -169,7 +173,7 @@ impl Parser<'_> {
         let qualifiers = self.qualifiers(&mut Attributes::default())?;
         let is_static = is_static || self.eat(TokenKind::Static);
         let qualifiers = (is_static || qualifiers != Qualifiers::NONE).then_some(qualifiers);
-        let derivation = if self.at(TokenKind::RightBracket) {
+        let derivation = if self.at(TokenKind::RightBracket) && !is_static {
             Derivation::Array(None, qualifiers)
         } else if self.at(TokenKind::Star) && self.peek().kind == TokenKind::RightBracket {
             self.advance();
@@ -188,6 +192,7 @@ impl Parser<'_> {
         if keep {
             self.parameters.locals.clear();
             self.parameters.names.clear();
+            self.parameters.unspecified_length = None;
         }
         self.check.open_scope();
         let has_names = self.at(TokenKind::Identifier)
@@ -206,6 +211,10 @@ impl Parser<'_> {
             self.check.ordinary.here().clone_into(&mut self.parameters.ordinary);
             self.check.tags.here().clone_into(&mut self.parameters.tags);
             self.sizes[first_size..].clone_into(&mut self.parameters.sizes);
+        }
+        for tag in self.check.tags.here() {
+            let message = "the tag '{}' is declared in a parameter list, and unknown outside it";
+            self.check.unit.warn_about(Warning::Visibility, tag.position, message, tag.name);
         }
         self.sizes.truncate(first_size);
         self.check.close_scope();
@@ -233,6 +242,9 @@ impl Parser<'_> {
 
     fn parameter_declarations(&mut self, keep: bool) -> Checked<Prototype> {
         let first = self.parameter_types.len();
+        if self.at(TokenKind::Ellipsis) && self.options.standard < Standard::C23 {
+            return self.fail(self.token.position, "before C23, '...' must follow a parameter");
+        }
         while !self.eat(TokenKind::Ellipsis) {
             if !self.starts_declaration(self.token)
                 && !self.at_attribute()
@@ -243,13 +255,19 @@ impl Parser<'_> {
             let specifiers = self.specifiers(Attributes::default())?;
             let declarator = self.declarator(&specifiers, Naming::Parameter)?;
             let is_alone = self.parameter_types.len() == first && self.at(TokenKind::RightParen);
-            if declarator.ty == Type::VOID && declarator.name.is_none() && is_alone {
+            if declarator.ty == Type::VOID
+                && declarator.name.is_none()
+                && is_alone
+                && specifiers.storage.is_none()
+            {
                 return Ok(Prototype::Fixed);
             }
             let local = self.declare_parameter(&specifiers, &declarator)?;
             self.parameter_types.push(declarator.ty);
             if keep {
                 self.parameters.locals.push(local);
+                let star = declarator.has_unspecified_length.then_some(declarator.position);
+                self.parameters.unspecified_length = self.parameters.unspecified_length.or(star);
             }
             if !self.eat(TokenKind::Comma) {
                 return Ok(Prototype::Fixed);
@@ -269,10 +287,16 @@ impl Parser<'_> {
         }
         self.check_alignment(specifiers, ty, false, position)?;
         let is_register = specifiers.storage == Some(Storage::Register);
-        if specifiers.storage.is_some() && !is_register {
+        self.warn_of_function_specifiers(specifiers, position);
+        if specifiers.storage.is_some() && !is_register || specifiers.is_thread_local {
             return self.fail(position, "the only storage class for a parameter is 'register'");
         }
-        let local = self.check.body.locals.push(Local { is_register, ..Local::new(ty, position) });
+        let is_unused = !declarator.attributes.maybe_unused;
+        let local = self.check.body.locals.push(Local {
+            is_register,
+            is_unused,
+            ..Local::new(ty, position)
+        });
         if let Some(name) = name {
             self.check.bind_once(name, Ordinary::Local(local), position)?;
         }

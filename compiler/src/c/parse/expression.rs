@@ -3,6 +3,7 @@
 use super::Parser;
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, Logical};
 use crate::c::check::Binary;
+use crate::c::diagnostics::Warning;
 use crate::c::token::{Position, Token, TokenKind};
 use crate::c::types::Type;
 use crate::c::unit::Checked;
@@ -72,7 +73,7 @@ impl Parser<'_> {
 
     /// `{binary ? [expression] :} binary`
     fn conditional(&mut self) -> Checked<ExpressionId> {
-        let first = self.binary(0)?;
+        let first = self.binary(None)?;
         if self.at(TokenKind::Question) { self.choices(first) } else { Ok(first) }
     }
 
@@ -85,24 +86,48 @@ impl Parser<'_> {
                 if self.at(TokenKind::Colon) { None } else { Some(self.nested(Self::expression)?) };
             self.expect(TokenKind::Colon)?;
             choices.push((last, then, at));
-            last = self.binary(0)?;
+            last = self.binary(None)?;
         }
         choices.into_iter().try_rfold(last, |otherwise, (condition, then, at)| {
             self.check.conditional(condition, then, otherwise, at)
         })
     }
 
-    /// Operands joined by the operators that bind more tightly than `outer`.
-    fn binary(&mut self, outer: u8) -> Checked<ExpressionId> {
-        let mut left = self.unary()?;
-        while let Some(precedence) = self.token.kind.binary_precedence().filter(|&it| it > outer)
+    /// Operands joined by the operators that bind more tightly than `outer`, which is to their left.
+    fn binary(&mut self, outer: Option<TokenKind>) -> Checked<ExpressionId> {
+        let (mut left, mut previous) = (self.unary()?, None);
+        let least = outer.and_then(TokenKind::binary_precedence);
+        while self.token.kind.binary_precedence() > least
             && let Some(operator) = operator(self.token.kind)
         {
-            let at = self.advance().position;
-            let right = self.nested(|this| this.binary(precedence))?;
-            left = self.check.binary(operator, left, right, at)?;
+            let token = self.advance();
+            self.warn_of_precedence(Some(token.kind), previous.replace(token));
+            let right = self.nested(|this| this.binary(Some(token.kind)))?;
+            left = self.check.binary(operator, left, right, token.position)?;
         }
+        self.warn_of_precedence(outer, previous);
         Ok(left)
+    }
+
+    /// An operand of `outer` has the operator `inner` at its top, and no parentheses.
+    #[inline]
+    fn warn_of_precedence(&mut self, outer: Option<TokenKind>, inner: Option<Token>) {
+        use TokenKind::*;
+        let (Some(outer), Some(inner)) = (outer, inner) else { return };
+        let is_comparison = matches!(operator(inner.kind), Some(Binary::Compare(_)));
+        let surprises = match outer {
+            PipePipe => inner.kind == AmpersandAmpersand,
+            Ampersand | Pipe | Caret => is_comparison,
+            ShiftLeft | ShiftRight => matches!(inner.kind, Plus | Minus),
+            _ => false,
+        };
+        if surprises {
+            let (inner_text, outer) = (inner.kind.text(), outer.text());
+            let message = format!(
+                "'{inner_text}' binds more tightly than '{outer}'; parentheses would show that"
+            );
+            self.check.unit.warn(Warning::Parentheses, inner.position, message);
+        }
     }
 
     /// A cast expression.

@@ -16,6 +16,8 @@ pub(super) struct Context {
     pub(super) cleanup: Option<CleanupId>,
     pub(super) break_to: Option<LabelId>,
     pub(super) continue_to: Option<LabelId>,
+    /// Whether it is inside a statement expression.
+    pub(super) yields_value: bool,
 }
 
 struct NamedLabel {

@@ -75,6 +75,9 @@ impl Parser<'_> {
         self.check.ordinary.restore(&self.parameters.ordinary);
         self.check.tags.restore(&self.parameters.tags);
         self.statements.extend(self.parameters.sizes.drain(..).map(Statement::Evaluate));
+        if let Some(at) = self.parameters.unspecified_length {
+            return self.fail(at, "the parameters of a definition cannot have '[*]'");
+        }
         let is_old_style = function.prototype == Prototype::Absent;
         if is_old_style {
             self.parameters.locals = self.old_style_parameters()?;
@@ -157,5 +160,6 @@ impl Parser<'_> {
         }
         self.check.body.code =
             List::append(&mut self.check.body.statements, self.statements.drain(..));
+        self.check.warn_of_one_sided_locals();
     }
 }

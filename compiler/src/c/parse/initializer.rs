@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::Parser;
-use crate::c::ast::{ExpressionId, Initializer, Stored};
+use crate::c::ast::{Arithmetic, ExpressionId, Initializer, Stored};
 use crate::c::check::Purpose;
 use crate::c::diagnostics::Warning;
 use crate::c::globals::GlobalId;
@@ -181,6 +181,7 @@ impl Parser<'_> {
                 {
                     return self.check.unit.too_large(at);
                 }
+                let ty = ty.qualified(object.ty.qualifiers());
                 Ok(Some(Object { ty, offset: object.offset + index * size, field: None }))
             }
             TypeKind::Vector(vector) => Ok((index < vector.lanes.into()).then(|| {
@@ -343,6 +344,26 @@ impl Parser<'_> {
         }
     }
 
+    fn store_reversed_bits(
+        &mut self,
+        offset: u64,
+        field: BitField,
+        value: ExpressionId,
+    ) -> Checked<()> {
+        let at = self.check.position(value);
+        let (mut next, again) = self.check.share(value);
+        for piece in field.reversed_pieces() {
+            let position = self.check.integer(piece.position.into(), Type::INT, at);
+            let whole =
+                self.check.convert(std::mem::replace(&mut next, again), Type::UNSIGNED_LONG);
+            let bits = self.check.arithmetic(Arithmetic::ShiftRight, whole, position, at)?;
+            let (offset, stored) =
+                (offset + u64::from(piece.offset), Stored::Bits(bits, piece.field));
+            self.steps.push(Initializer { offset, stored });
+        }
+        Ok(())
+    }
+
     /// Initializes all of `object`. For a string, gives the number of elements.
     fn store(
         &mut self,
@@ -352,6 +373,9 @@ impl Parser<'_> {
     ) -> Checked<u64> {
         let (at, mut length) = (self.check.position(value), 1);
         let stored = if let Some(string) = self.string_for(object.ty, value) {
+            if object.ty.is_reversed() {
+                return self.check.unit.unsupported(at, "a string in a big-endian array");
+            }
             let (types, given) = (self.types(), self.check.ty(value));
             let (size, unit) = (types.size(given).unwrap_or(0), u64::from(types.alignment(given)));
             let room = types.size(object.ty).unwrap_or(size);
@@ -373,7 +397,15 @@ impl Parser<'_> {
             );
         } else {
             let value = self.check.convert_for(Purpose::Initialization, value, object.ty)?;
-            object.field.map_or(Stored::Value(value), |field| Stored::Bits(value, field))
+            match (object.field, object.ty.is_reversed()) {
+                (None, false) => Stored::Value(value),
+                (None, true) => Stored::Value(self.check.reversed_bytes(value)),
+                (Some(field), false) => Stored::Bits(value, field),
+                (Some(field), true) => {
+                    progress.end = progress.end.max(object.offset + u64::from(field.bytes));
+                    return self.store_reversed_bits(object.offset, field, value).map(|()| length);
+                }
+            }
         };
         progress.end =
             progress.end.max(object.offset + stored.size(&self.check.body, self.types()));

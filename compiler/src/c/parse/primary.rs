@@ -1,8 +1,11 @@
 //! Primary expressions (C17 6.5.1), and the built-in functions that have a syntax of their own.
 
+use rustc_apfloat::Float as _;
+
 use super::Parser;
 use crate::c::ast::ExpressionId;
 use crate::c::check::{AtomicBuiltin, Builtin, Checker, is_library_function};
+use crate::c::diagnostics::Warning;
 use crate::c::literal::{Encoding, Number, character_value, decode_constant, decode_text};
 use crate::c::names::Name;
 use crate::c::token::{Position, Token, TokenKind};
@@ -79,13 +82,27 @@ impl Parser<'_> {
                     Number::Integer(value, ty) => {
                         self.check.integer(value.into(), Type::integer(ty), at)
                     }
-                    Number::Float(value, ty) => self.check.float(value, Type::float(ty), at),
+                    Number::Float(value, ty) => {
+                        if value.is_infinite() {
+                            self.check.unit.warn(
+                                Warning::Overflow,
+                                at,
+                                "the constant is too large for its type",
+                            );
+                        }
+                        self.check.float(value, Type::float(ty), at)
+                    }
                 };
                 if is_imaginary { self.check.imaginary(real) } else { real }
             }
             TokenKind::Character => {
                 let encoding = Encoding::of(self.check.unit.source.spelling(token));
-                match character_value(&self.code_units(&[token], encoding)?, encoding, &model) {
+                let units = self.code_units(&[token], encoding)?;
+                if encoding == Encoding::Plain && units.len() > 1 {
+                    let message = "the character constant has several characters";
+                    self.check.unit.warn(Warning::Multicharacter, at, message);
+                }
+                match character_value(&units, encoding, &model) {
                     Ok((value, ty)) => self.check.integer(value, Type::integer(ty), at),
                     Err(problem) => return self.fail(at, problem),
                 }
@@ -108,10 +125,13 @@ impl Parser<'_> {
         let size = encoding.element(&self.types().model).size() as usize;
         let mut units = Vec::new();
         for &token in tokens {
-            if let Err(problem) =
-                decode_text(self.check.unit.source.spelling(token), size, &mut units)
-            {
-                return self.fail(token.position, problem);
+            match decode_text(self.check.unit.source.spelling(token), size, &mut units) {
+                Ok(None) => {}
+                Ok(Some(byte)) => {
+                    let message = format!("unknown escape sequence '\\{}'", byte.escape_ascii());
+                    self.check.unit.warn(Warning::UnknownEscape, token.position, message);
+                }
+                Err(problem) => return self.fail(token.position, problem),
             }
         }
         Ok(units)

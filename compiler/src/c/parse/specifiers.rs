@@ -15,6 +15,8 @@ pub(super) struct Specifiers {
     pub(super) ty: Type,
     pub(super) storage: Option<Storage>,
     pub(super) is_inline: bool,
+    /// `_Noreturn` itself. It is in `attributes` too.
+    is_no_return: bool,
     pub(super) is_thread_local: bool,
     /// `__auto_type`: the initializer gives the type, and `ty` only its qualifiers.
     pub(super) is_inferred: bool,
@@ -141,6 +143,7 @@ impl Parser<'_> {
             ty: Type::VOID,
             storage: None,
             is_inline: false,
+            is_no_return: false,
             is_thread_local: false,
             is_inferred: false,
             alignment: None,
@@ -193,6 +196,23 @@ impl Parser<'_> {
         }
     }
 
+    /// For a declaration of something that cannot have them (C17 6.7.4).
+    pub(super) fn warn_of_function_specifiers(&mut self, specifiers: &Specifiers, at: Position) {
+        if specifiers.is_inline || specifiers.is_no_return {
+            let message = "'inline' and '_Noreturn' are only for functions other than 'main'";
+            self.check.unit.warn(Warning::IgnoredSpecifiers, at, message);
+        }
+    }
+
+    /// `_Atomic ( type-name )`
+    fn atomic_type(&mut self) -> Checked<Type> {
+        let (at, ty) = (self.advance().position, self.parenthesized(Self::type_name)?);
+        if ty != ty.unqualified() || self.types().is_array(ty) || self.types().is_function(ty) {
+            return self.check.unit.fail_on_type(at, "'{}' cannot be atomic", ty);
+        }
+        Ok(ty.qualified(Qualifiers::ATOMIC))
+    }
+
     #[cold]
     fn missing_type(&mut self, at: Position) -> Checked<()> {
         use TokenKind::{Identifier, LeftParen, Star};
@@ -221,7 +241,7 @@ impl Parser<'_> {
             }
             Short => words.shorts = words.shorts.saturating_add(1),
             Long => words.longs = words.longs.saturating_add(1),
-            Complex => words.is_complex = true,
+            Complex => words.has_repetition |= std::mem::replace(&mut words.is_complex, true),
             Identifier if self.may_name_type(words) => match self.typedef_named(self.token) {
                 Some(ty) => words.name(ty),
                 None => return Ok(false),
@@ -231,10 +251,7 @@ impl Parser<'_> {
                     Struct | Union => self.nested(Self::record)?,
                     Enum => self.nested(Self::enumeration)?,
                     Typeof | TypeofUnqual => self.nested(Self::type_of)?,
-                    Atomic if self.peek().kind == LeftParen => {
-                        self.advance();
-                        self.parenthesized(Self::type_name)?.qualified(Qualifiers::ATOMIC)
-                    }
+                    Atomic if self.peek().kind == LeftParen => self.atomic_type()?,
                     _ => return Ok(false),
                 };
                 words.name(ty);
@@ -255,7 +272,9 @@ impl Parser<'_> {
             }
             (_, _, Some(storage)) => found.storage = Some(storage),
             (TokenKind::Inline, ..) => found.is_inline = true,
-            (TokenKind::Noreturn, ..) => found.attributes.no_return = true,
+            (TokenKind::Noreturn, ..) => {
+                (found.is_no_return, found.attributes.no_return) = (true, true)
+            }
             (TokenKind::ThreadLocal, ..) => found.is_thread_local = true,
             (TokenKind::AutoType, ..) => found.is_inferred = true,
             (TokenKind::Extension, ..) => {}
@@ -292,7 +311,7 @@ impl Parser<'_> {
             }
             Ok(this.check.ty(operand))
         })?;
-        Ok(if keyword.kind == TokenKind::Typeof { ty } else { ty.unqualified() })
+        Ok(if keyword.kind == TokenKind::Typeof { ty.in_own_order() } else { ty.unqualified() })
     }
 
     /// The specifiers of a member or a type name.
@@ -302,7 +321,11 @@ impl Parser<'_> {
             return self.expected("a type");
         }
         let found = self.specifiers(Attributes::default())?;
-        if found.storage.is_some() || found.is_inline || found.is_thread_local || found.is_inferred
+        if found.storage.is_some()
+            || found.is_inline
+            || found.is_no_return
+            || found.is_thread_local
+            || found.is_inferred
         {
             return self.fail(at, "only a type and its qualifiers are allowed here");
         }

@@ -4,6 +4,8 @@ use super::Parser;
 use crate::c::ast::{ExpressionId, ExpressionKind, Intrinsic, LabelId, Statement};
 use crate::c::check::{Attributes, Purpose};
 use crate::c::diagnostics::Warning;
+use crate::c::options::Standard;
+use crate::c::scope::{Binding, Ordinary};
 use crate::c::token::{Position, TokenKind};
 use crate::c::types::Type;
 use crate::c::unit::Checked;
@@ -104,7 +106,10 @@ impl Parser<'_> {
                 }
             }
             _ => {
-                let value = self.expression_value()?;
+                let (first, value) = (self.check.body.expressions.len(), self.expression_value()?);
+                if !(self.flow.context.yields_value && self.peek().kind == TokenKind::RightBrace) {
+                    self.check.warn_of_unused_value(value, first);
+                }
                 self.statements.push(Statement::Evaluate(value));
                 if self.check.never_returns(value) && self.types().is_void(self.check.ty(value)) {
                     let stop = self.check.intrinsic(Intrinsic::Trap, None, Type::VOID, at);
@@ -135,7 +140,9 @@ impl Parser<'_> {
             if self.at(TokenKind::Semicolon) { None } else { Some(self.expression_value()?) };
         match (value, self.types().is_void(result)) {
             (Some(given), false) => {
-                value = Some(self.check.convert_for(Purpose::Return, given, result)?)
+                let converted = self.check.convert_for(Purpose::Return, given, result)?;
+                self.check.warn_of_local_address(converted);
+                value = Some(converted);
             }
             (Some(given), true) => {
                 if !self.types().is_void(self.check.ty(given)) {
@@ -174,6 +181,13 @@ impl Parser<'_> {
         while self.eat(TokenKind::If) {
             let (condition, otherwise) = (self.parenthesized(Self::condition)?, self.new_label());
             self.branch(condition, false, otherwise);
+            if self.at(TokenKind::Semicolon) && self.peek().kind != TokenKind::Else {
+                self.check.unit.warn(
+                    Warning::EmptyBody,
+                    self.token.position,
+                    "the 'if' has an empty body",
+                );
+            }
             self.statement()?;
             if !self.eat(TokenKind::Else) {
                 self.place(otherwise);
@@ -244,13 +258,7 @@ impl Parser<'_> {
         self.expect(TokenKind::LeftParen)?;
         while self.eat(TokenKind::Extension) {}
         if self.starts_declaration(self.token) || self.at_attribute() {
-            if matches!(self.token.kind, TokenKind::Static | TokenKind::Extern | TokenKind::Typedef)
-            {
-                self.check
-                    .unit
-                    .report(self.token.position, "a 'for' can only declare automatic variables");
-            }
-            self.declaration(Attributes::default())?;
+            self.loop_variables()?;
         } else if !self.eat(TokenKind::Semicolon) {
             let start = self.expression_value()?;
             self.statements.push(Statement::Evaluate(start));
@@ -268,6 +276,22 @@ impl Parser<'_> {
         self.tested_loop(condition, step)
     }
 
+    /// The declaration in a `for` (C17 6.8.5p3).
+    fn loop_variables(&mut self) -> Checked<()> {
+        let at = self.token.position;
+        self.declaration(Attributes::default())?;
+        let is_variable = |it: &Binding<_>| match it.meaning {
+            Ordinary::Global(id) => self.check.unit.globals[id].is_implicit,
+            meaning => !matches!(meaning, Ordinary::Typedef(_) | Ordinary::Enumerator(..)),
+        };
+        if self.options.standard < Standard::C23
+            && !self.check.ordinary.here().iter().all(is_variable)
+        {
+            self.check.unit.report(at, "a 'for' can only declare automatic variables");
+        }
+        Ok(())
+    }
+
     /// The block of GNU's `({ items })`, whose value is that of a last expression statement.
     pub(super) fn statement_expression(&mut self, at: Position) -> Checked<ExpressionId> {
         if self.check.function_type().is_none() {
@@ -276,7 +300,9 @@ impl Parser<'_> {
         let (first, was_static) = (self.statements.len(), std::mem::take(&mut self.is_static));
         let result = self.scoped(|this| {
             this.enter_region(None);
+            let outer = std::mem::replace(&mut this.flow.context.yields_value, true);
             this.block()?;
+            this.flow.context.yields_value = outer;
             let Some(&Statement::Evaluate(last)) = this.statements[first..].last() else {
                 return Ok(None);
             };

@@ -2,8 +2,9 @@
 
 use super::Parser;
 use crate::c::ast::{Case, CleanupId, LabelId, Statement};
+use crate::c::diagnostics::Warning;
 use crate::c::token::{Position, TokenKind};
-use crate::c::types::Integer;
+use crate::c::types::{Integer, Type};
 use crate::c::unit::Checked;
 use crate::entity::List;
 
@@ -26,7 +27,7 @@ impl Parser<'_> {
     pub(super) fn switch(&mut self) -> Checked<()> {
         let at = self.advance().position;
         let value = self.parenthesized(Self::expression)?;
-        let value = self.check.promote(value)?;
+        let (written, value) = (self.check.ty(value), self.check.promote(value)?);
         let Some(ty) = self.types().as_integer(self.check.ty(value)) else {
             return self.check.unit.fail_on_type(
                 at,
@@ -47,11 +48,30 @@ impl Parser<'_> {
         self.flow.context = outer;
         self.place(end);
         if let Some(switch) = self.flow.switches.pop() {
-            let default = switch.default.unwrap_or(end);
+            let (default, cases) = (switch.default, self.sorted_cases(switch));
+            if default.is_none() && self.check.unit.source.may_warn(Warning::Switch) {
+                self.warn_of_missing_case(written, cases, at);
+            }
             self.statements[index] =
-                Statement::Switch { value, cases: self.sorted_cases(switch), default };
+                Statement::Switch { value, cases, default: default.unwrap_or(end) };
         }
         Ok(())
+    }
+
+    fn warn_of_missing_case(&mut self, ty: Type, cases: List, at: Position) {
+        let cases = &self.check.body.cases[cases.range()];
+        let missing = self.types().enumerators(ty).iter().find(|&&(_, value)| {
+            let next = cases.partition_point(|case| (case.high as i128) < value);
+            cases.get(next).is_none_or(|case| case.low as i128 > value)
+        });
+        if let Some(&(name, _)) = missing {
+            self.check.unit.warn_about(
+                Warning::Switch,
+                at,
+                "the switch has no case for '{}'",
+                name,
+            );
+        }
     }
 
     fn sorted_cases(&mut self, Switch { ty, mut cases, .. }: Switch) -> List {

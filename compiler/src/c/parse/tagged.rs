@@ -6,10 +6,12 @@ use super::specifiers::Specifiers;
 use crate::c::check::Attributes;
 use crate::c::diagnostics::Warning;
 use crate::c::names::Name;
+use crate::c::options::Standard;
 use crate::c::scope::Ordinary;
 use crate::c::token::{Position, TokenKind};
 use crate::c::types::{
-    DeclaredMember, Integer, LayoutError, LayoutOptions, Mode, RecordId, RecordKind, Type, TypeKind,
+    DeclaredMember, Integer, LayoutError, LayoutOptions, Mode, Qualifiers, RecordId, RecordKind,
+    Type, TypeKind,
 };
 use crate::c::unit::Checked;
 
@@ -77,6 +79,9 @@ impl Parser<'_> {
         self.expect(TokenKind::RightBrace)?;
         self.attributes(&mut attributes)?;
         let Attributes { packed, alignment, .. } = attributes;
+        if attributes.is_big_endian {
+            self.reverse_members(&mut members)?;
+        }
         self.complete_record(
             id,
             &members,
@@ -89,6 +94,27 @@ impl Parser<'_> {
         Ok(ty)
     }
 
+    /// Carries out `scalar_storage_order`, which leaves pointers, vectors and inner records alone.
+    fn reverse_members(&mut self, members: &mut Members) -> Checked<()> {
+        for (member, &at) in members.declared.iter_mut().zip(&members.positions) {
+            let (types, scalar) = (self.types(), self.types().innermost_element(member.ty));
+            if !types.is_arithmetic(scalar)
+                || types.size(scalar) == Some(1) && member.width.is_none()
+            {
+                continue;
+            }
+            if types.is_complex(scalar) || types.size(scalar) > Some(8) || scalar.is_atomic() {
+                return self.check.unit.fail_on_type(
+                    at,
+                    "a big-endian '{}' is not supported",
+                    scalar,
+                );
+            }
+            member.ty = member.ty.qualified(Qualifiers::REVERSED);
+        }
+        Ok(())
+    }
+
     fn complete_record(
         &mut self,
         id: RecordId,
@@ -99,8 +125,11 @@ impl Parser<'_> {
         let count = members.declared.len();
         let is_struct = self.types().record(id).kind == RecordKind::Struct;
         for (index, (member, &at)) in members.declared.iter().zip(&members.positions).enumerate() {
+            let is_named = |it: &DeclaredMember| it.name.is_some() || it.width.is_none();
             if self.types().is_flexible(member.ty)
-                && !(is_struct && index > 0 && index + 1 == count)
+                && !(is_struct
+                    && index + 1 == count
+                    && members.declared[..index].iter().any(is_named))
             {
                 let message = "a flexible array must be the last of several members of a structure";
                 self.check.unit.report(at, message);
@@ -126,8 +155,10 @@ impl Parser<'_> {
         }
         let is_typedef_name = self.at(TokenKind::Identifier);
         let specifiers = self.type_specifiers()?;
-        let is_untagged = self.types().as_record(specifiers.ty).is_some_and(|it| it.tag.is_none());
-        if self.at(TokenKind::Semicolon) && (is_typedef_name || !is_untagged) {
+        let can_be_anonymous = self.types().as_record(specifiers.ty).is_some_and(|record| {
+            self.options.ms_extensions || record.tag.is_none() && !is_typedef_name
+        });
+        if self.at(TokenKind::Semicolon) && !can_be_anonymous {
             self.check.unit.warn(
                 Warning::MissingDeclarations,
                 self.token.position,
@@ -180,7 +211,7 @@ impl Parser<'_> {
 
     fn bit_field_width(&mut self, name: Option<Name>, ty: Type, at: Position) -> Checked<u8> {
         let width = self.integer_constant("the width of a bit-field")?;
-        let Some(integer) = self.types().as_integer(ty) else {
+        let Some(integer) = self.types().as_integer(ty).filter(|_| !ty.is_atomic()) else {
             return self.check.unit.fail_on_type(at, "a bit-field cannot have the type '{}'", ty);
         };
         match width {
@@ -222,18 +253,19 @@ impl Parser<'_> {
         let least_size = attributes
             .mode
             .and_then(Mode::integer_size)
-            .unwrap_or(if attributes.packed { 1 } else { 4 });
+            .unwrap_or(if attributes.packed || self.options.short_enums { 1 } else { 4 });
         let sizes = [1, 2, 4, 8].into_iter().filter(|&size| size >= least_size.into());
         let smallest = sizes.filter_map(|size| Integer::of_size(size, is_signed)).find(holds_all);
         let Some(underlying) = fixed.or(smallest).filter(holds_all) else {
             return self.fail(at, "the values of the enumeration do not fit its type");
         };
         self.check.unit.types.complete_enum(id, underlying);
-        for (name, value) in enumerators {
+        for &(name, value) in &enumerators {
             if fixed.is_some() || !Integer::Int.can_represent(value, &model) {
                 self.check.ordinary.update(name, Ordinary::Enumerator(value as u64, ty));
             }
         }
+        self.check.unit.types.set_enumerators(id, enumerators);
         Ok(ty)
     }
 
@@ -267,6 +299,8 @@ impl Parser<'_> {
             self.skip_attributes()?;
             if self.eat(TokenKind::Equal) {
                 value = self.integer_constant("the value of an enumerator")?;
+            } else if value == 1 << 31 && fixed.is_none() && self.options.standard < Standard::C23 {
+                return self.check.unit.fail_about(at, "the value of '{}' overflows", name);
             }
             let candidates =
                 [Integer::Int, Integer::UnsignedInt, Integer::Long, Integer::UnsignedLong];

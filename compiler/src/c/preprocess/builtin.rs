@@ -66,11 +66,11 @@ impl Preprocessor<'_> {
         let string = |text: &str| (TokenKind::String, quoted(text));
         let moment = Moment(self.options.timestamp);
         let (kind, spelling) = match builtin {
-            Builtin::File => string(self.file_and_line(name.position).0),
+            Builtin::File => string(&self.file_name(name.position)),
             Builtin::FileName => {
                 string(self.file_and_line(name.position).0.rsplit('/').next().unwrap_or_default())
             }
-            Builtin::BaseFile => string(&self.sources.origin(self.files[0].id).name),
+            Builtin::BaseFile => string(&self.mapped(&self.sources.origin(self.files[0].id).name)),
             Builtin::Line => number(self.file_and_line(name.position).1),
             Builtin::Counter => {
                 self.counter += 1;
@@ -110,6 +110,18 @@ impl Preprocessor<'_> {
         self.pending.push(literal);
         self.give_spacing(self.pending.len() - 1, name);
         true
+    }
+
+    /// The value of `__FILE__` at `position`.
+    pub(crate) fn file_name(&self, position: Position) -> String {
+        self.mapped(self.file_and_line(position).0)
+    }
+
+    fn mapped(&self, path: &str) -> String {
+        let mut prefixes = self.options.path_prefixes.iter().rev();
+        let mapped =
+            prefixes.find_map(|(old, new)| Some(format!("{new}{}", path.strip_prefix(old)?)));
+        mapped.unwrap_or_else(|| path.into())
     }
 
     /// Reads `( … )` after `operator`, the inside with `read`. `None` after an error.

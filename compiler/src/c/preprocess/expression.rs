@@ -6,7 +6,6 @@ use crate::c::literal::{Encoding, Number, character_value, decode_number, decode
 use crate::c::names::Name;
 use crate::c::options::Standard;
 use crate::c::token::{Token, TokenKind};
-use crate::c::types::DataModel;
 
 /// How deeply parentheses, unary operators and `?:` may nest.
 const MAX_DEPTH: u32 = 1000;
@@ -199,7 +198,7 @@ impl Evaluator<'_, '_> {
 }
 
 fn literal_value(preprocessor: &Preprocessor, token: Token) -> Result<Value, String> {
-    let (spelling, model) = (preprocessor.spelling(token), DataModel::of(preprocessor.target));
+    let (spelling, model) = (preprocessor.spelling(token), preprocessor.model());
     if token.kind == TokenKind::Character {
         let (encoding, mut units) = (Encoding::of(spelling), Vec::new());
         decode_text(spelling, encoding.element(&model).size() as usize, &mut units)?;

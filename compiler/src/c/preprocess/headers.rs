@@ -254,6 +254,13 @@ impl<'a> Headers<'a> {
         }
     }
 
+    pub(super) fn record_missing(&mut self, name: &Path) {
+        let file = IncludedFile { path: name.into(), is_system: false };
+        if !self.included.contains(&file) {
+            self.included.push(file);
+        }
+    }
+
     pub(super) fn included_files(&self) -> Vec<IncludedFile> {
         self.included.clone()
     }

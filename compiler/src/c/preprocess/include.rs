@@ -113,6 +113,9 @@ impl Preprocessor<'_> {
         directive: Position,
     ) {
         let problem = match self.headers.find(name, search) {
+            Ok(None) if self.options.skip_missing_headers => {
+                return self.headers.record_missing(name);
+            }
             Ok(None) => "No such file or directory".to_owned(),
             Ok(Some(_)) if self.files.len() >= MAX_INCLUDE_DEPTH => {
                 format!("#include is nested more than {MAX_INCLUDE_DEPTH} deep")

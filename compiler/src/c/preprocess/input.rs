@@ -117,8 +117,7 @@ impl Preprocessor<'_> {
         }
         let Origin { included_at, is_system, .. } = origin;
         let options = self.options;
-        let trigraphs = !options.gnu
-            && options.standard < Standard::C23
+        let trigraphs = (options.trigraphs || !options.gnu && options.standard < Standard::C23)
             && options.source_kind == SourceKind::C;
         let Some(id) = self.sources.add_file(origin, bytes, trigraphs) else {
             return self.reject_size(included_at.unwrap_or(Position::NONE));

@@ -42,6 +42,7 @@ use super::names::{KeywordKinds, Names, keyword_kinds};
 use super::options::{COptions, SourceKind, Standard};
 use super::source::SourceMap;
 use super::token::{Flags, Token, TokenKind};
+use super::types::DataModel;
 use crate::Target;
 
 /// The parser's answers to `__has_attribute`, `__has_c_attribute` and `__has_builtin`.
@@ -143,6 +144,15 @@ impl<'a> Preprocessor<'a> {
                 TokenKind::Stray => self.reject_stray(token),
                 _ => return token,
             }
+        }
+    }
+
+    /// That of the target, as the options change it.
+    pub(crate) fn model(&self) -> DataModel {
+        let model = DataModel::of(self.target);
+        DataModel {
+            char_is_signed: self.options.char_is_signed.unwrap_or(model.char_is_signed),
+            ..model
         }
     }
 

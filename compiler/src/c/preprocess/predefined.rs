@@ -55,7 +55,8 @@ impl Preprocessor<'_> {
             "#define __STRICT_ANSI__ 1\n"
         };
         let version = concat!("#define __VERSION__ \"Plumb ", env!("CARGO_PKG_VERSION"), "\"\n");
-        [COMMON, target[0], target[1], standard, inline, dialect, version].concat()
+        let sign = if self.model().char_is_signed { "" } else { "#define __CHAR_UNSIGNED__ 1\n" };
+        [COMMON, target[0], target[1], sign, standard, inline, dialect, version].concat()
     }
 
     /// Carries out the `#define` and `#undef` lines of `text`.

@@ -24,6 +24,11 @@ impl Preprocessor<'_> {
         }
     }
 
+    /// Whether it is worth looking for what `warning` is about.
+    pub(crate) fn may_warn(&self, warning: Warning) -> bool {
+        self.reporter.is_enabled(warning)
+    }
+
     /// Belongs to the error or warning before it, and is dropped with it.
     #[cold]
     pub(crate) fn note(&mut self, position: Position, message: impl Into<String>) {
@@ -70,7 +75,7 @@ impl Preprocessor<'_> {
         self.reporter.take()
     }
 
-    /// What `__FILE__` and `__LINE__` would be at `position`.
+    /// The file and the line that `position` is said to be in.
     pub(crate) fn file_and_line(&self, position: Position) -> (&str, u32) {
         let place = self.sources.place(position);
         (place.name, place.line)

@@ -11,6 +11,7 @@
 mod arithmetic;
 mod compatible;
 mod describe;
+mod enumeration;
 mod layout;
 mod mode;
 mod model;
@@ -18,6 +19,7 @@ mod record;
 mod vector;
 
 pub(crate) use arithmetic::{Float, FloatFormat, Integer};
+use enumeration::{EnumId, Enumeration};
 pub(crate) use layout::{DeclaredMember, LayoutError, LayoutOptions};
 pub(crate) use mode::Mode;
 pub(crate) use model::{DataModel, VaList, VectorPassing};
@@ -25,7 +27,6 @@ pub(crate) use record::{BitField, Member, Record, RecordId, RecordKind};
 pub(crate) use vector::{MAX_VECTOR_SIZE, Vector};
 
 use super::ast::LocalId;
-use super::names::Name;
 
 /// The size and alignment of a pointer on every target.
 pub(crate) const POINTER_SIZE: u64 = 8;
@@ -49,7 +50,9 @@ impl Qualifiers {
     pub(crate) const VOLATILE: Self = Self(2);
     pub(crate) const RESTRICT: Self = Self(4);
     pub(crate) const ATOMIC: Self = Self(8);
-    const BITS: u32 = 4;
+    /// No keyword: the scalars of a big-endian record have it.
+    pub(crate) const REVERSED: Self = Self(16);
+    const BITS: u32 = 5;
 
     pub(crate) fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
@@ -125,6 +128,15 @@ impl Type {
         self.qualifiers().contains(Qualifiers::VOLATILE)
     }
 
+    pub(crate) fn is_reversed(self) -> bool {
+        self.qualifiers().contains(Qualifiers::REVERSED)
+    }
+
+    /// Without [`Qualifiers::REVERSED`].
+    pub(crate) fn in_own_order(self) -> Self {
+        Self(self.0 & !u32::from(Qualifiers::REVERSED.0))
+    }
+
     pub(crate) fn is_atomic(self) -> bool {
         self.qualifiers().contains(Qualifiers::ATOMIC)
     }
@@ -175,18 +187,6 @@ pub(crate) struct Function {
     pub(crate) prototype: Prototype,
     first_parameter: u32,
     parameter_count: u32,
-}
-
-/// Identifies one enumerated type.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) struct EnumId(u32);
-
-struct Enumeration {
-    tag: Option<Name>,
-    /// Unknown until the closing brace.
-    underlying: Option<Integer>,
-    /// Whether the opening brace of the definition has been seen.
-    is_defined: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -308,21 +308,6 @@ impl Types {
         let entry = Entry { alignment, pointers: [Type::VOID; 4], ..self.entries[ty.index()] };
         self.entries.push(entry);
         Type::at(self.entries.len() - 1).qualified(ty.qualifiers())
-    }
-
-    pub(crate) fn new_enum(&mut self, tag: Option<Name>) -> Type {
-        let id = EnumId(self.enumerations.len() as u32);
-        self.enumerations.push(Enumeration { tag, underlying: None, is_defined: false });
-        self.add(TypeKind::Enum(id), 0, false)
-    }
-
-    /// Notes that the enumerators follow. False if they have been given before.
-    pub(crate) fn define_enum(&mut self, id: EnumId) -> bool {
-        !std::mem::replace(&mut self.enumerations[id.0 as usize].is_defined, true)
-    }
-
-    pub(crate) fn complete_enum(&mut self, id: EnumId, underlying: Integer) {
-        self.enumerations[id.0 as usize].underlying = Some(underlying);
     }
 
     #[inline]

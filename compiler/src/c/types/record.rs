@@ -32,6 +32,26 @@ pub(crate) struct BitField {
     pub(crate) width: u8,
 }
 
+/// The bits of a big-endian field that lie in one byte.
+pub(crate) struct BytePiece {
+    pub(crate) offset: u8,
+    pub(crate) field: BitField,
+    /// Where they are in the value of the whole.
+    pub(crate) position: u8,
+}
+
+impl BitField {
+    /// Its pieces, highest first, in a record whose bits are counted from the highest of each byte.
+    pub(crate) fn reversed_pieces(self) -> impl Iterator<Item = BytePiece> {
+        let (first, end) = (self.shift, self.shift + self.width);
+        (first / 8..end.div_ceil(8)).map(move |offset| {
+            let (low, high) = (first.max(8 * offset), end.min(8 * offset + 8));
+            let field = BitField { bytes: 1, shift: 8 * offset + 8 - high, width: high - low };
+            BytePiece { offset, field, position: end - high }
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
     /// `None` for an unnamed bit-field and for an anonymous structure or union.

@@ -100,6 +100,23 @@ _Complex int z; int f(void) { return z % 2; } => invalid operands
 int x __attribute__((mode(SF))); => cannot apply to 'int'
 int x __attribute__((noinit)); => not supported
 void f(void) { int g(a) { return a; } } => a nested function
+void f(int a[*]) {} => cannot have '[*]'
+void f(int a[static]); => expected an expression
+void f(register void); => cannot have the type 'void'
+void f(_Thread_local int x); => the only storage class
+void f(...); => must follow a parameter
+struct s { _Atomic int a : 2; }; => a bit-field cannot have the type
+struct s { int : 3; int a[]; }; => flexible array
+_Atomic(const int) x; => cannot be atomic
+_Complex _Complex double x; => invalid combination
+void f(void) { register int a[2]; int *p = a; } => register variable
+enum { A = 2147483647, B }; => overflows
+char *s = "\u0041"; => universal character
+void f(void) { for (int g(void);;); } => automatic variables
+static int x; void f(int x) { { extern int x; } } => a local variable hides
+int f(void) __attribute__((weakref("g"))); => must be 'static'
+int f(void) __attribute__((symver("f@V"))); => an external definition
+struct __attribute__((scalar_storage_order("big-endian"))) { int a; } x; int *p = &x.a; => big-endian
 "#;
 
 /// Each line is a unit, `=>`, and the flag of its only warning.
@@ -121,6 +138,33 @@ void f(void) { int a; } => unused-variable
 static void f(void) {} => unused-function
 void f(void) { a:; } => unused-label
 int x __attribute__((shiny)); => attributes
+int; => missing-declarations
+int f(a, b); => implicit-int
+inline int x; => ignored-specifiers
+static int x; inline int f(void) { return x; } => static-in-inline
+void f(struct s *); => visibility
+void f(int *p) { _Atomic int *q = p; *q = 0; } => incompatible-pointer-types
+int f(int *p, int n) { return n += p; } => int-conversion
+char c = 300; => overflow
+float x = 1e99f; => overflow
+int c = 'ab'; => multichar
+char *s = "\q"; => unknown-escape-sequence
+int f(int *p) { return (int)p; } => pointer-to-int-cast
+int *f(int n) { return (int *)n; } => int-to-pointer-cast
+void *f(void) { int a[2]; return a; } => return-local-addr
+__attribute__((deprecated)) int x; int *p = &x; => deprecated-declarations
+[[nodiscard]] int g(void); void f(void) { g(); } => unused-result
+int f(char *s) { return s == "a"; } => address
+int f(int a) { return a & 1 == 0; } => parentheses
+int f(int a) { return a && a || a; } => parentheses
+void f(int a) { a == 1; } => unused-value
+void f(void) { int a; a = 1; } => unused-but-set-variable
+int f(int n) { int sum; while (n--) sum += n; return sum; } => uninitialized
+enum e { A, B }; void f(enum e e) { switch (e) { case A:; } } => switch
+void f(long n) { __builtin_printf("%5.2s %d", "", n); } => format
+void f(void) { __builtin_printf("%*d", 1); } => format
+void f(void) { __builtin_printf("%%", 1); } => format-extra-args
+__attribute__((format(scanf, 2, 3))) void g(int, char *, ...); void f(double *x) { g(0, "%*d%f", x); } => format
 "#;
 
 fn rows(table: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -142,6 +186,25 @@ fn warnings_have_their_flags() {
         let flags: Vec<_> = diagnose(text).iter().map(|it| it.flag).collect();
         assert_eq!(flags, [Some(flag)], "{text}");
     }
+}
+
+#[test]
+fn idioms_are_not_warned_of() {
+    let text = r#"enum e { A = -1, B, C };
+        static int count;
+        inline int counted(void) { return count; }
+        extern int counted(void);
+        long f(enum e e, char *s, volatile int *device) {
+            long *only_measured, same = same, scanned;
+            unsigned char all = -1, high = 200;
+            switch (e) { case A: case B ... C:; }
+            __builtin_sscanf(s, "%[^]%]%*s%ld", s, &scanned);
+            __builtin_printf("%-*.*s %hhu %zu %Lf %p %m %2$d", 1, 2, s, all, sizeof e, 1.L, s, 3);
+            *device, (void)same;
+            *device;
+            return sizeof *only_measured + ({ high + 1; }) + ((e & 1) == 0 || (e && s)) + (long)(char *)4;
+        }"#;
+    assert_eq!(diagnose(text), []);
 }
 
 #[test]

@@ -18,7 +18,28 @@ use crate::query::Query;
 /// The flags whose value is the rest of the word or else the next word. No name may come after one
 /// that it starts with.
 const WITH_VALUE: &str = "--sysroot --target --param -target -include -isystem -isysroot -iquote \
-    -idirafter -Xlinker -Xassembler -Xpreprocessor -MF -MT -MQ -o -x -I -D -U -L -l -B -T -u -z";
+    -idirafter -Xlinker -Xassembler -Xpreprocessor -MF -MT -MQ -o -x -I -D -U -L -l -B -T -u -z -e";
+
+const LONG_FLAGS: [(&str, &str); 9] = [
+    ("--all-warnings", "-Wall"),
+    ("--ansi", "-ansi"),
+    ("--compile", "-c"),
+    ("--debug", "-g"),
+    ("--optimize", "-O"),
+    ("--pedantic", "-pedantic"),
+    ("--pedantic-errors", "-pedantic-errors"),
+    ("--pipe", "-pipe"),
+    ("--preprocess", "-E"),
+];
+
+const LONG_WITH_VALUE: [(&str, &str); 6] = [
+    ("--define-macro", "-D"),
+    ("--include", "-include"),
+    ("--include-directory", "-I"),
+    ("--output", "-o"),
+    ("--std", "-std="),
+    ("--undefine-macro", "-U"),
+];
 
 impl Command {
     /// `words` start with the program's name, which may choose the target: `aarch64-linux-gnu-plumbcc`.
@@ -83,6 +104,9 @@ impl Parser {
             return Ok(());
         }
         let flag = word.to_string_lossy();
+        if let Some(short) = self.short_form(&word)? {
+            return self.word(short);
+        }
         if self.stage_flag(&flag) || self.language_flag(&flag) || self.command.linking.apply(&flag)
         {
             return Ok(());
@@ -92,7 +116,7 @@ impl Parser {
             return Ok(());
         }
         match WITH_VALUE.split_whitespace().find(|name| flag.starts_with(name)) {
-            Some(name) if flag != "-undef" => {
+            Some(name) if flag != "-undef" && (name != "-e" || flag == name) => {
                 let value = self.value(name, &word)?;
                 self.valued_flag(name, value)
             }
@@ -102,6 +126,19 @@ impl Parser {
             }
             _ => self.joined_flag(&flag),
         }
+    }
+
+    /// The usual spelling of one of gcc's long flags.
+    fn short_form(&mut self, word: &OsStr) -> Result<Option<OsString>, Failure> {
+        let flag = word.to_string_lossy();
+        let name = flag.split_once('=').map_or(&*flag, |it| it.0);
+        if let Some(&(_, short)) = LONG_FLAGS.iter().find(|it| it.0 == flag) {
+            return Ok(Some(short.into()));
+        }
+        let Some(&(long, short)) = LONG_WITH_VALUE.iter().find(|it| it.0 == name) else {
+            return Ok(None);
+        };
+        Ok(Some(OsString::from_iter([short.into(), self.value(long, word)?])))
     }
 
     fn value(&mut self, name: &str, word: &OsStr) -> Result<OsString, Failure> {
@@ -146,7 +183,13 @@ impl Parser {
             "-fno-diagnostics-color" | "-fdiagnostics-color=never" | "-fno-color-diagnostics" => {
                 command.colour = Some(false);
             }
-            "-P" | "-pipe" | "-no-canonical-prefixes" => {}
+            "-P"
+            | "-pipe"
+            | "-no-canonical-prefixes"
+            | "-pass-exit-codes"
+            | "-Qunused-arguments"
+            | "-Qn"
+            | "-nostdinc++" => {}
             _ => return false,
         }
         command.goal = command.goal.min(goal);
@@ -183,7 +226,16 @@ impl Parser {
                 self.command.linking.threads = true;
             }
             "-w" => options.c.warnings.silence(),
-            "-pedantic" | "-pedantic-errors" => {}
+            "-pedantic-errors" => options.c.warnings.make_strict(),
+            "-pedantic" => {}
+            "-fsigned-char" | "-fno-unsigned-char" => options.c.char_is_signed = Some(true),
+            "-funsigned-char" | "-fno-signed-char" => options.c.char_is_signed = Some(false),
+            "-fshort-enums" | "-fno-short-enums" => options.c.short_enums = flag == "-fshort-enums",
+            "-fms-extensions" | "-fno-ms-extensions" => {
+                options.c.ms_extensions = flag == "-fms-extensions"
+            }
+            "-trigraphs" => options.c.trigraphs = true,
+            "-MG" => options.c.skip_missing_headers = true,
             _ => return false,
         }
         true
@@ -212,7 +264,7 @@ impl Parser {
             "-L" => command.linking.folders.push(value.into()),
             "-l" => command.inputs.push(Input::Library(value)),
             "-Xlinker" => command.inputs.push(Input::LinkerArgument(value)),
-            "-T" | "-u" | "-z" => {
+            "-T" | "-u" | "-z" | "-e" => {
                 command.inputs.extend([name.into(), value].map(Input::LinkerArgument));
             }
             "-Xassembler" => command.assembler_arguments.push(value),
@@ -246,7 +298,7 @@ impl Parser {
         let (name, value) = flag.split_once('=').unwrap_or((flag, ""));
         let list = || value.split(',').map(String::from);
         match name {
-            "-std" | "--std" => (options.c.standard, options.c.gnu) = dialect(value)?,
+            "-std" => (options.c.standard, options.c.gnu) = dialect(value)?,
             "--dump" => options.dumps.extend(list()),
             "--disable-pass" => options.disabled_passes.extend(list()),
             "--pass-limit" => {
@@ -254,6 +306,11 @@ impl Parser {
                 options.pass_limit = Some(value.parse().map_err(invalid)?);
             }
             "--emit" => return Err(Failure::new(format!("'{flag}': use ir, asm or obj"))),
+            "-ffile-prefix-map" | "-fmacro-prefix-map" => {
+                let invalid = || Failure::new(format!("'{flag}' needs OLD=NEW"));
+                let (old, new) = value.rsplit_once('=').ok_or_else(invalid)?;
+                options.c.path_prefixes.push((old.into(), new.into()));
+            }
             "-fuse-ld" => self.command.linking.linker = Some(format!("ld.{value}")),
             // A warning that Plumb does not have is never given, which is no reason to fail a build.
             _ if flag.starts_with("-W") => _ = options.c.warnings.apply(&flag[2..]),
@@ -277,6 +334,9 @@ impl Parser {
         }
         if running && (command.goal < Goal::Interpret || command.output.is_some()) {
             return Err(Failure::new("'plumbcc run' writes no file; leave out -o, -c, -S and -E"));
+        }
+        if command.options.c.skip_missing_headers && command.goal != Goal::Dependencies {
+            return Err(Failure::new("'-MG' needs '-M' or '-MM'"));
         }
         let options = &mut command.options;
         options.shared |= command.linking.shared && command.goal == Goal::Link;

@@ -12,7 +12,6 @@
 #define __ARM_PCS_AAPCS64 1
 #define __ARM_SIZEOF_MINIMAL_ENUM 4
 #define __ARM_SIZEOF_WCHAR_T 4
-#define __CHAR_UNSIGNED__ 1
 #define __WCHAR_MAX__ 0xffffffffU
 #define __WCHAR_MIN__ 0U
 #define __WCHAR_TYPE__ unsigned int

@@ -1,5 +1,4 @@
 /* RV64GC with the LP64D ABI. */
-#define __CHAR_UNSIGNED__ 1
 #define __WCHAR_MAX__ 0x7fffffff
 #define __WCHAR_MIN__ (-__WCHAR_MAX__ - 1)
 #define __WCHAR_TYPE__ int
