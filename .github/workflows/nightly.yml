@@ -15,9 +15,6 @@ on:
 permissions:
   contents: read
 
-env:
-  BIN: ${{ github.workspace }}/target/release
-
 jobs:
   build:
     runs-on: ubuntu-24.04
@@ -37,9 +34,17 @@ jobs:
           name: plumb
           path: target/release/plumb
 
+  projects:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - run: ci/check-projects
+
   shard:
     needs: build
     runs-on: ubuntu-24.04
+    env:
+      BIN: target/release
     strategy:
       fail-fast: false
       matrix:
@@ -60,7 +65,8 @@ jobs:
         # Findings, which are status 1, fail the merge job and not this one.
         run: |
           chmod +x "$BIN/plumb"
-          ci/nightly --seed "$SEED" --time "$TIME" --shard "$SHARD" --fuzz "$FUZZ" --out night || test $? = 1
+          ci/nightly --seed "$SEED" --time "$TIME" --shard "$SHARD" --fuzz "$FUZZ" --no-projects \
+            --out night || test $? = 1
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:
@@ -73,6 +79,8 @@ jobs:
     needs: [build, shard]
     if: ${{ !cancelled() && needs.build.result == 'success' }}
     runs-on: ubuntu-24.04
+    env:
+      BIN: target/release
     steps:
       - uses: actions/checkout@v4
       - uses: actions/download-artifact@v4

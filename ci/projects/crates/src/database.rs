@@ -21,7 +21,7 @@ fn value<T: FromSql>(database: &Connection, query: &str) -> rusqlite::Result<T> 
 
 pub fn run() -> Outcome {
     let path = std::env::temp_dir().join(format!("bundled-c-{}.db", std::process::id()));
-    let sale = |number| Sale { shop: number % SHOPS, cents: (number >> 8) % 100_000 - 5000 };
+    let sale = |number: i64| Sale { shop: number % SHOPS, cents: (number >> 8) % 100_000 - 5000 };
     let sales: Vec<Sale> = numbers().take(SALES).map(sale).collect();
     fill(&mut Connection::open(&path)?, &sales)?;
     let database = Connection::open(&path)?;
