@@ -51,6 +51,9 @@ pub struct Options {
     pub dynamic_tls: bool,
     /// Whether to keep the text that [`Object::assembly`](crate::Object::assembly) needs.
     pub assembly: bool,
+    /// Whether to describe C for a debugger: lines and functions, and at O0 also local variables. The
+    /// code stays the same.
+    pub debug: bool,
     /// Whether to run the verifiers and the allocation checker after every stage.
     pub verify: bool,
     /// Optional passes that must not run.
@@ -77,6 +80,7 @@ impl Options {
             shared: false,
             dynamic_tls: false,
             assembly: false,
+            debug: false,
             verify: false,
             disabled_passes: Vec::new(),
             pass_limit: None,

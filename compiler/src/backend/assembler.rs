@@ -9,8 +9,8 @@ use std::fmt::{self, Write};
 
 use super::mir::CodeLabel;
 use crate::entity::{Entity, Table};
-use crate::ir::{Block, Declarations, Symbol};
-use crate::output::{Relocation, RelocationTarget, SymbolName, Text};
+use crate::ir::{Block, Declarations, Location, Symbol};
+use crate::output::{Note, ROW_LABEL, Relocation, RelocationTarget, SymbolName, Text, Unwind};
 use crate::target::Target;
 
 /// References that still grow after this many rounds make all of them take their longest form,
@@ -40,6 +40,7 @@ struct Mark {
     bytes: u32,
     relocations: u32,
     starts: u32,
+    notes: u32,
     listing: u32,
 }
 
@@ -194,6 +195,7 @@ fn mark(text: &Text) -> Mark {
     Mark {
         bytes: text.bytes.len() as u32,
         relocations: text.relocations.len() as u32,
+        notes: text.notes.len() as u32,
         starts: text.starts.as_ref().map_or(0, Vec::len) as u32,
         listing: text.listing.as_ref().map_or(0, String::len) as u32,
     }
@@ -205,6 +207,8 @@ fn copy(draft: &Text, from: Mark, to: Mark, text: &mut Text) {
     let relocations = &draft.relocations[from.relocations as usize..to.relocations as usize];
     text.relocations
         .extend(relocations.iter().map(|&old| Relocation { offset: moved(old.offset), ..old }));
+    let notes = &draft.notes[from.notes as usize..to.notes as usize];
+    text.notes.extend(notes.iter().map(|&(offset, note)| (moved(offset), note)));
     if let (Some(draft), Some(starts)) = (&draft.starts, &mut text.starts) {
         starts.extend(
             draft[from.starts as usize..to.starts as usize].iter().map(|&start| moved(start)),
@@ -238,6 +242,22 @@ impl<'a> Assembler<'a> {
     pub(crate) fn relocate(&mut self, skip: u32, kind: u32, target: RelocationTarget, addend: i64) {
         let offset = self.text.bytes.len() as u32 + skip;
         self.text.relocations.push(Relocation { offset, kind, target, addend });
+    }
+
+    /// Says what the instructions so far have done to the frame.
+    pub(crate) fn unwind(&mut self, change: Unwind) {
+        self.text.notes.push((self.text.bytes.len() as u32, Note::Unwind(change)));
+        listing!(self, "{change}");
+    }
+
+    /// Starts the row of the line table that has this `number`.
+    pub(super) fn row(&mut self, location: Location, number: u32, ends_prologue: bool) {
+        self.text.notes.push((self.text.bytes.len() as u32, Note::Row(location, number)));
+        if let Some(info) = &self.declarations.debug {
+            let (place, flag) =
+                (info.places[location], if ends_prologue { " prologue_end" } else { "" });
+            listing!(self, "{ROW_LABEL}{number}: .loc {} {} 0{flag}", place.file + 1, place.line);
+        }
     }
 
     /// Leaves room for an instruction that refers to `label`, to be written by the target later.

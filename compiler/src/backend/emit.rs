@@ -6,9 +6,9 @@ use super::frame::{Frame, FrameLayout};
 use super::mir::{Address, Base, Code, MInst};
 use super::{PReg, RegSet, asm};
 use crate::error::Error;
-use crate::ir::{Declarations, Symbol};
-use crate::options::Options;
-use crate::output::{Object, PlacedFunction, Text};
+use crate::ir::{Declarations, Location, Symbol};
+use crate::options::{Level, Options};
+use crate::output::{Object, PlacedFunction, Text, Unwind};
 use crate::target::Target;
 
 /// Collects the code of one unit.
@@ -22,6 +22,10 @@ pub(crate) struct Emitter {
     /// How many `asm` statements have put text in the listing.
     templates: u32,
     error: Option<Error>,
+    /// The location of the next instruction, if a row has to be started for it.
+    upcoming: Option<Location>,
+    /// The location of the last row, and how many there have been.
+    row: (Option<Location>, u32),
 }
 
 impl Emitter {
@@ -40,6 +44,8 @@ impl Emitter {
             layout: FrameLayout::default(),
             templates: 0,
             error: None,
+            upcoming: None,
+            row: (None, 0),
         }
     }
 
@@ -48,13 +54,33 @@ impl Emitter {
     }
 
     pub(crate) fn begin_function(&mut self, function: Symbol, frame: Frame) {
-        self.function = function;
+        (self.function, self.upcoming, self.row.0) = (function, None, None);
         self.layout.begin(self.target, frame);
+    }
+
+    /// Says where the next instructions come from. `None` changes nothing.
+    #[inline]
+    pub(crate) fn locate(&mut self, location: Option<Location>) {
+        self.upcoming = location.or(self.upcoming);
+    }
+
+    /// Starts a row of the line table, unless the last one will do.
+    #[cold]
+    fn start_row(&mut self, declarations: &Declarations, location: Location) {
+        let (last, count) = self.row;
+        let place = |location| declarations.debug.as_ref().map(|info| info.places[location]);
+        if last.is_none_or(|last| place(last) != place(location)) {
+            self.row = (Some(location), count + 1);
+            self.draft.assembler(declarations, self.function).row(location, count, last.is_none());
+        }
     }
 
     /// Any slot that `inst` mentions must have been placed.
     #[inline]
     pub(crate) fn emit(&mut self, declarations: &Declarations, code: &Code, mut inst: MInst<PReg>) {
+        if let Some(location) = self.upcoming.take_if(|_| !matches!(inst, MInst::Label(_))) {
+            self.start_row(declarations, location);
+        }
         if let MInst::Asm { template, clobbers, .. } = inst {
             return self.asm(declarations, &code.templates[template as usize], clobbers);
         }
@@ -65,7 +91,11 @@ impl Emitter {
             |reg, offset| MInst::Lea { dst, address: Address::new(Base::Reg(reg), offset) };
         match inst {
             MInst::Label(label) => return assembler.bind(label),
-            MInst::Return { .. } => return target.epilogue(assembler, frame),
+            MInst::Return { .. } => {
+                assembler.unwind(Unwind::Remember);
+                target.epilogue(assembler, frame);
+                return assembler.unwind(Unwind::Recall);
+            }
             MInst::AdjustStack { bytes } if frame.frame_pointer => inst = stack_at(dst, bytes),
             MInst::AdjustStack { .. } | MInst::Entry { .. } => return,
             MInst::SetStack { src } => inst = stack_at(src, 0),
@@ -135,9 +165,14 @@ impl Emitter {
         text.bytes.resize(start, 0);
         let listed = |text: &Text| text.listing.as_ref().map_or(0, String::len);
         let first_line = listed(text);
-        let labels = &mut Labels::default();
+        let (first_note, labels) = (text.notes.len(), &mut Labels::default());
+        let assembler = &mut Assembler { text, labels, declarations, function };
+        let start_location = declarations.debug.as_ref().and_then(|info| info.start_of(function));
+        if let Some(location) = start_location {
+            assembler.row(location, self.row.1, false);
+            self.row.1 += 1;
+        }
         if !declarations.symbols[function].attributes.naked {
-            let assembler = &mut Assembler { text, labels, declarations, function };
             target.prologue(assembler, &self.layout.frame);
         }
         self.draft.finish(target, declarations, function, text);
@@ -150,6 +185,10 @@ impl Emitter {
             symbol: function,
             bytes: start as u32..text.bytes.len() as u32,
             listing: first_line..listed(text),
+            notes: first_note..text.notes.len(),
+            slots: start_location
+                .filter(|_| options.level == Level::O0)
+                .map(|_| self.layout.depths.clone()),
         });
     }
 

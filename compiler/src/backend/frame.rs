@@ -41,7 +41,7 @@ pub(crate) struct FrameLayout {
     pub(crate) frame: Frame,
     header: u32,
     /// How far below the top each slot starts, or zero if it has no place yet.
-    depths: Table<Slot, u32>,
+    pub(super) depths: Table<Slot, u32>,
     depth: u64,
 }
 

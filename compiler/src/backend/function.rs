@@ -8,6 +8,7 @@ use super::emit::Emitter;
 use super::flow::Flow;
 use super::frame::Frame;
 use super::layout::Layout;
+use super::lines::Lines;
 use super::mir::{Base, FramePlace, MInst};
 use super::select::{Selection, Selector};
 use super::{RegSet, print};
@@ -29,6 +30,7 @@ pub(crate) struct MachineFunction {
     allocator: Allocator,
     dead_code: DeadCode,
     layout: Layout,
+    lines: Lines,
     slots: Vec<(SlotData, Slot)>,
 }
 
@@ -42,17 +44,26 @@ impl MachineFunction {
         let (params, blocks, insts) =
             (take(&mut body.params), take(&mut body.blocks), take(&mut body.insts));
         let (options, declarations) = (context.options, context.declarations);
+        let (locations, lines) = (take(&mut body.locations), &mut self.lines);
         self.labels.clear();
+        lines.clear();
         let mut selector =
             Selector::new(options, declarations, body, &mut self.labels, &mut self.selection);
         selector.entry(context.signature, &params);
         for (block, data) in blocks.iter() {
             selector.start_block(block);
-            insts[data.insts.range()].iter().for_each(|inst| selector.instruction(inst));
+            for index in data.insts.range() {
+                let start = selector.count();
+                selector.instruction(&insts[index]);
+                lines.note(start, selector.count(), locations.get(index).copied().flatten());
+            }
+            let start = selector.count();
             selector.terminator(&data.terminator, Some(Block::new(block.index() + 1)));
+            lines.note(start, selector.count(), data.location);
         }
         (body.params, body.blocks, body.insts) = (params, blocks, insts);
         let code = &mut self.selection.code;
+        lines.remember_selected(&code.insts);
         self.layout.prune(&mut code.insts, &code.tables);
         true
     }
@@ -83,6 +94,7 @@ impl MachineFunction {
         );
         let extension = context.options.extension.as_deref();
         self.allocator.run(&subject, &self.flow, extension, &mut self.allocation);
+        self.lines.remember_allocated(&code.insts, &self.allocation);
         true
     }
 
@@ -127,7 +139,9 @@ impl MachineFunction {
         self.place_slots(body, emitter);
         emitter.close_frame(declarations, self.selection.function.outgoing)?;
         std::mem::swap(emitter.labels(), &mut self.labels);
+        let mut locations = self.lines.of(&self.allocation.insts).into_iter();
         for &inst in &self.allocation.insts {
+            emitter.locate(locations.next().flatten());
             emitter.emit(declarations, &self.selection.code, inst);
         }
         emitter.end_function(declarations, context.options);

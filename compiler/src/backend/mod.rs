@@ -16,6 +16,7 @@ pub(crate) mod frame;
 mod function;
 mod hoist;
 mod layout;
+mod lines;
 pub(crate) mod mir;
 mod print;
 mod regs;

@@ -11,6 +11,7 @@
 mod arithmetic;
 mod asm;
 mod control;
+mod debug;
 mod declare;
 mod memory;
 mod shadow;

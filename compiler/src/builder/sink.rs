@@ -8,7 +8,8 @@ use crate::backend::Direct;
 use crate::entity::{List, Table};
 use crate::error::Error;
 use crate::ir::{
-    Block, BlockData, Body, Declarations, Function, Inst, Signature, Symbol, Terminator, VReg,
+    Block, BlockData, Body, Declarations, Function, Inst, Location, Signature, Symbol, Terminator,
+    VReg,
 };
 
 pub(crate) enum Sink<'a> {
@@ -19,7 +20,19 @@ pub(crate) enum Sink<'a> {
 impl<'a> Sink<'a> {
     /// A sink that appends each function to `functions`.
     pub(crate) fn record(functions: &'a mut Vec<Function>) -> Sink<'a> {
-        Sink::Record(Recorder { functions, blocks: Table::default(), block_start: 0 })
+        Sink::Record(Recorder {
+            functions,
+            blocks: Table::default(),
+            block_start: 0,
+            location: None,
+        })
+    }
+
+    pub(super) fn locate(&mut self, location: Location) {
+        match self {
+            Sink::Record(recorder) => recorder.location = Some(location),
+            Sink::Direct(direct) => direct.locate(location),
+        }
     }
 
     pub(super) fn begin(
@@ -43,7 +56,10 @@ impl<'a> Sink<'a> {
         released: &[VReg],
     ) {
         match self {
-            Sink::Record(_) => body.insts.push(inst),
+            Sink::Record(recorder) => {
+                body.insts.push(inst);
+                body.locate(body.insts.len() - 1, recorder.location);
+            }
             Sink::Direct(direct) => direct.instruction(declarations, body, &inst, released),
         }
     }
@@ -106,6 +122,7 @@ pub(crate) struct Recorder<'a> {
     /// The block that each bound label starts.
     blocks: Table<Block, Block>,
     block_start: usize,
+    location: Option<Location>,
 }
 
 impl Recorder<'_> {
@@ -115,8 +132,11 @@ impl Recorder<'_> {
     }
 
     fn close_block(&mut self, body: &mut Body<VReg>, terminator: Terminator<VReg>) {
-        body.blocks
-            .push(BlockData { insts: List::since(self.block_start, &body.insts), terminator });
+        body.blocks.push(BlockData {
+            insts: List::since(self.block_start, &body.insts),
+            terminator,
+            location: self.location,
+        });
         self.block_start = body.insts.len();
     }
 

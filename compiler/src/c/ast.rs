@@ -12,6 +12,7 @@ use rustc_apfloat::ieee::Quad;
 
 use super::globals::GlobalId;
 use super::names::Name;
+use super::scope::{Binding, Ordinary};
 use super::token::Position;
 use super::types::{BitField, Type, Types};
 use crate::entity::{List, Table, entity};
@@ -299,6 +300,8 @@ pub(crate) enum Statement {
     Evaluate(ExpressionId),
     /// Applies a run of `Body::initializers` to a local.
     Initialize(LocalId, List),
+    /// For a debugger: what follows is written there, in that one of `Body::scopes`.
+    Locate(Position, u32),
     /// One of `Body::asms`.
     Asm(u32),
     /// The lifetime of a local ends.
@@ -371,6 +374,9 @@ pub(crate) struct Body {
     pub(crate) asms: Vec<AsmStatement>,
     /// The `register` variables with an `asm` label, which counts where they are operands of `asm`.
     pub(crate) named_registers: Vec<(LocalId, Box<str>)>,
+    /// For a debugger: the scope around each scope, and each name with the scope that declares it.
+    pub(crate) scopes: Vec<u32>,
+    pub(crate) variables: Vec<(Binding<Ordinary>, u32)>,
     /// The run of `statements` that is the function itself.
     pub(crate) code: List,
     /// Whether it calls a function that can return twice, as `setjmp` does.
@@ -392,6 +398,8 @@ impl Body {
         self.statements.clear();
         self.parameters.clear();
         self.asms.clear();
+        self.scopes.clear();
+        self.variables.clear();
         self.named_registers.clear();
         self.returns_twice = false;
     }

@@ -25,8 +25,11 @@ pub(crate) fn translate(
     report: &mut Report,
 ) -> Result<(), Error> {
     let source = Preprocessor::new(&options.c, options.target, FEATURES, path, text);
-    let checker = Checker::new(Unit::new(source, options.target));
+    let checker = Checker::new(Unit::new(source, options));
     let (mut parser, mut output) = (Parser::new(checker, &options.c), Output::new(&options.c));
+    if options.debug {
+        output.start_debugging(path, builder);
+    }
     loop {
         let function = parser.next_function();
         let Checker { unit, body, .. } = &mut parser.check;

@@ -9,6 +9,7 @@ use super::preprocess::Preprocessor;
 use super::token::Position;
 use super::types::{MAX_TYPE_DEPTH, Type, Types};
 use crate::entity::Table;
+use crate::options::Options;
 use crate::target::Target;
 
 /// No variable is larger: code reaches data and stack slots with signed 32-bit displacements.
@@ -29,6 +30,8 @@ pub(crate) struct Unit<'a> {
     pub(crate) types: Types,
     pub(crate) globals: Table<GlobalId, Global>,
     pub(crate) target: Target,
+    /// Whether debug information is wanted.
+    pub(crate) is_debugged: bool,
     /// The text of each `asm` at file scope.
     pub(crate) assembly: Vec<String>,
     /// Scratch space for evaluators.
@@ -36,9 +39,18 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(source: Preprocessor<'a>, target: Target) -> Self {
+    pub(crate) fn new(source: Preprocessor<'a>, options: &Options) -> Self {
+        let (target, is_debugged) = (options.target, options.debug);
         let (types, globals) = (Types::new(source.model()), Table::default());
-        Self { source, types, globals, target, assembly: Vec::new(), spine: Vec::new() }
+        Self {
+            source,
+            types,
+            globals,
+            target,
+            is_debugged,
+            assembly: Vec::new(),
+            spine: Vec::new(),
+        }
     }
 
     pub(crate) fn evaluator<'b>(&'b mut self, body: &'b Body) -> Evaluator<'b> {

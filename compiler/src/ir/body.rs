@@ -4,7 +4,7 @@
 //! with [`Inst::Nop`], and makes room by moving a block to the end of the arena, so the arena may
 //! hold instructions that belong to no block: always walk it block by block.
 
-use super::{Inst, Operand, Pools, Terminator, Type};
+use super::{Inst, Location, Operand, Pools, Terminator, Type};
 use crate::entity::{Entity, List, Table, entity};
 
 entity! {
@@ -51,6 +51,14 @@ pub(crate) struct BlockData<R> {
     /// A range of [`Body::insts`].
     pub(crate) insts: List,
     pub(crate) terminator: Terminator<R>,
+    /// That of the terminator.
+    pub(crate) location: Option<Location>,
+}
+
+impl<R> BlockData<R> {
+    pub(crate) fn new(insts: List, terminator: Terminator<R>) -> BlockData<R> {
+        BlockData { insts, terminator, location: None }
+    }
 }
 
 /// A function's code, whose results are named by `R`. A register that is read before it is written
@@ -63,6 +71,8 @@ pub(crate) struct Body<R> {
     pub(crate) blocks: Table<Block, BlockData<R>>,
     pub(crate) insts: Vec<Inst<R>>,
     pub(crate) pools: Pools<R>,
+    /// Beside `insts`, as far as any has one. Empty without debug information.
+    pub(crate) locations: Vec<Option<Location>>,
 }
 
 impl<R> Default for Body<R> {
@@ -74,6 +84,7 @@ impl<R> Default for Body<R> {
             blocks: Table::default(),
             insts: Vec::new(),
             pools: Pools::default(),
+            locations: Vec::new(),
         }
     }
 }
@@ -87,6 +98,7 @@ impl<R: Entity> Body<R> {
         self.blocks.clear();
         self.insts.clear();
         self.pools.clear();
+        self.locations.clear();
     }
 
     pub(crate) fn block_insts(&self, block: Block) -> &[Inst<R>] {

@@ -129,7 +129,7 @@ impl<R: Entity> Body<R> {
         terminator: Terminator<R>,
     ) -> Block {
         let insts = List::append(&mut self.insts, insts);
-        self.blocks.push(BlockData { insts, terminator })
+        self.blocks.push(BlockData::new(insts, terminator))
     }
 
     /// Sends the edges from `block` to `old` to `new` instead. Phis are left as they are.
@@ -148,11 +148,14 @@ impl<R: Entity> Body<R> {
     ) {
         let capacity = self.insts.len();
         let old = std::mem::replace(&mut self.insts, Vec::with_capacity(capacity));
+        let locations = std::mem::take(&mut self.locations);
         for block in self.blocks.keys() {
             let start = self.insts.len();
-            for inst in &old[self.blocks[block].insts.range()] {
-                if !matches!(inst, Inst::Nop) {
-                    rewrite(self, block, Some(*inst));
+            for index in self.blocks[block].insts.range() {
+                if !matches!(old[index], Inst::Nop) {
+                    let first = self.insts.len();
+                    rewrite(self, block, Some(old[index]));
+                    self.locate(first, locations.get(index).copied().flatten());
                 }
             }
             rewrite(self, block, None);

@@ -8,6 +8,7 @@ mod asm;
 mod atomic;
 mod body;
 mod census;
+pub(crate) mod debug;
 mod edit;
 pub(crate) mod eval;
 pub(crate) mod eval_wide;
@@ -30,6 +31,7 @@ pub use atomic::{AtomicOp, MemoryOrder};
 pub use body::Slot;
 pub(crate) use body::{Block, BlockData, Body, Parameter, SlotData, VReg, Value};
 pub use census::Operation;
+pub(crate) use debug::Location;
 pub(crate) use inst::{Case, Incoming, Inst, Operand, Pools, Terminator};
 pub(crate) use libcall::Libcall;
 pub use module::{

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::debug::DebugInfo;
 use super::{Asm, Body, Strength, SymbolAttributes, Type, VReg, Visibility};
 use crate::entity::{Table, entity};
 
@@ -261,6 +262,7 @@ pub(crate) struct Declarations {
     pub(crate) data: Vec<(Symbol, Data)>,
     /// Text for the assembler that comes before all definitions.
     pub(crate) assembly: Vec<Box<str>>,
+    pub(crate) debug: Option<Box<DebugInfo>>,
     /// `__tls_get_addr`, which is declared with the first thread-local symbol.
     pub(crate) thread_resolver: Option<Symbol>,
     symbol_ids: HashMap<Box<str>, Symbol>,
@@ -276,6 +278,7 @@ impl Default for Declarations {
             aggregates: Table::default(),
             data: Vec::new(),
             assembly: Vec::new(),
+            debug: None,
             thread_resolver: None,
             symbol_ids: HashMap::new(),
             signature_ids: HashMap::new(),
@@ -297,6 +300,7 @@ impl Declarations {
             aggregates: self.aggregates.clone(),
             data: Vec::new(),
             assembly: Vec::new(),
+            debug: None,
             thread_resolver: self.thread_resolver,
             symbol_ids: self.symbol_ids.clone(),
             signature_ids: self.signature_ids.clone(),

@@ -91,10 +91,10 @@ impl<R: Entity> Body<R> {
         }));
         other.regs.values().iter().for_each(|&ty| _ = self.regs.push(ty));
         self.slots.clone_from(&other.slots);
-        for block in other.blocks.values() {
-            self.blocks
-                .push(BlockData { insts: block.insts, terminator: block.terminator.rename(r) });
+        for &BlockData { insts, terminator, location } in other.blocks.values() {
+            self.blocks.push(BlockData { insts, terminator: terminator.rename(r), location });
         }
+        self.locations.clone_from(&other.locations);
         self.insts.extend(other.insts.iter().map(|inst| inst.rename(r)));
         let Pools { args, incoming, cases } = &other.pools;
         self.pools.args.extend(args.iter().map(|arg| arg.rename(r)));

@@ -79,7 +79,7 @@ impl Sketch {
 
     pub(super) fn finish(mut self, symbol: Symbol, result: Option<Value>) -> Function {
         let (insts, terminator) = (List::since(0, &self.body.insts), Terminator::Return(result));
-        self.body.blocks.push(BlockData { insts, terminator });
+        self.body.blocks.push(BlockData::new(insts, terminator));
         Function { symbol, signature: self.signature, body: self.body }
     }
 }

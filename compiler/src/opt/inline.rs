@@ -172,11 +172,11 @@ impl<'a> Splice<'a> {
         let result = signature.result.zip(destination.first().copied().or(dst.map(Operand::Reg)));
         self.callee.blocks.keys().for_each(|block| self.copy_block(block, result, rest));
 
-        let BlockData { insts, terminator } = self.body.blocks[block];
+        let whole @ BlockData { insts, .. } = self.body.blocks[block];
         let (before, after) =
             (List { end: index as u32, ..insts }, List { start: index as u32 + 1, ..insts });
-        self.body.blocks[block] = BlockData { insts: before, terminator: Terminator::Jump(entry) };
-        self.body.blocks.push(BlockData { insts: after, terminator })
+        self.body.blocks[block] = BlockData::new(before, Terminator::Jump(entry));
+        self.body.blocks.push(BlockData { insts: after, ..whole })
     }
 
     /// The instruction that hands a value to a register, or an aggregate to an address.
@@ -200,8 +200,9 @@ impl<'a> Splice<'a> {
             Operand::Slot(slot, _) => slot.0 += slots,
             Operand::Imm(_) | Operand::Symbol(..) => {}
         };
-        let (start, pools) = (self.body.insts.len(), &mut self.body.pools);
-        for &(mut inst) in self.callee.block_insts(block) {
+        let start = self.body.insts.len();
+        for index in self.callee.blocks[block].insts.range() {
+            let (mut inst, pools) = (self.callee.insts[index], &mut self.body.pools);
             match &mut inst {
                 Inst::Nop | Inst::Expire { .. } => continue,
                 Inst::Call { args, .. } => {
@@ -215,8 +216,10 @@ impl<'a> Splice<'a> {
             inst.visit_operands_mut(pools, renumber);
             inst.result_mut().into_iter().for_each(|reg| reg.0 += regs);
             self.body.insts.push(inst);
+            self.body.locate(self.body.insts.len() - 1, self.callee.location(index));
         }
-        let mut terminator = self.callee.blocks[block].terminator;
+        let BlockData { mut terminator, location, .. } = self.callee.blocks[block];
+        let pools = &mut self.body.pools;
         if let Terminator::Switch { cases, .. } = &mut terminator {
             *cases = List::append(
                 &mut pools.cases,
@@ -231,6 +234,6 @@ impl<'a> Splice<'a> {
             terminator = Terminator::Jump(rest);
         }
         let insts = List::since(start, &self.body.insts);
-        self.body.blocks.push(BlockData { insts, terminator });
+        self.body.blocks.push(BlockData { insts, terminator, location });
     }
 }

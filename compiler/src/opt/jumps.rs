@@ -86,7 +86,9 @@ fn merge_blocks<R: Entity>(body: &mut Body<R>, cfg: &Cfg) -> bool {
         changed = true;
         let start = body.insts.len();
         body.insts.extend_from_within(body.blocks[head].insts.range());
+        body.locate_copies(start, body.blocks[head].insts.range());
         while let Some(block) = absorbed(body, head) {
+            let first = body.insts.len();
             for index in body.blocks[block].insts.range() {
                 body.insts.push(match body.insts[index] {
                     Inst::Phi { ty, dst, incoming } => {
@@ -95,7 +97,8 @@ fn merge_blocks<R: Entity>(body: &mut Body<R>, cfg: &Cfg) -> bool {
                     inst => inst,
                 });
             }
-            (body.blocks[head].terminator, owners[block]) = (body.blocks[block].terminator, head);
+            body.locate_copies(first, body.blocks[block].insts.range());
+            (body.blocks[head], owners[block]) = (body.blocks[block], head);
         }
         body.blocks[head].insts = List::since(start, &body.insts);
     }

@@ -146,6 +146,7 @@ impl Accumulator {
 fn replace(body: &mut Body<VReg>, call: &TailCall, accumulator: Option<Accumulator>, top: Block) {
     let start = body.insts.len();
     body.insts.extend_from_within(body.blocks[call.block].insts.range().start..call.index);
+    body.locate_copies(start, body.blocks[call.block].insts.range());
     body.insts.extend(accumulator.zip(call.pending).map(|(it, pending)| it.gather(pending.1)));
     let mut assignments = Vec::new();
     for (dst, arg) in body.parameter_regs().zip(call.args.range()).collect::<Vec<_>>() {

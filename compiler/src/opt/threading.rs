@@ -84,6 +84,7 @@ fn thread(body: &mut Body<Value>, from: Block, block: Block, target: Block) {
         })
         .collect();
     let copy = body.add_block(copies, Terminator::Jump(target));
+    body.locate_copies(body.blocks[copy].insts.range().start, body.blocks[block].insts.range());
     body.redirect(from, block, copy);
     for index in body.phi_range(target) {
         if let Inst::Phi { incoming, .. } = &mut body.insts[index] {

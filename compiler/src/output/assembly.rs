@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
+use super::dwarf::{self, Anchor, Piece, Reference};
 use super::sections::{self, Kind, Layout, Section};
-use super::{Object, SymbolName};
+use super::{Object, ROW_LABEL, SymbolName};
 use crate::ir::{Data, Linkage, Strength, Symbol, SymbolAttributes, Type, Visibility, keyword};
 use crate::target::Target;
 
@@ -39,11 +40,19 @@ impl fmt::Display for File<'_> {
             }
             _ => Ok(()),
         };
-        for function in functions {
+        for (number, name) in (1..).zip(declarations.debug.iter().flat_map(|info| &info.files)) {
+            write!(out, "\t.file {number} ")?;
+            write_quoted(out, name.as_bytes())?;
+        }
+        for (index, function) in functions.iter().enumerate() {
             enter(out)?;
             let name =
                 self.begin(out, function.symbol, "function", target.machine().function_align)?;
-            out.write_str(&self.listing[function.listing.clone()])?;
+            let code = &self.listing[function.listing.clone()];
+            writeln!(
+                out,
+                ".Lstart{index}:\n\t.cfi_startproc\n{code}\t.cfi_endproc\n.Lend{index}:"
+            )?;
             writeln!(out, "\t.size {name}, . - {name}")?;
         }
         for (symbol, data) in &declarations.data {
@@ -59,6 +68,9 @@ impl fmt::Display for File<'_> {
                 self.linkage(out, symbol)?;
             }
         }
+        dwarf::debug_sections(self.object)
+            .iter()
+            .try_for_each(|piece| self.debug_section(out, piece))?;
         writeln!(out, "\n\t.section .note.GNU-stack, \"\", @progbits")
     }
 }
@@ -100,6 +112,30 @@ impl File<'_> {
         let name = self.begin(out, symbol, "object", data.align)?;
         self.contents(out, data)?;
         writeln!(out, "\t.size {name}, {}", data.size)
+    }
+
+    /// The assembler fills in the line table.
+    fn debug_section(&self, out: &mut Formatter, piece: &Piece) -> fmt::Result {
+        writeln!(out, "\n\t.section {0}, \"\", @progbits\n.L{0}:", piece.id.name())?;
+        if piece.id == gimli::SectionId::DebugLine {
+            return Ok(());
+        }
+        let mut written = 0;
+        for &Reference { offset, size, anchor, addend } in &piece.references {
+            piece.bytes[written..offset]
+                .chunks(BYTES_PER_LINE)
+                .try_for_each(|it| write_string(out, it))?;
+            written = offset + usize::from(size);
+            let label = match anchor {
+                Anchor::Start(index) => format!(".Lstart{index}"),
+                Anchor::End(index) => format!(".Lend{index}"),
+                Anchor::Row(.., number) => format!("{ROW_LABEL}{number}"),
+                Anchor::Data(symbol) => self.name(symbol).to_string(),
+                Anchor::Section(id) => format!(".L{}", id.name()),
+            };
+            writeln!(out, "\t.{size}byte {label}{addend:+}")?;
+        }
+        piece.bytes[written..].chunks(BYTES_PER_LINE).try_for_each(|it| write_string(out, it))
     }
 
     fn contents(&self, out: &mut Formatter, data: &Data) -> fmt::Result {
@@ -147,7 +183,13 @@ fn write_span(out: &mut Formatter, data: &Data, start: u64, end: u64) -> fmt::Re
 }
 
 fn write_string(out: &mut Formatter, bytes: &[u8]) -> fmt::Result {
-    out.write_str("\t.ascii \"")?;
+    out.write_str("\t.ascii ")?;
+    write_quoted(out, bytes)
+}
+
+/// It ends the line.
+fn write_quoted(out: &mut Formatter, bytes: &[u8]) -> fmt::Result {
+    out.write_str("\"")?;
     for &byte in bytes {
         match byte {
             b'"' | b'\\' => write!(out, "\\{}", char::from(byte))?,

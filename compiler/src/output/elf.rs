@@ -1,11 +1,15 @@
 //! Relocatable ELF files.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use object::write::{self, SectionId, SymbolId, SymbolSection};
 use object::{
     Architecture, BinaryFormat, Endianness, FileFlags, RelocationFlags, SectionFlags, SectionKind,
     SymbolFlags, SymbolScope, elf,
 };
 
+use super::dwarf::{self, Anchor, Piece, Reference};
 use super::sections::{self, Definition, Extent, Kind, Layout, Section};
 use super::{Object, RelocationTarget};
 use crate::entity::Table;
@@ -23,6 +27,11 @@ impl Object {
         writer.add_sections(&layout);
         writer.add_symbols(&layout);
         layout.definitions.iter().for_each(|definition| writer.add_relocations(definition));
+        let unwind_table = (!self.functions.is_empty()).then(|| dwarf::unwind_table(self));
+        writer.add_dwarf(
+            &layout,
+            unwind_table.into_iter().chain(dwarf::debug_sections(self)).collect(),
+        );
         // Without this note, the linker makes the program's stack executable.
         writer.file.add_section(Vec::new(), b".note.GNU-stack".to_vec(), SectionKind::Other);
         Ok(writer.file.write().expect("every symbol and relocation has an ELF form"))
@@ -141,6 +150,59 @@ impl<'a> Writer<'a> {
                 address.addend,
             );
         }
+    }
+
+    fn add_dwarf(&mut self, layout: &Layout, mut pieces: Vec<Piece>) {
+        let is_loaded = |piece: &Piece| piece.id == gimli::SectionId::EhFrame;
+        let add = |piece: &mut Piece| {
+            let (kind, align) = if is_loaded(piece) {
+                (SectionKind::ReadOnlyData, 8)
+            } else {
+                (SectionKind::Debug, 1)
+            };
+            let id = self.file.add_section(Vec::new(), piece.id.name().into(), kind);
+            self.file.set_section_data(id, std::mem::take(&mut piece.bytes), align);
+            (piece.id, id)
+        };
+        let sections: HashMap<_, _> = pieces.iter_mut().map(add).collect();
+        let [word, address, distance] = match self.object.target {
+            Target::X86_64 => [elf::R_X86_64_32, elf::R_X86_64_64, elf::R_X86_64_PC32],
+            Target::Aarch64 => [elf::R_AARCH64_ABS32, elf::R_AARCH64_ABS64, elf::R_AARCH64_PREL32],
+            Target::Riscv64 => [elf::R_RISCV_32, elf::R_RISCV_64, elf::R_RISCV_32_PCREL],
+        };
+        for piece in &pieces {
+            for &Reference { offset, size, anchor, addend } in &piece.references {
+                let (symbol, start) = match anchor {
+                    Anchor::Start(index) => self.in_function(layout, index, |bytes| bytes.start),
+                    Anchor::End(index) => self.in_function(layout, index, |bytes| bytes.end),
+                    Anchor::Row(index, offset, _) => self.in_function(layout, index, |_| offset),
+                    Anchor::Data(symbol) => (self.id_of(symbol), 0),
+                    Anchor::Section(id) => (self.file.section_symbol(sections[&id]), 0),
+                };
+                let kind = if is_loaded(piece) {
+                    distance
+                } else if size == 4 {
+                    word
+                } else {
+                    address
+                };
+                self.relocate(sections[&piece.id], offset as u64, kind, symbol, start + addend);
+            }
+        }
+    }
+
+    /// Names a place in this very function, even if another unit's replaces it. `choose` gives the
+    /// offset in the text.
+    fn in_function(
+        &mut self,
+        layout: &Layout,
+        index: usize,
+        choose: impl Fn(&Range<u32>) -> u32,
+    ) -> (SymbolId, i64) {
+        let (bytes, definition) = (&self.object.functions[index].bytes, &layout.definitions[index]);
+        let section = self.sections[definition.section].expect("code is not common");
+        let offset = definition.offset + u64::from(choose(bytes) - bytes.start);
+        (self.file.section_symbol(section), offset as i64)
     }
 
     fn relocate(

@@ -1,19 +1,22 @@
 //! Compiled code, and the forms in which it leaves the compiler.
 
 mod assembly;
+mod dwarf;
 mod elf;
 mod image;
 mod link;
+mod notes;
 mod patch;
 mod sections;
 
 use std::fmt;
 
 pub use image::{Image, ImageSymbol, Permission, Segment};
+pub(crate) use notes::{Note, ROW_LABEL, Unwind};
 
 use crate::entity::Table;
 use crate::error::Error;
-use crate::ir::{Declarations, Linkage, Symbol, SymbolData};
+use crate::ir::{Declarations, Linkage, Slot, Symbol, SymbolData};
 use crate::target::Target;
 
 /// What a relocation refers to.
@@ -40,6 +43,8 @@ pub(crate) struct Text {
     pub(crate) bytes: Vec<u8>,
     /// In ascending order of offset.
     pub(crate) relocations: Vec<Relocation>,
+    /// Each with its offset, in ascending order.
+    pub(crate) notes: Vec<(u32, Note)>,
     /// Where each instruction starts, if an extension wants to know.
     pub(crate) starts: Option<Vec<u32>>,
     /// The same instructions for GNU as, if they are wanted.
@@ -50,6 +55,7 @@ impl Text {
     pub(crate) fn clear(&mut self) {
         self.bytes.clear();
         self.relocations.clear();
+        self.notes.clear();
         self.starts.iter_mut().for_each(Vec::clear);
         self.listing.iter_mut().for_each(String::clear);
     }
@@ -62,6 +68,9 @@ pub(crate) struct PlacedFunction {
     pub(crate) bytes: std::ops::Range<u32>,
     /// Its lines in the listing, which has no directives or labels for functions.
     pub(crate) listing: std::ops::Range<usize>,
+    pub(crate) notes: std::ops::Range<usize>,
+    /// For a debugger at O0: how far below the top of the frame each slot is, or 0.
+    pub(crate) slots: Option<Table<Slot, u32>>,
 }
 
 /// A compiled translation unit.

@@ -21,6 +21,8 @@ pub(crate) struct Machine {
     pub(crate) stack_pointer: PReg,
     /// It may be in `allocation_order`, and is then allocated in functions that need no frame pointer.
     pub(crate) frame_pointer: PReg,
+    /// The DWARF number under which the return address is, and how many bytes a call pushes.
+    pub(crate) return_address: (u16, u32),
     /// A caller-saved register that carries no argument, for the address of an indirect call.
     pub(crate) call_target: PReg,
     pub(crate) atomic: AtomicRegisters,
@@ -83,6 +85,8 @@ isa! {
 
     fn asm_dialect() -> &'static Dialect;
 
+    fn dwarf_number(reg: PReg) -> u16;
+
     /// The ABI classifier. A narrow integer is extended to 64 bits by the shared code.
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout;
 
@@ -98,7 +102,7 @@ isa! {
     fn header_size(frame: &Frame) -> u32;
     /// How many bytes below the frame's top the frame pointer points.
     fn frame_pointer_depth(frame: &Frame) -> u32;
-    /// It cannot use labels.
+    /// It cannot use labels. Like the epilogue, it tells [`Assembler::unwind`] of each step.
     fn prologue(assembler: &mut Assembler, frame: &Frame);
     /// Undoes the prologue and returns.
     fn epilogue(assembler: &mut Assembler, frame: &Frame);

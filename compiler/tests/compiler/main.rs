@@ -2,6 +2,7 @@
 
 mod builder;
 mod c;
+mod debugger;
 mod driver;
 mod hosted;
 mod images;

@@ -1,6 +1,7 @@
 //! Our code and gcc's in one program, calling each other, natively or under qemu-user.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
 use plumb_compiler::Target;
@@ -16,20 +17,24 @@ const BUILDS: [(&str, &str); 5] = [
 ];
 
 /// A folder in which programs for one target are built and run.
-struct Bench {
+pub struct Bench {
     folder: TempDir,
     target: &'static str,
 }
 
 impl Bench {
-    fn new(target: Target, files: &[(&str, &str)]) -> Bench {
+    pub fn new(target: Target, files: &[(&str, &str)]) -> Bench {
         let folder = TempDir::new().unwrap();
         files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
         Bench { folder, target: target.name() }
     }
 
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
     #[track_caller]
-    fn run(&self, program: &str, arguments: &str) -> String {
+    pub fn run(&self, program: &str, arguments: &str) -> String {
         let mut command = Command::new(program);
         command.args(arguments.split_whitespace()).current_dir(&self.folder);
         let output = command.output().unwrap_or_else(|error| panic!("{program}: {error}"));
@@ -39,7 +44,7 @@ impl Bench {
     }
 
     #[track_caller]
-    fn plumbcc(&self, arguments: &str) -> String {
+    pub fn plumbcc(&self, arguments: &str) -> String {
         self.run(
             env!("CARGO_BIN_EXE_plumbcc"),
             &format!("--target={} --verify {arguments}", self.target),

@@ -73,7 +73,8 @@ fn the_nightly_script_merges_its_shards_and_reports() {
         let ran = shell(&workspace, &format!("\"$ROOT\"/ci/nightly --corpus corpus {flags}"));
         (ran.status.code().unwrap(), String::from_utf8_lossy(&ran.stderr).into_owned())
     };
-    let hunt = "--fuzz 0 --no-projects --seed 9 --count 4 -- --generator ir --size 10 --targets x86_64";
+    let hunt =
+        "--fuzz 0 --no-projects --seed 9 --count 4 -- --generator ir --size 10 --targets x86_64";
     for flags in ["--out whole", "--out 1 --shard 1/2", "--out 2 --shard 2/2"] {
         let (status, errors) = nightly(&format!("{flags} {hunt}"));
         assert_eq!(status, 0, "{errors}");

@@ -36,6 +36,13 @@ pub(super) struct Allocation {
     pub(super) first_spill_slot: u32,
 }
 
+impl Allocation {
+    /// For each instruction over virtual registers, where its code ends in `insts`.
+    pub(super) fn ends(&self) -> impl Iterator<Item = usize> {
+        self.origins.iter().map(|range| range.end as usize)
+    }
+}
+
 /// Where a value can be had when it is not in a register.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Backing {

@@ -12,7 +12,7 @@ use super::frame::Frame;
 use super::mir::MInst;
 use super::select::{Selection, Selector};
 use crate::error::Error;
-use crate::ir::{Block, Body, Declarations, Inst, Signature, Symbol, Terminator, VReg};
+use crate::ir::{Block, Body, Declarations, Inst, Location, Signature, Symbol, Terminator, VReg};
 use crate::options::Options;
 use crate::output::Object;
 use local::{LocalAllocator, Temporaries};
@@ -33,6 +33,10 @@ impl Direct {
             temporaries: Temporaries::new(options.target),
             emitter: Emitter::new(options),
         }
+    }
+
+    pub(crate) fn locate(&mut self, location: Location) {
+        self.emitter.locate(Some(location));
     }
 
     pub(crate) fn begin(

@@ -157,6 +157,11 @@ impl<'a> Selector<'a> {
         }
     }
 
+    /// How many machine instructions there are so far.
+    pub(crate) fn count(&self) -> usize {
+        self.selection.code.insts.len()
+    }
+
     #[inline]
     fn push(&mut self, inst: MInst<VReg>) {
         self.selection.code.insts.push(inst);

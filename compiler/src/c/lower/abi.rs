@@ -155,6 +155,7 @@ impl Lowering<'_, '_, '_> {
         let named = function.and_then(|function| self.named_arguments(function, arguments.len()));
         let signature =
             self.signature(arguments.iter().map(|&it| body.expressions[it].ty), named, result, at)?;
+        self.locate_call(at);
         self.builder.call(signature);
         if let Some(slot) = destination {
             self.builder.slot_address(slot);

@@ -40,6 +40,7 @@ impl Lowering<'_, '_, '_> {
                 Statement::Asm(index) if self.needs_no_frame(&body.asms[index as usize]) => {
                     self.asm(&body.asms[index as usize])?;
                 }
+                Statement::Locate(..) => {}
                 Statement::Evaluate(id)
                     if matches!(self.expression(id).kind, Intrinsic(Trap, _)) => {}
                 _ => {

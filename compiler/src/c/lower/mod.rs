@@ -12,6 +12,7 @@ mod asm;
 mod bit_field;
 mod computed_jump;
 mod condition;
+mod debug;
 mod initialize;
 mod linking;
 mod place;
@@ -23,6 +24,7 @@ mod vector;
 mod volatile;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 pub(super) use abi::scalar_type;
 
@@ -48,6 +50,7 @@ pub(crate) struct Output {
     wanted: Vec<(GlobalId, Symbol)>,
     /// By the index of the record.
     aggregates: BTreeMap<usize, Aggregate>,
+    described: debug::Described,
 
     // These belong to the current function, and are here to keep their memory.
     slots: Table<LocalId, Option<Slot>>,
@@ -61,6 +64,10 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn new(options: &COptions) -> Output {
         Output { visibility: options.visibility, is_common: options.common, ..Output::default() }
+    }
+
+    pub(crate) fn start_debugging(&mut self, path: &Path, builder: &mut Builder) {
+        self.described = debug::Described::start(path, builder.debug_info());
     }
 }
 

@@ -30,11 +30,13 @@ impl Lowering<'_, '_, '_> {
         self.output.labels.reset(body.labels.len(), None);
         self.output.dispatches.clear();
         self.builder.set_inlining(symbol, self.unit.globals[id].inline.request());
+        let start = self.unit.is_debugged.then(|| self.locate(at, 0));
         self.builder.begin_function(symbol, signature);
         for (index, &parameter) in body.parameters.iter().enumerate() {
             self.receive(index, parameter)?;
         }
         self.statements(body.code)?;
+        start.inspect(|&start| self.describe_function(id, symbol, start));
         self.builder.end_function();
         Ok(())
     }
@@ -67,6 +69,7 @@ impl Lowering<'_, '_, '_> {
         match statement {
             Statement::Evaluate(id) => self.effect(id)?,
             Statement::Initialize(local, initializers) => self.initialize(local, initializers)?,
+            Statement::Locate(at, scope) => _ = self.locate(at, scope),
             Statement::Asm(index) => self.asm(&self.body.asms[index as usize])?,
             Statement::Expire(local) => {
                 if let Some(slot) = self.output.slots[local] {

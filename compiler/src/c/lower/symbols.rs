@@ -51,6 +51,9 @@ impl Lowering<'_, '_, '_> {
             }
         }
         self.settle_weak_references();
+        if self.unit.is_debugged {
+            self.describe_globals();
+        }
         Ok(())
     }
 

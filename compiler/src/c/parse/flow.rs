@@ -18,6 +18,8 @@ pub(super) struct Context {
     pub(super) continue_to: Option<LabelId>,
     /// Whether it is inside a statement expression.
     pub(super) yields_value: bool,
+    /// One of the scopes that a debugger is told of.
+    scope: u32,
 }
 
 struct NamedLabel {
@@ -78,6 +80,7 @@ impl Parser<'_> {
 
     /// Jumps if the truth of `condition` equals `when`.
     pub(super) fn branch(&mut self, condition: ExpressionId, when: bool, target: LabelId) {
+        self.locate(self.check.position(condition));
         match self.check.unit.evaluator(&self.check.body).defined_truth(condition) {
             Some(truth) if truth == when => self.jump(target),
             Some(_) => {}
@@ -100,10 +103,43 @@ impl Parser<'_> {
     /// Runs `parse` in a block scope of its own.
     pub(super) fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         let (outer, block_labels) = (self.flow.context.cleanup, self.flow.block_labels.len());
-        self.check.open_scope();
+        let outer_scope = self.open_block();
         let result = parse(self)?;
         self.close_block(outer, block_labels);
+        self.flow.context.scope = outer_scope;
         Ok(result)
+    }
+
+    /// Gives the debugger's scope around it.
+    pub(super) fn open_block(&mut self) -> u32 {
+        self.check.open_scope();
+        let (scopes, outer) = (&mut self.check.body.scopes, self.flow.context.scope);
+        if self.check.unit.is_debugged {
+            self.flow.context.scope = scopes.len() as u32;
+            scopes.push(outer);
+        }
+        outer
+    }
+
+    /// Ends the scope of the names of a block or a function.
+    pub(super) fn close_names(&mut self) {
+        if self.check.unit.is_debugged {
+            let scope = self.flow.context.scope;
+            self.check
+                .body
+                .variables
+                .extend(self.check.ordinary.here().iter().map(|&it| (it, scope)));
+        }
+        self.check.warn_of_unused_locals();
+        self.check.close_scope();
+    }
+
+    /// Tells a debugger where the statements that follow are written.
+    #[inline]
+    pub(super) fn locate(&mut self, at: Position) {
+        if self.check.unit.is_debugged {
+            self.statements.push(Statement::Locate(at, self.flow.context.scope));
+        }
     }
 
     fn close_block(&mut self, outer: Option<CleanupId>, block_labels: usize) {
@@ -114,8 +150,7 @@ impl Parser<'_> {
             }
         }
         self.flow.block_labels.truncate(block_labels);
-        self.check.warn_of_unused_locals();
-        self.check.close_scope();
+        self.close_names();
     }
 
     fn add_named_label(&mut self, name: Name, position: Position) -> usize {

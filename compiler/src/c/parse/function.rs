@@ -37,7 +37,7 @@ impl Parser<'_> {
 
         self.check.set_function(Some(id));
         self.flow.begin_function();
-        self.check.open_scope();
+        self.open_block();
         self.enter_parameters(function, prototype, at)?;
         if function.prototype == Prototype::Absent && prototype.is_none() {
             let passed = self.check.body.parameters.iter().map(|it| it.passed_as);
@@ -48,9 +48,9 @@ impl Parser<'_> {
         self.expect(TokenKind::LeftBrace)?;
         self.block_items();
         let end = self.token.position;
+        self.locate(end);
         self.leave_regions(None);
-        self.check.warn_of_unused_locals();
-        self.check.close_scope();
+        self.close_names();
         self.check_labels();
         self.finish_body(self.check.unit.text(name) == "main", function.result, end);
         self.expect(TokenKind::RightBrace)?;

@@ -28,6 +28,7 @@ impl Parser<'_> {
         } else if self.at(TokenKind::Label) {
             self.label_declaration()
         } else if self.starts_declaration(self.token) || self.at_unknown_type() {
+            self.locate(self.token.position);
             self.declaration(attributes).map(|_| ())
         } else {
             self.statement()
@@ -66,6 +67,9 @@ impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Checked<()> {
         while self.label()? {}
         self.skip_attributes()?;
+        if !matches!(self.token.kind, TokenKind::Semicolon | TokenKind::LeftBrace) {
+            self.locate(self.token.position);
+        }
         self.nested(|this| match this.token.kind {
             TokenKind::LeftBrace => this.scoped(Self::block),
             TokenKind::If => this.scoped(Self::selection),
@@ -227,7 +231,10 @@ impl Parser<'_> {
             self.jump(test);
         }
         let (top, end) = self.loop_body()?;
-        self.statements.extend(step.map(Statement::Evaluate));
+        if let Some(step) = step {
+            self.locate(self.check.position(step));
+            self.statements.push(Statement::Evaluate(step));
+        }
         self.place(test);
         self.branch(condition, true, top);
         self.place(end);
@@ -255,6 +262,7 @@ impl Parser<'_> {
     /// `for ( (declaration | [expression] ;) [condition] ; [expression] ) statement`
     fn for_loop(&mut self) -> Checked<()> {
         let at = self.advance().position;
+        self.locate(at);
         self.expect(TokenKind::LeftParen)?;
         while self.eat(TokenKind::Extension) {}
         if self.starts_declaration(self.token) || self.at_attribute() {

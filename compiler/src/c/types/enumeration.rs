@@ -41,6 +41,10 @@ impl Types {
         self.enumerations[id.0 as usize].enumerators = enumerators;
     }
 
+    pub(crate) fn enum_tag(&self, id: EnumId) -> Option<Name> {
+        self.enumerations[id.0 as usize].tag
+    }
+
     /// Those of an enumerated type, with their values. Any other type has none.
     pub(crate) fn enumerators(&self, ty: Type) -> &[(Name, i128)] {
         match self.kind(ty) {

@@ -64,7 +64,7 @@ impl Qualifiers {
 }
 
 /// A possibly qualified C type.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(crate) struct Type(u32);
 
 impl Type {

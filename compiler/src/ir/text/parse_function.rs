@@ -168,7 +168,7 @@ impl<'u, 'a> FunctionParser<'u, 'a> {
     fn close_block(&mut self, terminator: Terminator<VReg>, offset: usize) {
         if let Some(start) = self.open_block.take() {
             let insts = List::since(start, &self.body.insts);
-            self.body.blocks.push(BlockData { insts, terminator });
+            self.body.blocks.push(BlockData::new(insts, terminator));
             self.terminator_offsets.push(offset);
         }
     }

@@ -31,7 +31,10 @@ pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses) -> bool {
         }
         let insts: Vec<_> = insts.into_iter().map(|inst| body.pools.duplicate(inst)).collect();
         let terminator = body.pools.duplicate_terminator(body.blocks[header].terminator);
+        let (start, location) = (body.insts.len(), body.blocks[header].location);
         let test = body.add_block(insts, terminator);
+        body.locate(start, location);
+        body.blocks[test].location = location;
         latches().for_each(|latch| body.redirect(latch, header, test));
         places.extend(latches().max().map(|last| Block(last.0 + 1)));
         let preheader = body.add_block([], Terminator::Jump(inside));

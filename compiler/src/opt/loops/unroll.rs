@@ -88,6 +88,7 @@ fn unroll(body: &mut Body<Value>, block: Block, entry: Block, trips: usize) {
                 trip.insert(std::mem::replace(result, new), Operand::Reg(new));
             }
             body.insts.push(inst);
+            body.locate_copies(body.insts.len() - 1, [index]);
         }
         trip = start_trip(body, block, block, &trip);
     }
@@ -96,6 +97,7 @@ fn unroll(body: &mut Body<Value>, block: Block, entry: Block, trips: usize) {
             Inst::Phi { ty, dst, .. } => Inst::Copy { ty, dst, src: trip[&dst] },
             inst => inst,
         });
+        body.locate_copies(body.insts.len() - 1, [index]);
     }
     body.blocks[block].insts = List::since(start, &body.insts);
 }

@@ -4,10 +4,11 @@
 use super::emit;
 use super::encode::{Opcode, Reg, put};
 use super::memory;
-use super::regs::{FP, LR, SP};
+use super::regs::{FP, LR, SP, dwarf_number};
 use crate::backend::assembler::Assembler;
 use crate::backend::frame::Frame;
 use crate::backend::{PReg, RegClass, RegSet};
+use crate::output::Unwind;
 
 pub(super) const PAIR_SIZE: u32 = 16;
 const STACK: Reg = Reg::x(SP);
@@ -32,29 +33,60 @@ pub(super) fn header_size(frame: &Frame) -> u32 {
     PAIR_SIZE * (u32::from(has_record(frame)) + pairs(frame).count() as u32)
 }
 
+/// Pushes or pops a pair whose first register is `depth` below the top.
+fn transfer(
+    assembler: &mut Assembler,
+    frame: &Frame,
+    (first, second): (PReg, Option<PReg>),
+    depth: u32,
+    pushes: bool,
+) {
+    let step = PAIR_SIZE as i32;
+    memory::push_or_pop(assembler, first, second, STACK, if pushes { -step } else { step });
+    if !frame.frame_pointer || first == FP {
+        assembler
+            .unwind(Unwind::Top(dwarf_number(SP), if pushes { depth } else { depth - PAIR_SIZE }));
+    }
+    for (reg, depth) in [Some(first), second].into_iter().flatten().zip([depth, depth - 8]) {
+        let reg = dwarf_number(reg);
+        assembler.unwind(if pushes { Unwind::Saved(reg, depth) } else { Unwind::Restored(reg) });
+    }
+}
+
+/// Moves the stack pointer from one depth to another.
+fn move_stack(assembler: &mut Assembler, frame: &Frame, from: u32, to: u32) {
+    emit::add_constant(assembler, STACK, STACK, from as i32 - to as i32);
+    if !frame.frame_pointer && from != to {
+        assembler.unwind(Unwind::Top(dwarf_number(SP), to));
+    }
+}
+
 pub(super) fn prologue(assembler: &mut Assembler, frame: &Frame) {
-    let step = -(PAIR_SIZE as i32);
+    let mut depth = 0;
     if has_record(frame) {
-        memory::push_or_pop(assembler, FP, Some(LR), STACK, step);
+        depth = PAIR_SIZE;
+        transfer(assembler, frame, (FP, Some(LR)), depth, true);
         emit::add_constant(assembler, Reg::x(FP), STACK, 0);
     }
-    for (first, second) in pairs(frame) {
-        memory::push_or_pop(assembler, first, second, STACK, step);
+    if frame.frame_pointer {
+        assembler.unwind(Unwind::Top(dwarf_number(FP), depth));
     }
-    emit::add_constant(assembler, STACK, STACK, header_size(frame) as i32 - frame.size as i32);
+    for pair in pairs(frame) {
+        depth += PAIR_SIZE;
+        transfer(assembler, frame, pair, depth, true);
+    }
+    move_stack(assembler, frame, depth, frame.size);
 }
 
 pub(super) fn epilogue(assembler: &mut Assembler, frame: &Frame) {
-    let (header, step) = (header_size(frame) as i32, PAIR_SIZE as i32);
+    let mut depth = header_size(frame);
     match frame.frame_pointer {
-        true => emit::add_constant(assembler, STACK, Reg::x(FP), step - header),
-        false => emit::add_constant(assembler, STACK, STACK, frame.size as i32 - header),
+        true => emit::add_constant(assembler, STACK, Reg::x(FP), PAIR_SIZE as i32 - depth as i32),
+        false => move_stack(assembler, frame, frame.size, depth),
     }
-    for (first, second) in pairs(frame).rev() {
-        memory::push_or_pop(assembler, first, second, STACK, step);
-    }
-    if has_record(frame) {
-        memory::push_or_pop(assembler, FP, Some(LR), STACK, step);
+    for pair in pairs(frame).rev().chain(has_record(frame).then_some((FP, Some(LR)))) {
+        transfer(assembler, frame, pair, depth, false);
+        depth -= PAIR_SIZE;
     }
     put!(assembler, RET.1, "{}", RET.0);
 }

@@ -33,6 +33,10 @@ impl Isa for Aarch64 {
         &asm::DIALECT
     }
 
+    fn dwarf_number(reg: PReg) -> u16 {
+        regs::dwarf_number(reg)
+    }
+
     fn classify(declarations: &Declarations, signature: &SignatureData) -> CallLayout {
         abi::classify(declarations, signature)
     }

@@ -37,6 +37,7 @@ pub(super) static MACHINE: Machine = Machine {
     scratch: [SCRATCH, FLOAT_SCRATCH],
     stack_pointer: SP,
     frame_pointer: FP,
+    return_address: (30, 0),
     call_target: PReg::integer(9),
     atomic: super::atomic::REGISTERS,
     va_list: VaList::Banks {
@@ -55,3 +56,7 @@ pub(super) static MACHINE: Machine = Machine {
     has_x87: false,
     function_align: 4,
 };
+
+pub(super) fn dwarf_number(reg: PReg) -> u16 {
+    u16::from(reg.number()) + if reg.class() == RegClass::Float { 64 } else { 0 }
+}

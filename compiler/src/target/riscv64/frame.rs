@@ -3,12 +3,13 @@
 //! The frame pointer points just above `ra`.
 
 use super::encode::{self, JALR, rs1};
-use super::regs::{FP, MACHINE, RA, SP};
+use super::regs::{FP, MACHINE, RA, SP, dwarf_number};
 use super::{emit, memory};
 use crate::backend::assembler::{Assembler, listing};
 use crate::backend::frame::{Frame, STACK_ALIGN};
 use crate::backend::mir::{Address, Base, Extend, Source};
 use crate::backend::{PReg, RegClass};
+use crate::output::Unwind;
 use crate::target::passing::WORD;
 
 /// Up to this size, compressed instructions can open a whole frame and reach its header.
@@ -40,28 +41,42 @@ fn cells(frame: &Frame) -> impl Iterator<Item = (PReg, Address<PReg>)> {
     kept(frame).zip((1..).map(move |cell| Address::new(Base::Reg(SP), top - cell * WORD as i32)))
 }
 
+/// Moves the stack pointer from one depth to another, and has the top found from it.
+fn move_stack(assembler: &mut Assembler, from: i32, to: i32) {
+    if from != to {
+        emit::add_constant(assembler, SP, SP, from - to);
+        assembler.unwind(Unwind::Top(dwarf_number(SP), to as u32));
+    }
+}
+
 pub(super) fn prologue(assembler: &mut Assembler, frame: &Frame) {
     let step = first_step(frame);
-    emit::add_constant(assembler, SP, SP, -step);
+    move_stack(assembler, 0, step);
     for (reg, address) in cells(frame) {
         memory::store(assembler, reg.class().whole(), Source::Reg(reg), address);
+        assembler.unwind(Unwind::Saved(dwarf_number(reg), (step - address.offset) as u32));
     }
-    if frame.frame_pointer {
-        emit::add_constant(assembler, FP, SP, step - unnamed_size(frame) as i32);
+    if !frame.frame_pointer {
+        return move_stack(assembler, step, frame.size as i32);
     }
+    emit::add_constant(assembler, FP, SP, step - unnamed_size(frame) as i32);
+    assembler.unwind(Unwind::Top(dwarf_number(FP), unnamed_size(frame)));
     emit::add_constant(assembler, SP, SP, step - frame.size as i32);
 }
 
 pub(super) fn epilogue(assembler: &mut Assembler, frame: &Frame) {
     let step = first_step(frame);
-    match frame.frame_pointer {
-        true => emit::add_constant(assembler, SP, FP, unnamed_size(frame) as i32 - step),
-        false => emit::add_constant(assembler, SP, SP, frame.size as i32 - step),
+    if frame.frame_pointer {
+        emit::add_constant(assembler, SP, FP, unnamed_size(frame) as i32 - step);
+        assembler.unwind(Unwind::Top(dwarf_number(SP), step as u32));
+    } else {
+        move_stack(assembler, frame.size as i32, step);
     }
     for (reg, address) in cells(frame) {
         memory::load(assembler, reg.class().whole(), Extend::Any, reg, address);
+        assembler.unwind(Unwind::Restored(dwarf_number(reg)));
     }
-    emit::add_constant(assembler, SP, SP, step);
+    move_stack(assembler, step, 0);
     encode::put(assembler, JALR | rs1(RA));
     listing!(assembler, "ret");
 }

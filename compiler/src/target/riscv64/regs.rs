@@ -35,6 +35,7 @@ pub(super) static MACHINE: Machine = Machine {
     scratch: [SCRATCH, FLOAT_SCRATCH],
     stack_pointer: SP,
     frame_pointer: FP,
+    return_address: (1, 0),
     // Not t0, through which a jump is predicted as a return.
     call_target: PReg::integer(6),
     atomic: super::atomic::REGISTERS,
@@ -57,4 +58,8 @@ const NAMES: [&str; PReg::COUNT] = [
 
 pub(super) fn name(reg: PReg) -> &'static str {
     NAMES[reg.index()]
+}
+
+pub(super) fn dwarf_number(reg: PReg) -> u16 {
+    reg.index() as u16
 }

@@ -35,6 +35,7 @@ pub(super) static MACHINE: Machine = Machine {
     scratch: [SCRATCH, FLOAT_SCRATCH],
     stack_pointer: RSP,
     frame_pointer: RBP,
+    return_address: (16, 8),
     call_target: R10,
     atomic: super::atomic::REGISTERS,
     va_list: VaList::Banks {
@@ -53,3 +54,11 @@ pub(super) static MACHINE: Machine = Machine {
     has_x87: true,
     function_align: 16,
 };
+
+pub(super) fn dwarf_number(reg: PReg) -> u16 {
+    const FIRST_EIGHT: [u16; 8] = [0, 2, 1, 3, 7, 6, 4, 5];
+    match reg.class() {
+        RegClass::Integer => FIRST_EIGHT.get(reg.index()).copied().unwrap_or(reg.number().into()),
+        RegClass::Float => 17 + u16::from(reg.number()),
+    }
+}

@@ -314,7 +314,9 @@ impl Parser {
             "-fuse-ld" => self.command.linking.linker = Some(format!("ld.{value}")),
             // A warning that Plumb does not have is never given, which is no reason to fail a build.
             _ if flag.starts_with("-W") => _ = options.c.warnings.apply(&flag[2..]),
-            _ if flag.starts_with("-g") => {}
+            "-g0" | "-ggdb0" => self.command.options.debug = false,
+            _ if flag.starts_with("-gno-") || flag.starts_with("-gz") => {}
+            _ if flag.starts_with("-g") => self.command.options.debug = true,
             _ if flag.starts_with("-f") || flag.starts_with("-m") => {
                 self.switches.push(flag.into())
             }
