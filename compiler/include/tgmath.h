@@ -1,4 +1,4 @@
-/* Type-generic mathematics (C17 7.25). glibc's own header works only with a newer gcc. */
+/* Type-generic mathematics (C17 7.25). glibc's own header needs __builtin_tgmath. */
 #ifndef __PLUMB_TGMATH_H
 #define __PLUMB_TGMATH_H
 

@@ -57,6 +57,8 @@ pub(crate) struct Inline {
     pub(crate) is_never: bool,
     /// Whether the definition is `extern inline` in GNU's sense: another one may replace it.
     pub(crate) is_replaceable: bool,
+    /// Whether such a definition has `__builtin_va_arg_pack` in it, and so cannot be compiled.
+    pub(crate) forwards_arguments: bool,
 }
 
 impl Inline {

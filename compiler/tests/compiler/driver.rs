@@ -265,6 +265,8 @@ fn questions_are_answered() {
     let project = Project::new(&[]);
     assert_eq!(project.succeeds("-dumpmachine --target riscv64"), "riscv64-linux-gnu\n");
     assert!(project.succeeds("--version").starts_with("plumbcc (Plumb) "));
+    let macros = Project::new(&[("a.c", "__GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__\n")]);
+    assert_eq!(macros.succeeds("-E -P a.c").replace(' ', "."), project.succeeds("-dumpversion"));
     assert!(project.succeeds("-v").contains("Target: "));
     assert!(project.succeeds("-print-file-name=crt1.o").ends_with("/crt1.o\n"));
     assert!(project.succeeds("--list-passes").contains("optional"));

@@ -151,6 +151,17 @@ fn threads_and_linkage_work_from_memory() {
 }
 
 #[test]
+fn a_program_for_a_recent_gcc_prints_the_same() {
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &[("a.c", include_str!("hosted/as_gcc.c"))]);
+        bench.gcc("a.c -o program -lm");
+        let expected = bench.start("gcc");
+        assert_eq!(bench.plumbcc("-O1 -Wall a.c -o program -lm"), "");
+        assert_eq!(bench.start("-O1"), expected);
+    }
+}
+
+#[test]
 fn x86_64_works_with_gcc() {
     works_with_gcc(Target::X86_64);
 }

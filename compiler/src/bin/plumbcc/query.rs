@@ -8,6 +8,8 @@ use crate::command::Command;
 use crate::toolchain::{Toolchain, triple};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// The gcc that Plumb stands in for, as `__GNUC__` and its kin also say.
+const GCC_VERSION: &str = "9.5.0";
 
 pub(crate) enum Query {
     Help,
@@ -30,7 +32,7 @@ impl Query {
             _ if flag == "--version" => Query::Version,
             _ if flag == "--list-passes" => Query::Passes,
             ("dumpmachine" | "print-multiarch", "") => Query::Machine,
-            ("dumpversion" | "dumpfullversion", "") => Query::Fixed(VERSION),
+            ("dumpversion" | "dumpfullversion", "") => Query::Fixed(GCC_VERSION),
             ("print-search-dirs", "") => Query::SearchFolders,
             ("print-sysroot", "") => Query::Sysroot,
             ("print-libgcc-file-name", "") => Query::File("libgcc.a".into()),
@@ -66,7 +68,10 @@ impl Query {
 }
 
 pub(crate) fn banner(target: Target) -> String {
-    format!("plumbcc (Plumb) {VERSION}\nTarget: {}\nThread model: posix", triple(target))
+    format!(
+        "plumbcc (Plumb) {VERSION}\nTarget: {}\nThread model: posix\nCompatible with gcc version {GCC_VERSION}",
+        triple(target)
+    )
 }
 
 /// A pass a line, the name first. O0 has no passes, so it stands for the level that has them all.

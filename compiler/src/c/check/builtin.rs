@@ -5,6 +5,7 @@
 use super::complex::ComplexOperation;
 use super::library::with_float_suffix;
 use super::numeric::{BitCount, FloatOperation, FloatTest};
+use super::processor::ProcessorQuery;
 use super::{Checker, Purpose};
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Intrinsic};
 use crate::c::constant::Value;
@@ -42,6 +43,8 @@ pub(crate) enum Builtin {
     /// `add_overflow` and its like; with a type, the variant whose operands all have it.
     Overflow(Arithmetic, Option<Integer>),
     WouldOverflow(Arithmetic),
+    ForwardArguments,
+    Processor(ProcessorQuery),
     Line,
     File,
     Function,
@@ -86,6 +89,10 @@ impl Builtin {
             "add_overflow_p" => Self::WouldOverflow(Arithmetic::Add),
             "sub_overflow_p" => Self::WouldOverflow(Arithmetic::Subtract),
             "mul_overflow_p" => Self::WouldOverflow(Arithmetic::Multiply),
+            "va_arg_pack" | "va_arg_pack_len" => Self::ForwardArguments,
+            "cpu_init" => Self::Processor(ProcessorQuery::Initialize),
+            "cpu_supports" => Self::Processor(ProcessorQuery::Supports),
+            "cpu_is" => Self::Processor(ProcessorQuery::Is),
             "LINE" => Self::Line,
             "FILE" => Self::File,
             "FUNCTION" => Self::Function,
@@ -141,6 +148,8 @@ impl Builtin {
     fn arity(self) -> (usize, usize) {
         match self {
             Self::Trap
+            | Self::ForwardArguments
+            | Self::Processor(ProcessorQuery::Initialize)
             | Self::Line
             | Self::File
             | Self::Function
@@ -223,6 +232,8 @@ impl Checker<'_> {
             Builtin::Bits(count, ty) => self.count_bits(count, ty, arguments[0], at),
             Builtin::Overflow(operator, ty) => self.overflow(operator, ty, arguments, at),
             Builtin::WouldOverflow(operator) => self.would_overflow(operator, arguments, at),
+            Builtin::ForwardArguments => self.forward_arguments(at),
+            Builtin::Processor(query) => self.ask_processor(query, arguments, at),
             Builtin::Line => {
                 Ok(self.integer(self.unit.source.file_and_line(at).1.into(), Type::INT, at))
             }
@@ -317,6 +328,18 @@ impl Checker<'_> {
         }
         let list = self.argument_list(list)?;
         Ok(self.intrinsic(Intrinsic::StartArguments, Some(list), Type::VOID, at))
+    }
+
+    /// `__builtin_va_arg_pack` means something only once its function has been inlined. Headers use
+    /// it in wrappers of external functions, so the wrapper is dropped and calls go to the function.
+    fn forward_arguments(&mut self, at: Position) -> Checked<ExpressionId> {
+        match self.function.map(|function| &mut self.unit.globals[function].inline) {
+            Some(inline) if inline.is_replaceable => inline.forwards_arguments = true,
+            _ => {
+                return self.unit.unsupported(at, "forwarding '...' outside GNU's 'extern inline'");
+            }
+        }
+        Ok(self.integer(0, Type::INT, at))
     }
 
     fn copy_arguments(

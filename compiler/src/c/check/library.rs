@@ -17,6 +17,7 @@ use crate::c::unit::Checked;
 fn signature(name: &str) -> Option<&'static str> {
     Some(match name {
         "abort" => "v",
+        "__cpu_indicator_init" => "i",
         "exit" | "_exit" | "_Exit" => "vi",
         "malloc" => "pz",
         "calloc" | "aligned_alloc" => "pzz",
@@ -110,13 +111,17 @@ fn math_signature(name: &str) -> Option<&'static str> {
 }
 
 /// Looks up a name that has variants for `double`, for `float` with the suffix `f`, for
-/// `long double` with `l`, and for `_Float128` with `f128` or `q`.
+/// `long double` with `l`, and for the `_FloatN` types with `fN`, or `q` for `f128`.
 pub(super) fn with_float_suffix<T>(name: &str, find: fn(&str) -> Option<T>) -> Option<(T, Type)> {
     let quad = Type::float(Float::Interchange128);
     let variants = [
         ("", Type::DOUBLE),
         ("f", Type::FLOAT),
         ("l", Type::LONG_DOUBLE),
+        ("f32", Type::float(Float::Interchange32)),
+        ("f64", Type::float(Float::Interchange64)),
+        ("f32x", Type::float(Float::Extended32)),
+        ("f64x", Type::float(Float::Extended64)),
         ("f128", quad),
         ("q", quad),
     ];

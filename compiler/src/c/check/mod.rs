@@ -19,6 +19,7 @@ mod linking;
 mod lint;
 mod numeric;
 mod operator;
+mod processor;
 mod vector;
 mod wide_field;
 
@@ -60,7 +61,7 @@ pub(crate) struct Checker<'a> {
     function_name: Option<GlobalId>,
     /// By name, the globals that have linkage, whether or not a declaration is in scope.
     linked: Namespace<GlobalId>,
-    /// The library functions reached as `__builtin_X`, by `X`.
+    /// What built-in functions have needed of the libraries, by its name there.
     library: BTreeMap<Name, GlobalId>,
     va_list: Type,
     /// Each is an inline function, and something `static` that it has in it.

@@ -40,6 +40,7 @@ impl BitCount {
 pub(crate) enum FloatOperation {
     Infinity,
     Nan,
+    SignalingNan,
     Absolute,
     CopySign,
 }
@@ -49,6 +50,7 @@ impl FloatOperation {
         Some(match name {
             "inf" | "huge_val" => Self::Infinity,
             "nan" => Self::Nan,
+            "nans" => Self::SignalingNan,
             "fabs" => Self::Absolute,
             "copysign" => Self::CopySign,
             _ => return None,
@@ -467,9 +469,13 @@ impl<'a> Checker<'a> {
     ) -> Checked<ExpressionId> {
         let constant = match operation {
             FloatOperation::Infinity => Quad::INFINITY,
-            FloatOperation::Nan => {
+            FloatOperation::Nan | FloatOperation::SignalingNan => {
                 let format = self.types().float_format(ty).unwrap_or(FloatFormat::Binary64);
-                float::quiet_nan(self.nan_payload(arguments[0])?, format)
+                float::nan(
+                    self.nan_payload(arguments[0])?,
+                    matches!(operation, FloatOperation::Nan),
+                    format,
+                )
             }
             FloatOperation::Absolute | FloatOperation::CopySign => {
                 let value = self.convert_for(Purpose::Argument(1), arguments[0], ty)?;

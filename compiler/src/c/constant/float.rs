@@ -38,16 +38,26 @@ pub(crate) fn parse(text: &str, format: FloatFormat) -> Option<Quad> {
     in_format!(format, F => Some(convert(F::from_str_r(text, Round::NearestTiesToEven).ok()?.value)))
 }
 
+/// The bit that tells a quiet NaN from a signaling one, which every conversion sets.
+fn quiet_bit(format: FloatFormat) -> u128 {
+    in_format!(format, F => 1 << (F::PRECISION - 2))
+}
+
 pub(crate) fn to_bits(value: Quad, format: FloatFormat) -> u128 {
-    in_format!(format, F => convert::<Quad, F>(value).to_bits())
+    let bits = in_format!(format, F => convert::<_, F>(value).to_bits());
+    if value.is_signaling() { bits & !quiet_bit(format) } else { bits }
 }
 
 pub(crate) fn from_bits(bits: u128, format: FloatFormat) -> Quad {
-    in_format!(format, F => convert(F::from_bits(bits)))
+    let value: Quad = in_format!(format, F => convert(F::from_bits(bits)));
+    match value.is_nan() && bits & quiet_bit(format) == 0 {
+        true => Quad::from_bits(value.to_bits() & !quiet_bit(FloatFormat::Binary128)),
+        false => value,
+    }
 }
 
 pub(crate) fn round(value: Quad, format: FloatFormat) -> Quad {
-    from_bits(to_bits(value, format), format)
+    in_format!(format, F => convert(convert::<_, F>(value)))
 }
 
 /// The smallest positive normal number.
@@ -55,9 +65,12 @@ pub(crate) fn smallest_normal(format: FloatFormat) -> Quad {
     in_format!(format, F => convert(F::smallest_normalized()))
 }
 
-/// The quiet NaN with this payload.
-pub(crate) fn quiet_nan(payload: u64, format: FloatFormat) -> Quad {
-    in_format!(format, F => convert(F::qnan(Some(payload.into()))))
+pub(crate) fn nan(payload: u64, is_quiet: bool, format: FloatFormat) -> Quad {
+    let payload = Some(payload.into());
+    from_bits(
+        in_format!(format, F => if is_quiet { F::qnan(payload) } else { F::snan(payload) }.to_bits()),
+        format,
+    )
 }
 
 pub(super) fn from_integer(value: i128, is_signed: bool, format: FloatFormat) -> Quad {

@@ -232,6 +232,7 @@ impl<'a> Evaluator<'a> {
             (Value::Integer(value), Some(format)) => {
                 Some(Value::Float(float::from_integer(value, self.types.is_signed(from), format)))
             }
+            (Value::Float(_), format) if format == self.types.float_format(from) => Some(value),
             (Value::Float(value), Some(format)) => Some(Value::Float(float::round(value, format))),
             (Value::Float(value), None) => {
                 let width = self.types.as_integer(to)?.width();

@@ -19,6 +19,8 @@ struct Shape {
     has_union: bool,
     /// How many of the fields stand for a whole vector.
     vectors: usize,
+    /// Whether each record is to be classified by itself, for [`Shape::settle`].
+    settles_records: bool,
 }
 
 impl Shape {
@@ -31,7 +33,33 @@ impl Shape {
             // It must not be taken for a homogeneous aggregate.
             shape.fields.push(Field::scalar(0, ir::Type::I8));
         }
+        if shape.has_union && types.size(ty) == Some(16) && shape.fields.iter().any(is_x87) {
+            shape = Shape { settles_records: true, ..Shape::default() };
+            shape.add(types, ty, 0)?;
+        }
         Some(shape)
+    }
+
+    /// The x86-64 psABI classifies each inner record before it merges that with its neighbours, while
+    /// the IR's fields are merged in one run. Only next to an x87 number does that matter. This
+    /// makes the fields from `start` on, those of one record, merge as that record's classes would.
+    fn settle(&mut self, start: usize) {
+        let fields = &mut self.fields[start..];
+        if !fields.iter().any(is_x87) {
+            // An integer absorbs all that comes after it.
+            return fields.sort_by_key(|field| field.ty.is_float());
+        }
+        let is_integer = |word: u32| {
+            let inside =
+                || fields.iter().filter(|it| it.offset < word + 8 && it.offset + it.size() > word);
+            let floats = || inside().take_while(|it| it.ty.is_float());
+            floats().count() < inside().count() && (floats().all(is_x87) || !floats().any(is_x87))
+        };
+        if is_integer(0) && is_integer(8) {
+            self.fields.insert(start, Field::scalar(0, ir::Type::I128));
+        } else if !fields.iter().all(is_x87) {
+            self.fields.push(in_memory(0));
+        }
     }
 
     /// Adds the scalars of an object at `offset`. `None` if they cannot all be described.
@@ -39,7 +67,7 @@ impl Shape {
         let Some(size) = types.size(ty).filter(|&size| size > 0) else { return Some(()) };
         match types.kind(ty) {
             TypeKind::Record(id) => {
-                let record = types.record(id);
+                let (record, start) = (types.record(id), self.fields.len());
                 self.has_union |= record.kind == RecordKind::Union;
                 for member in &record.members {
                     let offset = offset + member.offset as u32;
@@ -49,6 +77,9 @@ impl Shape {
                         }
                         None => self.add(types, member.ty, offset)?,
                     }
+                }
+                if self.settles_records {
+                    self.settle(start);
                 }
             }
             TypeKind::Array(part, _) | TypeKind::Complex(part) => {
@@ -70,9 +101,8 @@ impl Shape {
 
     fn add_vector(&mut self, types: &Types, vector: Vector, offset: u32, size: u32) {
         match (types.model.vector_passing, size) {
-            // gcc gives it the class MEMORY, as the psABI does to a field that is not aligned.
             (VectorPassing::SystemV, _) if is_lone_float(types, vector) => {
-                self.fields.push(Field::scalar(offset | 1, ir::Type::I16));
+                self.fields.push(in_memory(offset))
             }
             (VectorPassing::SystemV | VectorPassing::Aapcs, 8 | 16) => {
                 self.vectors += 1;
@@ -87,6 +117,15 @@ impl Shape {
             }
         }
     }
+}
+
+/// A field that gives its aggregate the x86-64 psABI's class MEMORY, by not being aligned.
+fn in_memory(offset: u32) -> Field {
+    Field::scalar(offset | 1, ir::Type::I16)
+}
+
+fn is_x87(field: &Field) -> bool {
+    field.ty == ir::Type::F80
 }
 
 fn is_lone_float(types: &Types, vector: Vector) -> bool {

@@ -155,7 +155,8 @@ impl Lowering<'_, '_, '_> {
         let global = &self.unit.globals[id];
         let has_copy = global.is_inline_only()
             && matches!(global.definition, Definition::Waiting(_))
-            && (global.inline.is_always || !global.inline.is_replaceable);
+            && (global.inline.is_always && !global.inline.forwards_arguments
+                || !global.inline.is_replaceable);
         let Some(name) = global.name().filter(|_| has_copy) else { return self.symbol(id) };
         *self.output.inline_copies.entry(id).or_insert_with(|| {
             let symbol = self.builder.declare_unique(self.unit.text(name), SymbolKind::Function);

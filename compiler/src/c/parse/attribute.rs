@@ -1,6 +1,7 @@
 //! GNU attributes, C23 attributes and `_Alignas`.
 
 use super::Parser;
+use crate::c::ast::ExpressionKind;
 use crate::c::check::{Attributes, Format};
 use crate::c::diagnostics::Warning;
 use crate::c::globals::Linking;
@@ -20,6 +21,7 @@ enum Meaning {
     Mode,
     VectorSize,
     Visibility,
+    Copy,
     Format,
     StorageOrder,
     WeakReference,
@@ -57,7 +59,7 @@ const UNHEEDED: &[&str] = &[
 
 #[rustfmt::skip]
 const UNSUPPORTED: &[&str] = &[
-    "copy", "ext_vector_type", "ifunc", "interrupt", "ms_abi", "ms_struct",
+    "ext_vector_type", "ifunc", "interrupt", "ms_abi", "ms_struct",
     "no_caller_saved_registers", "noinit", "persistent",
 ];
 
@@ -80,6 +82,7 @@ fn meaning(name: &str) -> Option<Meaning> {
         "warn_unused_result" | "nodiscard" => {
             Meaning::Flag(|it| it.advice.needs_result_used = true)
         }
+        "copy" => Meaning::Copy,
         "format" => Meaning::Format,
         "scalar_storage_order" => Meaning::StorageOrder,
         "weak" => Meaning::Flag(|it| it.linking.is_weak = true),
@@ -187,6 +190,7 @@ impl Parser<'_> {
             Some(Meaning::Hook(set)) => set(found, self.priority()?),
             Some(Meaning::Flag(set)) => set(found),
             Some(Meaning::Advice | Meaning::Unheeded) => {}
+            Some(Meaning::Copy) => self.parenthesized(|this| this.copy_attributes(found))?,
             Some(Meaning::Format) => found.advice.format = self.parenthesized(Self::format)?,
             Some(Meaning::StorageOrder) => {
                 found.is_big_endian = self.parenthesized(Self::is_big_endian)?
@@ -212,6 +216,25 @@ impl Parser<'_> {
             }
         }
         self.skip_arguments()
+    }
+
+    /// The operand of `copy`. As in gcc, its linkage, visibility and inlining are not copied.
+    fn copy_attributes(&mut self, found: &mut Attributes) -> Checked<()> {
+        let operand = self.assignment()?;
+        let ExpressionKind::Global(id) = self.check.kind(operand) else {
+            let at = self.check.position(operand);
+            return self
+                .check
+                .unit
+                .unsupported(at, "'copy' of anything but a function or static object");
+        };
+        let source = &self.check.unit.globals[id];
+        found.alignment = found.alignment.max(source.alignment);
+        found.linking.section = found.linking.section.or(source.linking.section);
+        found.no_return |= source.never_returns;
+        found.returns_twice |= source.returns_twice;
+        found.used |= source.is_kept;
+        Ok(())
     }
 
     fn named_visibility(&mut self) -> Checked<Visibility> {

@@ -26,8 +26,9 @@ macro_rules! embedded {
 }
 
 /// The headers that belong to the compiler rather than to the C library: those of C17 4p6, and
-/// one that cannot be written without knowing the compiler.
+/// those that cannot be written without knowing the compiler.
 const FREESTANDING: &[(&str, &str)] = embedded![
+    "cpuid.h",
     "float.h",
     "iso646.h",
     "limits.h",

@@ -54,7 +54,8 @@ impl Preprocessor<'_> {
         } else {
             "#define __STRICT_ANSI__ 1\n"
         };
-        let version = concat!("#define __VERSION__ \"Plumb ", env!("CARGO_PKG_VERSION"), "\"\n");
+        let version =
+            concat!("#define __VERSION__ \"9.5.0 Plumb ", env!("CARGO_PKG_VERSION"), "\"\n");
         let sign = if self.model().char_is_signed { "" } else { "#define __CHAR_UNSIGNED__ 1\n" };
         [COMMON, target[0], target[1], sign, standard, inline, dialect, version].concat()
     }

@@ -43,6 +43,10 @@ extern int failures;
     X(extended_pair, struct { long double a[2]; }, a[0], a[1]) \
     X(extended_or_int, union { long double a; int b; }, a, a) \
     X(extended_or_longs, union { long double a; long b[2]; }, b[0], b[1]) \
+    X(extended_or_record, union { long double a; struct { float f; int i; long l; } s; }, s.i, s.l) \
+    X(extended_or_floats, union { long double a; struct { float f; int i; double d; } s; }, s.i, s.d) \
+    X(inner_in_memory, union { union { long double a; int i; } u; long l[2]; }, l[0], l[1]) \
+    X(inner_integers, union { double d; union { long double a; long l[2]; } u; }, u.l[0], u.l[1]) \
     X(quad, struct { _Float128 a; }, a, a) \
     X(quads, struct { _Float128 a[4]; }, a[0], a[3]) \
     X(quad_or_long, union { _Float128 a; long b; }, a, a) \

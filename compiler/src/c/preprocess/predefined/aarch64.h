@@ -17,3 +17,6 @@
 #define __WCHAR_TYPE__ unsigned int
 #define __aarch64__ 1
 #define __ARM_FP 12
+
+/* Built-in functions that are one instruction. */
+#define __builtin_thread_pointer() ({ void *__pointer; __asm__("mrs %0, tpidr_el0" : "=r"(__pointer)); __pointer; })

@@ -6,10 +6,12 @@
 #define __STDC_UTF_16__ 1
 #define __STDC_UTF_32__ 1
 
-/* The version that clang claims too. From 4.3 on, glibc's headers expect __float128 and __builtin_va_arg_pack. */
-#define __GNUC__ 4
-#define __GNUC_MINOR__ 2
-#define __GNUC_PATCHLEVEL__ 1
+/* Build systems know compilers by these. CMake asks for 9.1 before it tries C23. */
+#define __GNUC__ 9
+#define __GNUC_MINOR__ 5
+#define __GNUC_PATCHLEVEL__ 0
+#define __GCC_IEC_559 2
+#define __GCC_IEC_559_COMPLEX 2
 
 /* The system. */
 #define _LP64 1

@@ -23,3 +23,6 @@
 #define __riscv_xlen 64
 #define __riscv_zicsr 2000000
 #define __riscv_zifencei 2000000
+
+/* Built-in functions that are one instruction. */
+#define __builtin_thread_pointer() ({ void *__pointer; __asm__("mv %0, tp" : "=r"(__pointer)); __pointer; })

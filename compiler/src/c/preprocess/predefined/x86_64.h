@@ -1,4 +1,7 @@
-/* __SSE2__ and its kin are left out: programs take them as a promise of <emmintrin.h>. */
+/* __SSE2__ and its kin are left out: programs would take them as a promise that intrinsics are fast. */
+#define __SIZEOF_FLOAT128__ 16
+#define __SIZEOF_FLOAT80__ 16
+#define __float80 _Float64x
 #define __SSE2_MATH__ 1
 #define __SSE_MATH__ 1
 #define __WCHAR_MAX__ 0x7fffffff
@@ -17,3 +20,8 @@
 #define __LDBL_EPSILON__ 1.08420217248550443400745280086994171e-19L
 #define __LDBL_MANT_DIG__ 64
 #define __LDBL_MAX__ 1.18973149535723176502126385303097021e+4932L
+
+/* Built-in functions that are one instruction. */
+#define __builtin_thread_pointer() ({ void *__pointer; __asm__("mov %%fs:0, %0" : "=r"(__pointer)); __pointer; })
+#define __builtin_ia32_pause() ({ __asm__ __volatile__("pause" ::: "memory"); })
+#define __builtin_ia32_rdtsc() ({ unsigned __low, __high; __asm__ __volatile__("rdtsc" : "=a"(__low), "=d"(__high)); (unsigned long long)__high << 32 | __low; })
