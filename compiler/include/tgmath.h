@@ -6,11 +6,21 @@
 #include <math.h>
 
 /* Has the type that an argument counts as, and is never evaluated. */
-#define __TG(x) _Generic((x), float: 0.0f, _Complex float: (x), default: (x) + 0.0)
-#define __TG_REAL(name, x) _Generic(x, float: name##f, long double: name##l, default: name)
-#define __TG_EITHER(name, complex_name, x)                                            \
-    _Generic(x, float: name##f, long double: name##l, _Complex float: complex_name##f, \
-             _Complex double: complex_name, _Complex long double: complex_name##l, default: name)
+#define __TG(x) _Generic((x), float: 0.0f, _Float32: 0.0f, _Complex float: (x), default: (x) + 0.0)
+
+/* A type that the C library has no functions for has no association, and so is an error. */
+#if __HAVE_FLOAT128 && __GLIBC_USE_IEC_60559_TYPES_EXT
+#define __TG_QUAD(type, name) , type: name##f128
+#else
+#define __TG_QUAD(type, name)
+#endif
+#define __TG_REALS(name) \
+    float: name##f, double: name, _Float64: name, long double: name##l, _Float64x: name##l __TG_QUAD(_Float128, name)
+#define __TG_COMPLEXES(name)                                                      \
+    _Complex float: name##f, _Complex double: name, _Complex long double: name##l \
+    __TG_QUAD(_Complex _Float128, name)
+#define __TG_REAL(name, x) _Generic(x, __TG_REALS(name))
+#define __TG_EITHER(name, complex_name, x) _Generic(x, __TG_REALS(name), __TG_COMPLEXES(complex_name))
 
 #define acos(x) __TG_EITHER(acos, cacos, __TG(x))(x)
 #define acosh(x) __TG_EITHER(acosh, cacosh, __TG(x))(x)
@@ -54,7 +64,8 @@
 #define trunc(x) __TG_REAL(trunc, __TG(x))(x)
 #define frexp(x, y) __TG_REAL(frexp, __TG(x))(x, y)
 #define ldexp(x, y) __TG_REAL(ldexp, __TG(x))(x, y)
-#define nexttoward(x, y) __TG_REAL(nexttoward, __TG(x))(x, y)
+#define nexttoward(x, y) \
+    _Generic(__TG(x), float: nexttowardf, double: nexttoward, long double: nexttowardl)(x, y)
 #define scalbln(x, y) __TG_REAL(scalbln, __TG(x))(x, y)
 #define scalbn(x, y) __TG_REAL(scalbn, __TG(x))(x, y)
 #define atan2(x, y) __TG_REAL(atan2, __TG(x) + __TG(y))(x, y)

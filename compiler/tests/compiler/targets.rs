@@ -162,6 +162,32 @@ fn a_program_for_a_recent_gcc_prints_the_same() {
 }
 
 #[test]
+fn intrinsics_give_what_the_processor_does() {
+    let files = [("a.c", include_str!("targets/intrinsics.c"))];
+    let (native, instructions) = (Bench::new(Target::X86_64, &files), "-msse4.2 -maes -mpclmul");
+    native.gcc(&format!("-w {instructions} a.c -o program"));
+    let expected = native.start("gcc");
+    let compare = |printed: String, build: &str| {
+        assert_eq!(printed.lines().count(), expected.lines().count(), "{build}");
+        printed
+            .lines()
+            .zip(expected.lines())
+            .for_each(|(ours, theirs)| assert_eq!(ours, theirs, "{build}"));
+    };
+    compare(native.run(env!("CARGO_BIN_EXE_plumbcc"), "run --interp a.c"), "the interpreter");
+    for (target, flags) in [
+        (Target::X86_64, instructions),
+        (Target::X86_64, "-O2"),
+        (Target::Aarch64, "-O1"),
+        (Target::Riscv64, "-O0"),
+    ] {
+        let bench = Bench::new(target, &files);
+        bench.plumbcc(&format!("{flags} a.c -o program"));
+        compare(bench.start(flags), &format!("{target:?} {flags}"));
+    }
+}
+
+#[test]
 fn x86_64_works_with_gcc() {
     works_with_gcc(Target::X86_64);
 }

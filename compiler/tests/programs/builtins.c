@@ -39,7 +39,11 @@ static void complex_numbers(_Complex double z) {
     CHECK(z && !(z - z) && __builtin_cimag(__builtin_conj(z)) == -4);
 }
 
+_Static_assert(__builtin_mul_overflow_p(-1ul, -1ul, 0ul) && !__builtin_sub_overflow_p(0u, 1, 0), "");
+static const int length = __builtin_strlen("abc\0d");
+
 int main(void) {
+    CHECK(length == 3);
     bits(0xb0, -3);
     overflow(LONG_MAX, ULONG_MAX);
     classes(0, 1e-40f);

@@ -26,6 +26,9 @@ static void wide_fields(struct fields f) {
     CHECK(-f.large == 0xffffffffff && ~f.small == 0xffffffff && f.large << 39 << 1 == 0 && f.large - 2 == -1);
     CHECK(f.sign < 0 && f.sign > f.large && f.sign < f.small && f.large - 2L < 0);
     CHECK((f.large ? -1 : f.large) + 0ul == 0xffffffffff && -f.huge >> 99 == 1 && -f.word >> 63 == 1);
+    struct { unsigned long narrow : 20; } divisor = {5};
+    struct fields copy = f;
+    CHECK((copy.sign %= divisor.narrow) == -3);
     unsigned long all = 1;
     int negative = -2;
     all -= f.large + 1, negative /= f.large + 1, f.sign /= f.large + 15;

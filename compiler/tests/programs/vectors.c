@@ -82,6 +82,9 @@ static void updates(void) {
     *next++ += 1, all[1]--, all[0][2] <<= 4, seen *= 2, kept[next - all] = 5;
     ints old = all[0]++;
     CHECK(next == all + 1 && IS(old, 2, 3, 16, 1) && IS(all[0], 3, 4, 17, 2) && all[1][3] == -1);
+    shorts narrow = {1};
+    narrow += kept[1] & 6;
+    CHECK(IS(narrow, 5, 4, 4, 4));
     CHECK(seen[0] == 14 && kept[1] == 5);
 }
 

@@ -45,6 +45,7 @@ pub(crate) enum Builtin {
     WouldOverflow(Arithmetic),
     ForwardArguments,
     Processor(ProcessorQuery),
+    StringLength,
     Line,
     File,
     Function,
@@ -93,6 +94,7 @@ impl Builtin {
             "cpu_init" => Self::Processor(ProcessorQuery::Initialize),
             "cpu_supports" => Self::Processor(ProcessorQuery::Supports),
             "cpu_is" => Self::Processor(ProcessorQuery::Is),
+            "strlen" => Self::StringLength,
             "LINE" => Self::Line,
             "FILE" => Self::File,
             "FUNCTION" => Self::Function,
@@ -234,6 +236,7 @@ impl Checker<'_> {
             Builtin::WouldOverflow(operator) => self.would_overflow(operator, arguments, at),
             Builtin::ForwardArguments => self.forward_arguments(at),
             Builtin::Processor(query) => self.ask_processor(query, arguments, at),
+            Builtin::StringLength => self.string_length(arguments[0], at),
             Builtin::Line => {
                 Ok(self.integer(self.unit.source.file_and_line(at).1.into(), Type::INT, at))
             }
@@ -255,6 +258,19 @@ impl Checker<'_> {
         at: Position,
     ) -> ExpressionId {
         self.add(ExpressionKind::Intrinsic(intrinsic, operand), ty, at)
+    }
+
+    /// That of a literal is a constant.
+    fn string_length(&mut self, text: ExpressionId, at: Position) -> Checked<ExpressionId> {
+        let is_narrow = self.types().alignment(self.ty(text)) == 1;
+        let literal = self.as_string(text).filter(|_| is_narrow);
+        match literal.and_then(|string| self.unit.globals[string].contents()) {
+            Some(contents) => {
+                let length = contents.bytes.iter().take_while(|&&byte| byte != 0).count();
+                Ok(self.integer(length as i128, Type::SIZE, at))
+            }
+            None => self.call_library("strlen", &mut [text], at),
+        }
     }
 
     fn source_name(&mut self, builtin: Builtin, at: Position) -> Checked<ExpressionId> {

@@ -6,7 +6,7 @@ use super::Checker;
 use crate::c::ast::{ExpressionId, ExpressionKind, Initializer, Stored, VectorOperation};
 use crate::c::diagnostics::Warning;
 use crate::c::token::Position;
-use crate::c::types::{Integer, Member, POINTER_SIZE, Type, TypeKind};
+use crate::c::types::{Integer, Member, POINTER_SIZE, Qualifiers, Type, TypeKind};
 use crate::c::unit::Checked;
 use crate::entity::List;
 
@@ -214,8 +214,9 @@ impl Checker<'_> {
             || types.is_void(to)
             || agree && types.compatible_unqualified(from, to)
         {
-            let discards =
-                from.is_const() && !to.is_const() || from.is_volatile() && !to.is_volatile();
+            let restricting = [Qualifiers::CONST, Qualifiers::VOLATILE, Qualifiers::RESTRICT];
+            let is_lost = |it| from.qualifiers().contains(it) && !to.qualifiers().contains(it);
+            let discards = restricting.into_iter().any(is_lost);
             return discards.then_some((Warning::DiscardedQualifiers, "discards a qualifier"));
         }
         let unsigned = |ty| types.as_integer(ty).map(Integer::to_unsigned);

@@ -196,8 +196,10 @@ impl Checker<'_> {
         if ["__builtin_", "__atomic_", "__sync_"].iter().any(|prefix| text.starts_with(prefix)) {
             return self.unit.unsupported(at, &format!("the built-in function '{text}'"));
         }
-        let message = format!("implicit declaration of function '{text}'");
-        self.unit.warn(Warning::ImplicitFunctionDeclaration, at, message);
+        if self.linked.find(name).is_none_or(|id| !self.unit.globals[id].is_implicit) {
+            let message = format!("implicit declaration of function '{text}'");
+            self.unit.warn(Warning::ImplicitFunctionDeclaration, at, message);
+        }
         let global = match self.linked.find(name) {
             Some(global) => global,
             None => {

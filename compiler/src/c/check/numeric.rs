@@ -405,11 +405,35 @@ impl<'a> Checker<'a> {
             return self.unit.unsupported(at, "testing for overflow of a bit-field");
         }
         let example = self.value(arguments[2])?;
+        if let Some(overflows) =
+            self.known_overflow(operator, [arguments[0], arguments[1], example])
+        {
+            return Ok(self.integer(overflows.into(), Type::BOOL, at));
+        }
         let result = self.temporary(self.ty(example), at);
         let result = self.local(result, at);
         let operands = [arguments[0], arguments[1], self.address_of_place(result, at)];
         let test = self.overflow(operator, None, &operands, at)?;
         Ok(self.sequence(example, test))
+    }
+
+    /// The answer for constants of at most 64 bits, which programs put in static assertions.
+    fn known_overflow(
+        &mut self,
+        operator: Arithmetic,
+        arguments: [ExpressionId; 3],
+    ) -> Option<bool> {
+        let [left, right, example] = arguments.map(|id| {
+            let ty = self.types().as_integer(self.ty(id)).filter(|it| it.size() <= 8)?;
+            Some((self.unit.evaluator(&self.body).integer(id)?, ty))
+        });
+        let (left, right, ty) = (left?.0, right?.0, example?.1);
+        let exact = match operator {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            _ => left.saturating_mul(right),
+        };
+        Some(!ty.can_represent(exact, &self.types().model))
     }
 
     /// Computes the exact result in two halves, stores it, and compares it with what was stored.

@@ -394,9 +394,12 @@ impl Checker<'_> {
         at: Position,
     ) -> Checked<ExpressionId> {
         let (precision, mut code) = (self.precision(operand), self.expand(at));
-        let operand = code.keep(operand);
-        let operand =
-            if precision.width.is_some() { code.check.reduce(operand, precision) } else { operand };
+        let mut operand = code.keep(operand);
+        if code.check.types().is_integer(precision.ty) {
+            // The copy of a bit-field has lost its width.
+            operand = code.check.cast(precision.ty, operand, at)?;
+            operand = code.check.reduce(operand, precision);
+        }
         let target = code.keep_place(target)?;
         let old = code.check.value(target)?;
         let old = if yields_old_value { code.keep(old) } else { old };

@@ -7,6 +7,9 @@ use crate::c::types::{Type, Vector};
 /// How many levels of the evaluator's depth an operation on vectors counts for: its frames are larger.
 const DEPTH_OF_OPERATION: u32 = 8;
 
+/// An operation on more lanes than this is not a constant, so that none takes long.
+const MAX_LANES: u32 = 256;
+
 impl Evaluator<'_> {
     /// The lanes of an integer vector modulo `count`, if they are constant and defined.
     pub(crate) fn defined_indices(mut self, id: ExpressionId, count: u32) -> Option<Vec<u32>> {
@@ -22,7 +25,8 @@ impl Evaluator<'_> {
     }
 
     fn lanes(&mut self, id: ExpressionId) -> Option<Vec<Value>> {
-        let (vector, bytes) = (self.types.as_vector(self.ty(id))?, self.bytes_of(id)?);
+        let vector = self.types.as_vector(self.ty(id)).filter(|it| it.lanes <= MAX_LANES)?;
+        let bytes = self.bytes_of(id)?;
         let size = self.types.lane_size(vector);
         (0..vector.lanes.into()).map(|it| self.scalar_at(&bytes, it * size, vector.lane)).collect()
     }
@@ -44,7 +48,8 @@ impl Evaluator<'_> {
                     if let VectorOperation::Reinterpret = operation {
                         return this.bytes_of(operands[0]);
                     }
-                    let vector = this.types.as_vector(this.ty(id))?;
+                    let vector =
+                        this.types.as_vector(this.ty(id)).filter(|it| it.lanes <= MAX_LANES)?;
                     let size = this.types.lane_size(vector);
                     for (index, lane) in (0..).zip(this.operate(operation, operands, vector)?) {
                         this.store_scalar(&mut bytes, index * size, lane, vector.lane)?;

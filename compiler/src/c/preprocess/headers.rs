@@ -22,12 +22,15 @@ const SUPPLIED_FOLDER: &str = "<headers>";
 const FREESTANDING_FOLDER: &str = "<plumb>";
 
 macro_rules! embedded {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../include/", $name)))),*] };
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../../", $folder, "/", $name)))),*]
+    };
 }
 
 /// The headers that belong to the compiler rather than to the C library: those of C17 4p6, and
 /// those that cannot be written without knowing the compiler.
 const FREESTANDING: &[(&str, &str)] = embedded![
+    "include":
     "cpuid.h",
     "float.h",
     "iso646.h",
@@ -40,6 +43,22 @@ const FREESTANDING: &[(&str, &str)] = embedded![
     "stdint.h",
     "stdnoreturn.h",
     "tgmath.h"
+];
+
+/// The x86 intrinsics, which lie in the same imaginary folder.
+const INTRINSICS: &[(&str, &str)] = embedded![
+    "include/intrinsics":
+    "__plumb_lanes.h",
+    "emmintrin.h",
+    "immintrin.h",
+    "mm_malloc.h",
+    "nmmintrin.h",
+    "pmmintrin.h",
+    "smmintrin.h",
+    "tmmintrin.h",
+    "wmmintrin.h",
+    "x86intrin.h",
+    "xmmintrin.h"
 ];
 
 /// A file on disk that a unit included.
@@ -194,7 +213,8 @@ impl<'a> Headers<'a> {
                 .find(|header| name.as_os_str() == &*header.name)
                 .map(|header| &*header.text)
         } else if let Ok(name) = path.strip_prefix(FREESTANDING_FOLDER) {
-            FREESTANDING.iter().find(|header| name.as_os_str() == header.0).map(|header| header.1)
+            let mut headers = FREESTANDING.iter().chain(INTRINSICS);
+            headers.find(|header| name.as_os_str() == header.0).map(|header| header.1)
         } else {
             // A device may never end. One byte over the limit is enough for the source map to refuse it.
             let (file, limit) = (File::open(path)?, MAX_TEXT as u64 + 1);

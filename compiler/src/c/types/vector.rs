@@ -2,7 +2,7 @@
 
 use super::{Integer, Type, TypeKind, Types};
 
-/// No vector has more bytes. Constant ones are computed lane by lane.
+/// No vector has more bytes. On some targets it is aligned to its size.
 pub(crate) const MAX_VECTOR_SIZE: u32 = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -68,12 +68,13 @@ fn programs_pass_natively_as_they_do_with_gcc() {
 fn type_generic_functions_follow_their_arguments() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("generic.c");
-    let text = "#include <tgmath.h>
+    let text = "#define _GNU_SOURCE
+        #include <tgmath.h>
         #define IS(expression, type) _Generic(expression, type: 1, default: 0)
         int main(void) {
             return !(IS(sqrt(1), double) && IS(sqrt(1.f), float) && IS(pow(1.f, 2), double)
                 && IS(fma(1, 2.f, 3.L), long double) && IS(exp(I), _Complex float)
-                && IS(fabs(1.L * I), long double) && IS(creal(1), double) && IS(ldexp(1.f, 1), float));
+                && IS(cos((_Float128)1), _Float128) && IS(fabs(1.L * I), long double) && IS(creal(1), double) && IS(ldexp(1.f, 1), float));
         }";
     fs::write(&path, text).unwrap();
     for compiler in ["gcc", env!("CARGO_BIN_EXE_plumbcc")] {

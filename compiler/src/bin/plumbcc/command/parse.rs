@@ -327,6 +327,9 @@ impl Parser {
 
     fn finish(self) -> Result<Command, Failure> {
         let Parser { mut command, switches, running, freestanding, .. } = self;
+        let instructions =
+            switches::instruction_macros(&switches).map(|it| MacroOption::Define(it.into()));
+        command.options.c.macros.splice(0..0, instructions);
         for flag in switches {
             match switches::judge(&flag, command.options.target) {
                 Verdict::Harmless => {}

@@ -46,6 +46,7 @@ fn of_target(target: Target) -> &'static str {
     match target {
         Target::X86_64 => {
             "-m64 -march=* -mabi=sysv -mcmodel=small -mfpmath=sse -mmmx -msse* -mssse3 -mpopcnt \
+             -maes -mno-aes -mpclmul -mno-pclmul -mcrc32 -mno-crc32 \
              -mlzcnt -mbmi -mbmi2 -mcx16 -mno-avx* -mno-sse3 -mno-ssse3 -mno-sse4* -mred-zone \
              -m128bit-long-double -m80387 -masm=att -mhard-float -mieee-fp -mno-ms-bitfields \
              -mpreferred-stack-boundary=4 -mtls-dialect=*"
@@ -86,6 +87,19 @@ pub(super) fn judge(flag: &str, target: Target) -> Verdict {
     } else {
         Verdict::Unsupported
     }
+}
+
+/// The macros by which the intrinsics learn that they may use the processor's own instructions.
+pub(super) fn instruction_macros(flags: &[String]) -> impl Iterator<Item = &'static str> {
+    let families = [
+        ("__AES__", "-maes", "-mno-aes"),
+        ("__PCLMUL__", "-mpclmul", "-mno-pclmul"),
+        ("__CRC32__", "-mcrc32 -msse4 -msse4.2", "-mno-crc32 -mno-sse4*"),
+    ];
+    families.into_iter().filter_map(|(name, on, off)| {
+        let last = flags.iter().rfind(|flag| listed(on, flag) || listed(off, flag))?;
+        listed(on, last).then_some(name)
+    })
 }
 
 fn listed(patterns: &str, word: &str) -> bool {
