@@ -4,7 +4,7 @@
 //! type. Any other is left to the generic functions of gcc's libatomic.
 
 use super::Checker;
-use super::numeric::Expansion;
+use super::expansion::Expansion;
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Intrinsic, Statement};
 use crate::c::token::Position;
 use crate::c::types::{Integer, POINTER_SIZE, Type};

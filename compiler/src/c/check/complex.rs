@@ -7,8 +7,8 @@
 use rustc_apfloat::Float as _;
 use rustc_apfloat::ieee::Quad;
 
+use super::expansion::Expansion;
 use super::library::COMPLEX_ROUTINES;
-use super::numeric::Expansion;
 use super::{Checker, Purpose};
 use crate::c::ast::{Arithmetic, Comparison, ExpressionId, ExpressionKind, Logical};
 use crate::c::constant::Value;

@@ -109,6 +109,9 @@ impl Parser<'_> {
             self.warn_of_function_specifiers(specifiers, position);
         }
         let problem = match storage {
+            Some(Storage::Register) if at_file_scope && assembler_name.is_some() => {
+                Some("'{}' is a global register variable, which is not supported")
+            }
             Some(Storage::Auto | Storage::Register) if at_file_scope || is_function => {
                 Some("'{}' cannot be 'auto' or 'register'")
             }

@@ -100,6 +100,7 @@ _Complex int z; int f(void) { return z % 2; } => invalid operands
 int x __attribute__((mode(SF))); => cannot apply to 'int'
 int x __attribute__((noinit)); => not supported
 void f(void) { int g(a) { return a; } } => a nested function
+register int x asm("r12"); => global register variable
 void f(int a[*]) {} => cannot have '[*]'
 void f(int a[static]); => expected an expression
 void f(register void); => cannot have the type 'void'

@@ -20,10 +20,10 @@ impl Checker<'_> {
         use ExpressionKind::*;
         let at = self.position(value);
         match self.kind(value) {
-            Call(callee, _) => {
-                if self.named_function(callee).is_some_and(|it| it.advice.needs_result_used) {
-                    self.unit.warn(Warning::UnusedResult, at, "the result of the call is ignored");
-                }
+            Call(callee, _)
+                if self.named_function(callee).is_some_and(|it| it.advice.needs_result_used) =>
+            {
+                self.unit.warn(Warning::UnusedResult, at, "the result of the call is ignored");
             }
             Load(_) | Address(_) | Negate(_) | Not(_) | Arithmetic(..) | Compare(..) => {
                 let has_effect = self.body.expressions.values()[first..].iter().any(|node| {
