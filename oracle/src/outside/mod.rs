@@ -35,8 +35,18 @@ const TRIVIAL_PROGRAM: &str =
     "int puts(const char *);\nint main(void) { puts(\"ok\"); return 0; }\n";
 
 /// The generators' features that a compiler of standard C may lack, each with a declaration.
-const EXTENSIONS: [(&str, &str); 2] =
-    [("int128", "__int128 wide; __uint128_t bits;"), ("complex", "_Complex double root = 1.0i;")];
+const EXTENSIONS: [(&str, &str); 10] = [
+    ("int128", "__int128 wide; __uint128_t bits;"),
+    ("complex", "_Complex double root = 1.0i;"),
+    ("vectors", "int __attribute__((vector_size(16))) v; int f(void) { return (v + 1)[0]; }"),
+    ("variable-arrays", "int f(int n) { int a[n][n]; return sizeof a; }"),
+    ("alloca", "#include <alloca.h>\nint f(int n) { return !alloca(n); }"),
+    ("cleanup", "int f(int *p) { __attribute__((cleanup(f))) int a = 0; return a; }"),
+    ("short-conditional", "int f(int n) { return n ?: 1; }"),
+    ("statement-expressions", "int f(int n) { return ({ n; }); }"),
+    ("builtins", "int f(int n) { return __builtin_add_overflow(n, __builtin_clrsb(n), &n); }"),
+    ("case-ranges", "void f(int n) { switch (n) { case 1 ... 2:; } }"),
+];
 
 /// How long child processes may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,6 +10,10 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::support::Workspace;
 
+/// The features that are not standard C.
+const EXTENSIONS: [&str; 6] =
+    ["builtins", "case-ranges", "complex", "short-conditional", "statement-expressions", "vectors"];
+
 fn generator() -> Generator {
     Generator::from_name("c").unwrap()
 }
@@ -23,8 +27,10 @@ fn text(program: &Program) -> &str {
 fn assert_predicted(program: &Program, target: Target) {
     let workspace = Workspace::new();
     workspace.write("program.c", text(program));
+    let is_standard = !program.features.iter().any(|feature| EXTENSIONS.contains(feature));
     let built = Command::new("gcc")
-        .args(["-std=c17", "-pedantic-errors", "-Wno-overflow", "program.c", "-o", "program"])
+        .args(["-std=c17", "-Wno-overflow", "program.c", "-o", "program"])
+        .args(is_standard.then_some("-pedantic-errors"))
         .args(["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"])
         .arg(if target == Target::X86_64 { "-fsigned-char" } else { "-funsigned-char" })
         .current_dir(workspace.path(""))
@@ -39,8 +45,10 @@ fn assert_predicted(program: &Program, target: Target) {
 
 #[test]
 fn gcc_prints_what_is_predicted() {
-    for seed in 0..12 {
-        let program = generator().generate(seed, &Settings::default());
+    let mut standard = Settings::default();
+    EXTENSIONS.iter().for_each(|feature| standard.disable(feature).unwrap());
+    for (seed, settings) in (0..12).zip([Settings::default(), standard].iter().cycle()) {
+        let program = generator().generate(seed, settings);
         assert_predicted(&program, Target::ALL[seed as usize % Target::ALL.len()]);
     }
 }

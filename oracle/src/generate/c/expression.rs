@@ -7,9 +7,9 @@
 use std::cmp::Ordering;
 use std::ops::{Index, IndexMut};
 
+use super::formula::Formula;
 use super::program::{FunctionId, VariableId};
 use super::types::{Integer, Type};
-use super::wide::Wide;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ExpressionId(pub(super) u32);
@@ -30,7 +30,7 @@ pub(super) enum Unary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Binary {
+pub(crate) enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -44,6 +44,21 @@ pub(super) enum Binary {
 }
 
 impl Binary {
+    pub(super) fn symbol(self) -> &'static str {
+        match self {
+            Binary::Add => "+",
+            Binary::Subtract => "-",
+            Binary::Multiply => "*",
+            Binary::Divide => "/",
+            Binary::Remainder => "%",
+            Binary::And => "&",
+            Binary::Or => "|",
+            Binary::Xor => "^",
+            Binary::ShiftLeft => "<<",
+            Binary::ShiftRight => ">>",
+        }
+    }
+
     pub(super) fn is_shift(self) -> bool {
         matches!(self, Binary::ShiftLeft | Binary::ShiftRight)
     }
@@ -59,7 +74,7 @@ impl Binary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
+pub(crate) enum Relation {
     Less,
     LessOrEqual,
     Greater,
@@ -77,6 +92,17 @@ impl Relation {
         Self::Equal,
         Self::NotEqual,
     ];
+
+    pub(super) fn symbol(self) -> &'static str {
+        match self {
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+        }
+    }
 
     pub(super) fn holds(self, order: Ordering) -> bool {
         match self {
@@ -112,6 +138,9 @@ pub(super) enum Library {
     Strlen,
     Strcmp,
 }
+
+pub(super) const GENERIC_TYPES: [Integer; 4] =
+    [Integer::Int, Integer::Unsigned, Integer::Long, Integer::UnsignedLong];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
@@ -173,8 +202,12 @@ pub(super) enum Kind {
     },
     Call(ExpressionId, Arguments),
     Library(Library, Arguments),
-    /// An `unsigned long` from four integers.
-    Wide(Wide, Arguments),
+    Formula(Formula, Arguments),
+    /// `_Generic`: the arguments are the controlling expression, an arm for each of
+    /// [`GENERIC_TYPES`], and the default.
+    Generic(Arguments),
+    /// `left ?: right`, on integers.
+    OrElse(ExpressionId, ExpressionId),
     /// `va_arg`
     NextArgument,
 }
@@ -242,6 +275,13 @@ impl Expressions {
 
     pub(super) fn arguments(&self, arguments: Arguments) -> &[ExpressionId] {
         &self.arguments[arguments.start as usize..][..arguments.count as usize]
+    }
+
+    /// The arm that a [`Kind::Generic`] evaluates.
+    pub(super) fn selected_arm(&self, arguments: Arguments) -> ExpressionId {
+        let arguments = self.arguments(arguments);
+        let is_match = |&integer: &Integer| Type::Integer(integer) == self[arguments[0]].ty;
+        arguments[1 + GENERIC_TYPES.iter().position(is_match).unwrap_or(GENERIC_TYPES.len())]
     }
 
     /// The value that `bits` has in `ty`, as a constant of the promoted type.

@@ -10,13 +10,13 @@ mod checksum;
 mod evaluate;
 mod expression;
 mod feature;
+mod formula;
 mod print;
 mod program;
 #[cfg(test)]
 mod tests;
 mod types;
 mod variant;
-mod wide;
 
 use plumb_compiler::Target;
 

@@ -38,6 +38,19 @@ pub(super) enum Qualifier {
     Volatile,
 }
 
+/// How a variable gets its storage. All ways are the same to the evaluator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Placement {
+    Plain,
+    /// With `_Alignas`.
+    Aligned(u32),
+    /// An array whose lengths the compiler cannot know.
+    VariableLength,
+    Alloca,
+    /// An array that is the flexible member of a struct from `alloca`.
+    Flexible,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ListStyle {
     Braced,
@@ -65,6 +78,7 @@ pub(super) struct Variable {
     pub(super) ty: Type,
     pub(super) storage: Storage,
     pub(super) qualifier: Qualifier,
+    pub(super) placement: Placement,
     /// An automatic variable with `Zero` is a parameter, or is assigned before it is read.
     pub(super) initializer: Initializer,
     /// Where the evaluator keeps it: in the frame if automatic, else in the static area.
@@ -117,6 +131,12 @@ pub(super) enum Action {
         otherwise: Block,
     },
     Scope(Block),
+    /// Declares an `unsigned long` for the block, with a cleanup that adds it to the checksum.
+    Guarded(VariableId, Block),
+    /// Calls `setjmp`, and runs the block if that returns for the first time.
+    Catch(Label, Block),
+    /// The `longjmp` out of an enclosing [`Action::Catch`].
+    Throw(Label),
     Loop(Loop),
     Switch(Switch),
     /// `case` with its constant, or `default`.
@@ -153,6 +173,8 @@ impl Statement {
         let blocks = match &mut self.action {
             Action::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
             Action::Scope(body)
+            | Action::Guarded(_, body)
+            | Action::Catch(_, body)
             | Action::Loop(Loop { body, .. })
             | Action::Switch(Switch { body, .. }) => [Some(body), None],
             _ => [None, None],
@@ -167,6 +189,8 @@ pub(super) struct Function {
     /// What comes before the result type, with a trailing space.
     pub(super) specifiers: &'static str,
     pub(super) signature: u16,
+    /// Defined with a list of names, after a prototype of the promoted types.
+    pub(super) is_old_style: bool,
     pub(super) parameters: Vec<VariableId>,
     pub(super) body: Block,
     pub(super) frame_size: u32,
@@ -197,6 +221,8 @@ pub(super) struct Unit {
     pub(super) functions: Vec<Function>,
     pub(super) items: Vec<Item>,
     pub(super) static_size: u32,
+    /// Whether consecutive `case` labels are written as one range.
+    pub(super) has_case_ranges: bool,
 }
 
 impl Unit {

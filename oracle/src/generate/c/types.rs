@@ -139,6 +139,15 @@ impl Type {
         matches!(self, Type::Float | Type::Double | Type::LongDouble)
     }
 
+    /// The name of a floating type.
+    pub(crate) fn floating_name(self) -> &'static str {
+        match self {
+            Type::Float => "float",
+            Type::LongDouble => "long double",
+            _ => "double",
+        }
+    }
+
     pub(crate) fn is_arithmetic(self) -> bool {
         self.is_floating() || self.integer().is_some()
     }

@@ -10,10 +10,18 @@ use crate::generate::c::feature::Feature;
 use crate::generate::c::program::{
     Action, Block, Function, FunctionId, Initializer, Item, Label, Name, VariableId,
 };
-use crate::generate::c::types::{Signature, Type};
+use crate::generate::c::types::{Integer, Signature, Type};
 
 /// Once a call of a function runs this many statements, it gets no more loops or dear calls.
 const DEAREST_FUNCTION: u32 = 450;
+
+/// How a function's scopes may be left. Compilers refuse a function that has both kinds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exits {
+    ComputedGoto,
+    /// With a cleanup to run or a variable-length array to free.
+    WithWork,
+}
 
 /// The function being made, and the place in it.
 pub(super) struct Context {
@@ -36,6 +44,9 @@ pub(super) struct Context {
     pub(super) may_return: bool,
     /// The labels that lie ahead in enclosing blocks.
     pub(super) exits: Vec<Label>,
+    pub(super) exits_by: Option<Exits>,
+    /// The position of its first variable among the unit's.
+    pub(super) first_variable: usize,
 }
 
 impl Context {
@@ -53,6 +64,8 @@ impl Context {
             may_continue: false,
             may_return: false,
             exits: Vec::new(),
+            exits_by: None,
+            first_variable: 0,
         }
     }
 
@@ -126,7 +139,8 @@ impl Builder<'_, '_> {
 
     pub(super) fn function(&mut self, outline: &Outline) {
         let signature = self.unit.types.signature(outline.signature).clone();
-        self.context = Context { is_pure: outline.is_pure, ..Context::new(signature.result) };
+        let (is_pure, first_variable) = (outline.is_pure, self.unit.variables.len());
+        self.context = Context { is_pure, first_variable, ..Context::new(signature.result) };
         (self.touched, self.depth) = (Effects::default(), CALLER);
         let mut callee = Callee {
             id: FunctionId(self.unit.functions.len() as u32),
@@ -165,15 +179,28 @@ impl Builder<'_, '_> {
         body: Block,
     ) {
         let frame_size = self.context.frame_size;
+        let is_old_style = self.suits_old_style(signature) && self.chance(Feature::OldStyle, 15);
         self.unit.items.push(Item::Function(FunctionId(self.unit.functions.len() as u32)));
         self.unit.functions.push(Function {
             name,
             specifiers,
             signature,
+            is_old_style,
             parameters,
             body,
             frame_size,
         });
+    }
+
+    /// Whether passing the arguments as their promoted types changes neither them nor a pointer's type.
+    fn suits_old_style(&self, signature: u16) -> bool {
+        let signature = self.unit.types.signature(signature);
+        let is_kept = |&ty: &Type| match ty {
+            Type::Float | Type::Integer(Integer::Bool) | Type::Enum(_) => false,
+            _ => ty == ty.promoted() || !self.allows(Feature::FunctionPointers),
+        };
+        let parameters = &signature.parameters;
+        !signature.is_variadic && !parameters.is_empty() && parameters.iter().all(is_kept)
     }
 
     fn function_body(&mut self, outline: &Outline, callee: &Callee, parameters: &[VariableId]) {

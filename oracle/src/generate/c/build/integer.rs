@@ -6,7 +6,6 @@ use super::place::{Access, Place, TEMPORARY, Wanted};
 use crate::generate::c::expression::{Binary, ExpressionId, Kind, Relation, Role, Unary};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::types::{Type, Types};
-use crate::generate::c::wide::{Operator, Wide};
 
 pub(super) fn is_integer(_: &Types, ty: Type) -> bool {
     ty.integer().is_some()
@@ -54,6 +53,7 @@ impl Builder<'_, '_> {
                 Some(this.nodes.cast(real, ty))
             }),
             (2, Some(Feature::Int128), Self::wide_operation),
+            (5, None, Self::exotic_operation),
             (2, Some(Feature::ConstantExpressions), |this| Some(this.constant_expression(2))),
             (1, Some(Feature::Sizeof), Self::size_of_expression),
             (2, Some(Feature::StructCopies), Self::member_of_value),
@@ -109,17 +109,6 @@ impl Builder<'_, '_> {
         if decays && self.choices.percent(70) { self.nodes.with_role(id, Role::Lively) } else { id }
     }
 
-    fn wide_operation(&mut self) -> Option<ExpressionId> {
-        let (operator, shift) = match self.choices.percent(12) {
-            true => (Operator::Compare(self.choices.pick(&Relation::ALL)), 0),
-            false => (Operator::Binary(self.binary_operator()), self.choices.pick(&[64, 0, 1, 35])),
-        };
-        let wide = Wide { operator, is_signed: self.choices.percent(50), shift };
-        let operands = [self.operand(), self.integer(), self.operand(), self.operand()];
-        let operands = self.nodes.add_arguments(&operands);
-        Some(self.nodes.add(Kind::Wide(wide, operands), Type::SIZE))
-    }
-
     /// A truth value alone would throw away most of what its operands computed.
     fn truth_in_sum(&mut self) -> Option<ExpressionId> {
         let truth = self.truth();
@@ -137,9 +126,14 @@ impl Builder<'_, '_> {
 
     /// The operand is not evaluated, so its side effects must not happen.
     fn size_of_expression(&mut self) -> Option<ExpressionId> {
-        let (right, left) = self.ordered(Self::integer_leaf, |this| this.within(1, Self::integer));
-        let operand = self.nodes.binary(Binary::Add, left, right);
+        let operand = self.unevaluated_sum();
         Some(self.nodes.add(Kind::SizeOf(operand), Type::SIZE))
+    }
+
+    /// An expression for its type, which no repair changes.
+    pub(super) fn unevaluated_sum(&mut self) -> ExpressionId {
+        let (right, left) = self.ordered(Self::integer_leaf, |this| this.within(1, Self::integer));
+        self.nodes.binary(Binary::Add, left, right)
     }
 
     /// `condition ? arm : arm`

@@ -1,6 +1,7 @@
 //! `switch` and `goto`. The statements between labels are sealed, so no jump skips a declaration.
 
 use super::Builder;
+use super::function::Exits;
 use super::scope::Usage;
 use crate::generate::c::expression::{Binary, ExpressionId, Kind};
 use crate::generate::c::feature::Feature;
@@ -11,7 +12,7 @@ use crate::generate::c::types::{Integer, Type};
 type Dispatch = (ExpressionId, Vec<ExpressionId>);
 
 impl Builder<'_, '_> {
-    fn label(&mut self) -> Label {
+    pub(super) fn label(&mut self) -> Label {
         Label(self.next_name())
     }
 
@@ -69,6 +70,10 @@ impl Builder<'_, '_> {
                 if !is_last && self.choices.percent(60) {
                     self.emit(Action::Break);
                 }
+            } else if let [Some(this), Some(next)] = [constant, labels[position + 1]]
+                && self.constant_value(this).wrapping_add(1) == self.constant_value(next)
+            {
+                self.unit.has_case_ranges |= self.chance(Feature::CaseRanges, 50);
             }
         }
     }
@@ -158,7 +163,9 @@ impl Builder<'_, '_> {
 
     /// Four pieces of code that computed jumps lead to, and lead to again, as in an interpreter.
     pub(super) fn threaded_code(&mut self) -> Option<()> {
-        let trips = self.trips().filter(|_| self.chance(Feature::Goto, 100))?;
+        let is_open = self.context.exits_by != Some(Exits::WithWork);
+        let trips = self.trips().filter(|_| is_open && self.chance(Feature::Goto, 100))?;
+        self.context.exits_by = Some(Exits::ComputedGoto);
         let ((counter, test), labels) = (self.bottom_test(trips), [(); 4].map(|()| self.label()));
         let first = self.computed_goto(labels);
         self.emit(first);

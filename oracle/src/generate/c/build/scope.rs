@@ -6,7 +6,7 @@ use super::place::{FOREVER, Lifetime};
 use crate::generate::c::expression::{ExpressionId, Kind};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::program::{
-    Action, Block, Initializer, Item, Name, Qualifier, Storage, Variable, VariableId,
+    Action, Block, Initializer, Item, Name, Placement, Qualifier, Storage, Variable, VariableId,
 };
 use crate::generate::c::types::Type;
 
@@ -56,8 +56,9 @@ impl Builder<'_, '_> {
         };
         let offset = *area;
         *area += self.unit.types.size(ty);
-        let qualifier = Qualifier::None;
-        self.unit.variables.push(Variable { name, ty, storage, qualifier, initializer, offset });
+        let (qualifier, placement) = (Qualifier::None, Placement::Plain);
+        let variable = Variable { name, ty, storage, qualifier, placement, initializer, offset };
+        self.unit.variables.push(variable);
         VariableId(self.unit.variables.len() as u32 - 1)
     }
 
@@ -140,6 +141,7 @@ impl Builder<'_, '_> {
         };
         self.emit(Action::Declare(id));
         self.bind_freely(id);
+        self.vary_placement(id);
     }
 
     /// The block that `fill` makes, and then code that adds the block's variables to the checksum.
@@ -166,7 +168,10 @@ impl Builder<'_, '_> {
     /// Adds what `fill` makes so that a jump over it skips no declaration.
     pub(super) fn sealed(&mut self, fill: impl FnOnce(&mut Self)) {
         let block = self.nested(fill);
-        if block.iter().any(|statement| matches!(statement.action, Action::Declare(_))) {
+        if block
+            .iter()
+            .any(|statement| matches!(statement.action, Action::Declare(_) | Action::Catch(..)))
+        {
             self.emit(Action::Scope(block));
         } else {
             self.block.extend(block);

@@ -83,6 +83,8 @@ impl Builder<'_, '_> {
             (4, Some(Feature::Idioms), Self::rotating_variables),
             (3, Some(Feature::Idioms), Self::late_initialization),
             (2, Some(Feature::RegisterPressure), Self::register_pressure),
+            (3, Some(Feature::Cleanup), Self::guarded_block),
+            (1, Some(Feature::LongJumps), Self::long_jump),
             (1, Some(Feature::DeadCode), Self::dead_code),
         ])
     }

@@ -93,9 +93,16 @@ impl Machine<'_> {
             }
             Kind::Call(callee, arguments) => self.call(callee, arguments),
             Kind::Library(function, arguments) => self.library(function, arguments),
-            Kind::Wide(wide, operands) => wide.apply(
-                [0, 1, 2, 3].map(|index| self.number(self.expressions.arguments(operands)[index])),
-            ),
+            Kind::Formula(formula, operands) => formula.apply(std::array::from_fn(|index| {
+                let operand = self.expressions.arguments(operands).get(index).copied();
+                operand.map_or(0, |operand| self.number(operand))
+            })),
+            Kind::Generic(arguments) => self.value(self.expressions.selected_arm(arguments)),
+            // Widening keeps a value from zero.
+            Kind::OrElse(left, right) => match self.converted(left, ty) {
+                0 => self.converted(right, ty),
+                value => value,
+            },
             Kind::NextArgument => {
                 self.frame.next_argument += 1;
                 self.arguments[self.frame.next_argument - 1]
@@ -206,7 +213,14 @@ impl Machine<'_> {
         use Kind::*;
         matches!(
             self.expressions[id].kind,
-            Variable(_) | Member(..) | Element(..) | Dereference(_) | Conditional(..) | Comma(..)
+            Variable(_)
+                | Member(..)
+                | Element(..)
+                | Dereference(_)
+                | Conditional(..)
+                | Comma(..)
+                | Generic(_)
+                | OrElse(..)
         )
     }
 

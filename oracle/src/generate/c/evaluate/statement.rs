@@ -8,6 +8,7 @@ use crate::generate::c::checksum;
 use crate::generate::c::program::{
     Action, Block, FunctionId, Label, Loop, LoopForm, Statement, Storage, Switch,
 };
+use crate::generate::c::types::Type;
 
 /// How a statement ended.
 #[derive(Clone, Copy)]
@@ -91,9 +92,19 @@ impl Machine<'_> {
                 return self.block(arm, None);
             }
             Action::Scope(block) => return self.block(block, None),
+            Action::Guarded(variable, block) => {
+                let address = self.initialize_variable(*variable);
+                let flow = self.block(block, None);
+                self.checksum = checksum::mix(self.checksum, self.load(address, Type::SIZE));
+                return flow;
+            }
+            Action::Catch(label, block) => match self.block(block, None) {
+                Flow::Goto(target) if target == *label => {}
+                flow => return flow,
+            },
             Action::Loop(repetition) => return self.repeat(repetition, entry),
             Action::Switch(switch) => return self.switch(switch),
-            Action::Goto(label) => return Flow::Goto(*label),
+            Action::Goto(label) | Action::Throw(label) => return Flow::Goto(*label),
             Action::ComputedGoto(index, labels) => {
                 return Flow::Goto(labels[self.value(*index) as usize]);
             }

@@ -2,11 +2,11 @@
 
 use super::{Printer, declarator};
 use crate::generate::c::expression::{
-    Arguments, Binary, ExpressionId, Kind, Library, Relation, Unary,
+    Arguments, Binary, ExpressionId, GENERIC_TYPES, Kind, Library, Unary,
 };
-use crate::generate::c::program::{Initializer, ListStyle, Name, VariableId};
+use crate::generate::c::formula::{Formula, OPERAND};
+use crate::generate::c::program::{Initializer, ListStyle, Name, Placement, VariableId};
 use crate::generate::c::types::Type;
-use crate::generate::c::wide::{Operator, Wide};
 
 /// How tightly an expression holds together. Coarser than C's grammar: operators whose relative
 /// precedence is easy to misread share a level, and so get parentheses.
@@ -24,29 +24,11 @@ pub(super) enum Binding {
     Postfix,
 }
 
-fn binary_symbol(operator: Binary) -> (&'static str, Binding) {
+fn binding_of(operator: Binary) -> Binding {
     match operator {
-        Binary::Add => ("+", Binding::Additive),
-        Binary::Subtract => ("-", Binding::Additive),
-        Binary::Multiply => ("*", Binding::Multiplicative),
-        Binary::Divide => ("/", Binding::Multiplicative),
-        Binary::Remainder => ("%", Binding::Multiplicative),
-        Binary::And => ("&", Binding::Bitwise),
-        Binary::Or => ("|", Binding::Bitwise),
-        Binary::Xor => ("^", Binding::Bitwise),
-        Binary::ShiftLeft => ("<<", Binding::Bitwise),
-        Binary::ShiftRight => (">>", Binding::Bitwise),
-    }
-}
-
-fn relation_symbol(relation: Relation) -> &'static str {
-    match relation {
-        Relation::Less => "<",
-        Relation::LessOrEqual => "<=",
-        Relation::Greater => ">",
-        Relation::GreaterOrEqual => ">=",
-        Relation::Equal => "==",
-        Relation::NotEqual => "!=",
+        Binary::Add | Binary::Subtract => Binding::Additive,
+        Binary::Multiply | Binary::Divide | Binary::Remainder => Binding::Multiplicative,
+        _ => Binding::Bitwise,
     }
 }
 
@@ -125,7 +107,8 @@ impl Printer<'_> {
                 self.put(library_name(function));
                 self.arguments(arguments)
             }
-            Kind::Wide(wide, operands) => self.wide(wide, operands),
+            Kind::Formula(formula, operands) => self.formula(formula, operands),
+            Kind::Generic(arguments) => self.generic(arguments),
             _ => self.operation(id),
         }
     }
@@ -133,7 +116,18 @@ impl Printer<'_> {
     fn operation(&mut self, id: ExpressionId) -> Binding {
         match self.expressions[id].kind {
             Kind::Dereference(pointer) => self.prefix("*", pointer),
-            Kind::AddressOf(place) => self.prefix("&", place),
+            Kind::AddressOf(place) => {
+                // The address of a flexible member would point to an incomplete type.
+                if let Kind::Variable(variable) = self.expressions[place].kind
+                    && self.unit.variable(variable).placement == Placement::Flexible
+                {
+                    self.put(&format!(
+                        "({})",
+                        self.unit.types.declare(self.expressions[id].ty, "")
+                    ));
+                }
+                self.prefix("&", place)
+            }
             Kind::Cast(operand) => {
                 let name = self.unit.types.declare(self.expressions[id].ty, "");
                 self.prefix(&["(", &name, ")"].concat(), operand)
@@ -155,7 +149,7 @@ impl Printer<'_> {
             }
             Kind::Distance(left, right) => self.arithmetic(Binary::Subtract, left, right),
             Kind::Compare(relation, left, right) => {
-                self.infix(left, relation_symbol(relation), right, [Binding::Additive; 2]);
+                self.infix(left, relation.symbol(), right, [Binding::Additive; 2]);
                 Binding::Comparison
             }
             Kind::Logical { is_and, left, right } => {
@@ -168,6 +162,10 @@ impl Printer<'_> {
                 self.expression(otherwise, Binding::Conditional);
                 Binding::Conditional
             }
+            Kind::OrElse(left, right) => {
+                self.infix(left, "?:", right, [Binding::Logical, Binding::Conditional]);
+                Binding::Conditional
+            }
             Kind::Comma(left, right) => {
                 self.expression(left, Binding::Comma);
                 self.put(", ");
@@ -176,7 +174,7 @@ impl Printer<'_> {
             }
             Kind::Assign(target, value) => self.assignment(target, "=", value),
             Kind::Update(operator, target, value) => {
-                self.assignment(target, &[binary_symbol(operator).0, "="].concat(), value)
+                self.assignment(target, &[operator.symbol(), "="].concat(), value)
             }
             _ => self.bare_expression(id),
         }
@@ -197,7 +195,12 @@ impl Printer<'_> {
         if let Name::Anonymous = variable.name {
             self.initializer(&variable.initializer, variable.ty);
         }
-        self.name(variable.name)
+        let name = || super::spelled(variable.name);
+        match variable.placement {
+            Placement::Alloca => self.primary(&format!("(*{})", name())),
+            Placement::Flexible => self.primary(&format!("{}->items", name())),
+            _ => self.name(variable.name),
+        }
     }
 
     fn member(&mut self, base: ExpressionId, field: u32) -> Binding {
@@ -219,17 +222,26 @@ impl Printer<'_> {
         self.primary(")")
     }
 
-    fn wide(&mut self, wide: Wide, operands: Arguments) -> Binding {
-        let [first, rest @ ..] = wide.text(match wide.operator {
-            Operator::Binary(operator) => binary_symbol(operator).0,
-            Operator::Compare(relation) => relation_symbol(relation),
-        });
-        self.put(&first);
-        for (&operand, text) in self.expressions.arguments(operands).iter().zip(rest) {
-            self.expression(operand, Binding::Prefix);
-            self.put(&text);
+    fn formula(&mut self, formula: Formula, operands: Arguments) -> Binding {
+        self.needs.vector |= matches!(formula, Formula::Vector(_));
+        let mut operands = self.expressions.arguments(operands).iter();
+        for piece in formula.text().split(OPERAND) {
+            self.put(piece);
+            if let Some(&operand) = operands.next() {
+                self.expression(operand, Binding::Prefix);
+            }
         }
         Binding::Prefix
+    }
+
+    fn generic(&mut self, arguments: Arguments) -> Binding {
+        let mut names = GENERIC_TYPES.iter().map(|integer| integer.name()).chain(["default"]);
+        self.put("_Generic(");
+        for &argument in self.expressions.arguments(arguments) {
+            self.expression(argument, Binding::Assignment);
+            self.line.extend(names.next().into_iter().flat_map(|name| [", ", name, ": "]));
+        }
+        self.primary(")")
     }
 
     fn prefix(&mut self, symbol: &str, operand: ExpressionId) -> Binding {
@@ -257,7 +269,7 @@ impl Printer<'_> {
     }
 
     fn arithmetic(&mut self, operator: Binary, left: ExpressionId, right: ExpressionId) -> Binding {
-        let (symbol, binding) = binary_symbol(operator);
+        let (symbol, binding) = (operator.symbol(), binding_of(operator));
         let is_chain =
             matches!(self.expressions[left].kind, Kind::Binary(inner, ..) if inner == operator);
         let left_side =

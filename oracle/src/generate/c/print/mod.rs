@@ -1,28 +1,19 @@
 //! Prints a program as one normally formatted C file.
 
+mod declaration;
 mod declarator;
 mod expression;
 mod lines;
+mod prelude;
 
 use std::fmt::Write;
 
 use super::checksum::{self, FloatDigest};
-use super::expression::{ExpressionId, Expressions};
-use super::program::{
-    Action, Block, Function, Initializer, Item, Loop, LoopForm, Name, Qualifier, Storage, Tree,
-    Unit, VariableId,
-};
+use super::expression::{ExpressionId, Expressions, Kind};
+use super::program::{Action, Block, Item, Loop, LoopForm, Name, Statement, Tree, Unit};
 use expression::Binding;
 use lines::Lines;
-
-/// The program stays standard C for a compiler without the extension.
-const COMPUTED_GOTO: &str = "\
-#ifdef __GNUC__
-#define JUMP(i, a, b, c, d) __extension__({ void *to[] = {&&a, &&b, &&c, &&d}; goto *to[i]; })
-#else
-#define JUMP(i, a, b, c, d) do { int to = i; if (to == 0) goto a; if (to == 1) goto b; if (to == 2) goto c; goto d; } while (0)
-#endif
-";
+use prelude::Needs;
 
 pub(super) fn print(tree: &Tree, digest: FloatDigest) -> String {
     let mut printer = Printer {
@@ -46,36 +37,6 @@ pub(super) fn print(tree: &Tree, digest: FloatDigest) -> String {
     printer.needs.prelude(digest) + printer.lines.text.trim_end() + "\n"
 }
 
-/// What the printed code needs before it.
-#[derive(Default)]
-struct Needs {
-    stdarg: bool,
-    stddef: bool,
-    string: bool,
-    mix_real: bool,
-    computed_goto: bool,
-}
-
-impl Needs {
-    fn prelude(&self, digest: FloatDigest) -> String {
-        let string = self.string || (self.mix_real && matches!(digest, FloatDigest::Bits));
-        let headers =
-            [("stdarg", self.stdarg), ("stddef", self.stddef), ("stdio", true), ("string", string)];
-        let mut text = String::new();
-        for (header, _) in headers.iter().filter(|(_, is_needed)| *is_needed) {
-            text.extend(["#include <", header, ".h>\n"]);
-        }
-        text.extend(["\n", checksum::DEFINITION, "\n"]);
-        if self.mix_real {
-            text.extend([digest.definition(), "\n"]);
-        }
-        if self.computed_goto {
-            text.extend([COMPUTED_GOTO, "\n"]);
-        }
-        text
-    }
-}
-
 fn write_name(text: &mut String, name: Name) {
     match name {
         Name::Numbered(letter, number) => {
@@ -91,6 +52,15 @@ fn spelled(name: Name) -> String {
     let mut text = String::new();
     write_name(&mut text, name);
     text
+}
+
+fn are_consecutive_cases(left: &Action, right: &Action, expressions: &Expressions) -> bool {
+    let number = |action: &Action| {
+        let Action::Case(_, Some(constant)) = *action else { return None };
+        let Kind::Constant(bits) = expressions[constant].kind else { return None };
+        Some(expressions[constant].ty.promoted_integer().number(bits))
+    };
+    number(left).is_some_and(|left| Some(left + 1) == number(right))
 }
 
 struct Printer<'a> {
@@ -138,45 +108,26 @@ impl Printer<'_> {
         }
     }
 
-    fn declaration(&mut self, id: VariableId) {
-        let variable = self.unit.variable(id);
-        self.put(if variable.storage == Storage::Static { "static " } else { "" });
-        let qualifier = match variable.qualifier {
-            Qualifier::None => "",
-            Qualifier::Const => "const ",
-            Qualifier::Volatile => "volatile ",
-        };
-        self.put(&self.unit.types.declare_qualified(
-            variable.ty,
-            qualifier,
-            &spelled(variable.name),
-        ));
-        if !matches!(variable.initializer, Initializer::Zero) {
-            self.put(" = ");
-            self.initializer(&variable.initializer, variable.ty);
-        }
-    }
-
-    fn function(&mut self, function: &Function) {
-        let unit = self.unit;
-        self.lines.blank();
-        self.put(function.specifiers);
-        self.put(&unit.types.declare_function(
-            unit.types.signature(function.signature),
-            &spelled(function.name),
-            |position| spelled(unit.variable(function.parameters[position]).name),
-        ));
-        self.body(" {", &function.body);
-        self.end_line("}");
-        self.lines.blank();
-    }
-
     /// Ends the current line with `opening` and prints `block` indented.
     fn body(&mut self, opening: &str, block: &Block) {
         self.end_line(opening);
         self.lines.depth += 1;
-        for (position, statement) in block.iter().enumerate() {
-            self.statement(&statement.action, block.get(position + 1).map(|next| &next.action));
+        let (unit, expressions) = (self.unit, self.expressions);
+        let continues_range = |left: &Statement, right: &Statement| {
+            unit.has_case_ranges && are_consecutive_cases(&left.action, &right.action, expressions)
+        };
+        let mut runs = block.chunk_by(continues_range).peekable();
+        while let Some(run) = runs.next() {
+            let next = runs.peek().map(|run| &run[0].action);
+            if let [first, .., last] = run
+                && let (Action::Case(_, low), Action::Case(_, high)) = (&first.action, &last.action)
+            {
+                self.clause("case ", *low);
+                self.clause(" ... ", *high);
+                self.end_label(next);
+            } else {
+                self.statement(&run[0].action, next);
+            }
         }
         self.lines.depth -= 1;
     }
@@ -184,7 +135,21 @@ impl Printer<'_> {
     fn statement(&mut self, action: &Action, next: Option<&Action>) {
         match action {
             Action::Evaluate(expression) => self.clause("", Some(*expression)),
-            Action::Declare(variable) => self.declaration(*variable),
+            Action::Declare(variable) => self.local(*variable),
+            Action::Guarded(variable, block) => {
+                self.needs.cleanup = true;
+                self.put("{ __attribute__((cleanup(leave))) ");
+                self.declaration(*variable);
+                self.body(";", block);
+                return self.end_line("}");
+            }
+            Action::Catch(label, block) => {
+                self.needs.setjmp = true;
+                self.end_line(&format!("jmp_buf b{};", label.0));
+                self.body(&format!("if (setjmp(b{}) == 0) {{", label.0), block);
+                return self.end_line("}");
+            }
+            Action::Throw(label) => self.put(&format!("longjmp(b{}, {})", label.0, label.0 % 3)),
             Action::Mix(value) => {
                 let is_real = self.expressions[*value].ty.is_floating();
                 self.needs.mix_real |= is_real;
@@ -216,8 +181,9 @@ impl Printer<'_> {
             }
             Action::Goto(label) => self.put(&format!("goto L{}", label.0)),
             Action::ComputedGoto(index, labels) => {
-                self.needs.computed_goto = true;
-                self.clause("JUMP((", Some(*index));
+                let is_relative = labels[0].0.is_multiple_of(3);
+                self.needs.computed_goto[usize::from(is_relative)] = true;
+                self.clause(if is_relative { "JUMP_BY((" } else { "JUMP((" }, Some(*index));
                 self.put(&format!("){})", labels.map(|label| format!(", L{}", label.0)).concat()));
             }
             Action::Break => self.put("break"),
@@ -236,7 +202,11 @@ impl Printer<'_> {
     /// Before C23 a label must be followed by a statement, which a declaration is not.
     fn end_label(&mut self, next: Option<&Action>) {
         self.lines.depth -= 1;
-        self.end_line(if matches!(next, None | Some(Action::Declare(_))) { ":;" } else { ":" });
+        self.end_line(if matches!(next, None | Some(Action::Declare(_) | Action::Catch(..))) {
+            ":;"
+        } else {
+            ":"
+        });
         self.lines.depth += 1;
     }
 

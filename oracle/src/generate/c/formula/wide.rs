@@ -1,28 +1,21 @@
-//! Operations in `__int128`: their C text and the same computation in Rust, side by side.
+//! Operations in `__int128`.
 //!
-//! The evaluator's values have 64 bits, so each operation joins its operands from two narrower
-//! integers and ends by cutting 64 bits out of its result. It is defined for all values.
+//! Each joins its operands from two narrower integers, and cuts 64 bits out of its result.
 
-use super::expression::{Binary, Relation};
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Operator {
-    Binary(Binary),
-    Compare(Relation),
-}
+use super::Operator;
+use crate::generate::c::expression::Binary;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Wide {
-    pub(super) operator: Operator,
+pub(crate) struct Wide {
+    pub(crate) operator: Operator,
     /// Applies to the operators that cannot overflow.
-    pub(super) is_signed: bool,
+    pub(crate) is_signed: bool,
     /// The lowest bit of the result that is kept, at most 64.
-    pub(super) shift: u8,
+    pub(crate) shift: u8,
 }
 
 impl Wide {
-    /// The text before, between and after the four operands, each of which is a cast's operand.
-    pub(super) fn text(self, symbol: &str) -> [String; 5] {
+    pub(super) fn text(self) -> String {
         // Unlike the keyword, these names are accepted by a pedantic compiler.
         const UNSIGNED: &str = "(__uint128_t)";
         let (cast, guard) = match self.operator {
@@ -32,14 +25,9 @@ impl Wide {
             Operator::Binary(_) => (false, ""),
             Operator::Compare(_) => (self.is_signed, ""),
         };
-        let (cast, joint) = (if cast { "(__int128_t)" } else { "" }, " << 64 ^ ");
-        [
-            format!("(unsigned long)({UNSIGNED}({cast}({UNSIGNED}"),
-            joint.into(),
-            format!(") {symbol} {cast}(({UNSIGNED}"),
-            joint.into(),
-            format!("){guard})) >> {})", self.shift),
-        ]
+        let (cast, symbol) = (if cast { "(__int128_t)" } else { "" }, self.operator.symbol());
+        let operand = format!("({UNSIGNED}$ << 64 ^ $)");
+        format!("({UNSIGNED}({cast}{operand} {symbol} {cast}({operand}{guard})) >> {})", self.shift)
     }
 
     pub(super) fn apply(self, operands: [i128; 4]) -> u64 {
