@@ -121,7 +121,9 @@ pub(super) fn own_warnings(case: &Case, files: &[CaseFile], target: Target) -> C
     options.c.include_folders = case.include_folders.clone();
     options.c.macros = case.macros.iter().cloned().map(MacroOption::Define).collect();
     options.c.warnings = Warnings::default();
-    options.c.warnings.apply("return-type");
+    for name in ["return-type", "uninitialized", "no-overflow", "no-multichar"] {
+        options.c.warnings.apply(name);
+    }
     let mut compiler = Compiler::new();
     for file in files.iter().filter(|file| !file.is_ir()) {
         // An error or a panic may be the very failure that is being reduced.

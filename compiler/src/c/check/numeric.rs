@@ -302,7 +302,9 @@ impl Checker<'_> {
             }
             _ => {
                 let negated = code.check.negate(is_infinite, at)?;
-                code.choose(sign, negated, is_infinite)?
+                // Unlike the sign bit, this is the same on every target for a NaN.
+                let is_negative = code.compare_int(value, Comparison::Less, 0)?;
+                code.choose(is_negative, negated, is_infinite)?
             }
         };
         code.finish(result, Type::INT)
