@@ -40,11 +40,19 @@ impl<K: Entity, V: Copy> Groups<K, V> {
     }
 }
 
+impl<K: Entity, V> Groups<K, V> {
+    /// The lists from that of `first` to that of `last`, end to end.
+    #[inline]
+    pub(crate) fn span(&self, first: K, last: K) -> &[V] {
+        &self.items[self.starts[first.index()] as usize..self.starts[last.index() + 1] as usize]
+    }
+}
+
 impl<K: Entity, V> Index<K> for Groups<K, V> {
     type Output = [V];
 
     #[inline]
     fn index(&self, key: K) -> &[V] {
-        &self.items[self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize]
+        self.span(key, key)
     }
 }

@@ -101,6 +101,11 @@ impl Loops {
         distance.is_some_and(|distance| distance < self.all[outer].size)
     }
 
+    /// The loop with the highest number among `outer` and those inside it.
+    pub(crate) fn last_inside(&self, outer: Loop) -> Loop {
+        Loop(outer.0 + self.all[outer].size - 1)
+    }
+
     /// How many loops are around `block`.
     pub(crate) fn depth(&self, block: Block) -> u32 {
         self.innermost[block].map_or(0, |it| self.all[it].depth)

@@ -106,6 +106,18 @@ impl<R: Entity> Body<R> {
         counts
     }
 
+    /// Where in [`Body::insts`] each register is last written.
+    pub(crate) fn positions(&self) -> Table<R, Option<u32>> {
+        let mut positions = Table::filled(self.regs.len(), None);
+        for index in self.blocks.values().iter().flat_map(|block| block.insts.range()) {
+            self.insts[index]
+                .result()
+                .into_iter()
+                .for_each(|reg| positions[reg] = Some(index as u32));
+        }
+        positions
+    }
+
     /// How many places write each register. A parameter is written once at the entry.
     pub(crate) fn write_counts(&self) -> Table<R, u32> {
         let mut counts = Table::filled(self.regs.len(), 0);
@@ -180,6 +192,64 @@ impl<R: Entity> Body<R> {
                 None => body.insts.extend(added[block].iter().filter(|inst| !is_phi(inst))),
             }
         });
+    }
+
+    /// Adds instructions, each before the one at some position of [`Body::insts`], or at the end of
+    /// its block if the position is just past that. Those for one place keep their order.
+    pub(crate) fn insert_before(&mut self, added: &mut [(Block, usize, Inst<R>)]) {
+        added.sort_by_key(|&(block, position, _)| (block, position));
+        for added in added.chunk_by(|a, b| a.0 == b.0) {
+            let (block, start) = (added[0].0, self.insts.len());
+            let mut rest = self.blocks[block].insts.range();
+            for &(_, position, inst) in added {
+                self.append_copies(std::mem::replace(&mut rest.start, position)..position);
+                self.insts.push(inst);
+                self.locate_copies(self.insts.len() - 1, (position < rest.end).then_some(position));
+            }
+            self.append_copies(rest);
+            self.blocks[block].insts = List::since(start, &self.insts);
+        }
+    }
+
+    fn append_copies(&mut self, originals: std::ops::Range<usize>) {
+        let start = self.insts.len();
+        self.insts.extend_from_within(originals.clone());
+        self.locate_copies(start, originals);
+    }
+
+    /// Adds instructions on edges, each of which gets a block right before its target.
+    pub(crate) fn insert_on_edges(&mut self, added: &mut [((Block, Block), Inst<R>)]) {
+        added.sort_by_key(|&(edge, _)| edge);
+        let mut places = Vec::new();
+        for added in added.chunk_by(|a, b| a.0 == b.0) {
+            let (from, to) = added[0].0;
+            let between = self.add_block(added.iter().map(|it| it.1), Terminator::Jump(to));
+            self.redirect(from, to, between);
+            self.rename_phi_entries(to, from, between);
+            places.push(to);
+        }
+        self.place_new_blocks(&places);
+    }
+
+    /// Has the phis of `block` take from `new` what they took from `old`.
+    pub(crate) fn rename_phi_entries(&mut self, block: Block, old: Block, new: Block) {
+        self.edit_phis(block, |entry| {
+            entry.block = if entry.block == old { new } else { entry.block };
+            true
+        });
+    }
+
+    /// Has the phis of `block` take from `new` what they also take from `old`.
+    pub(crate) fn add_phi_entries(&mut self, block: Block, old: Block, new: Block) {
+        for index in self.phi_range(block) {
+            if let Inst::Phi { incoming, .. } = &mut self.insts[index] {
+                let value = self.pools.incoming_from(*incoming, old);
+                let pool = &mut self.pools.incoming;
+                let start = duplicate(pool, *incoming).start as usize;
+                pool.extend(value.map(|value| Incoming { block: new, value }));
+                *incoming = List::since(start, pool);
+            }
+        }
     }
 
     /// Keeps the blocks in `order` and lays them out so. No edge may lead from one of them to a block

@@ -2,7 +2,7 @@
 
 use super::fold;
 use crate::entity::Entity;
-use crate::ir::{BinaryOp, Body, Conversion, Inst, Operand, Type};
+use crate::ir::{BinaryOp, Block, Body, Conversion, Inst, Operand, Type, identity};
 
 impl<R: Entity> Body<R> {
     /// Appends an instruction that writes a new register.
@@ -25,6 +25,26 @@ impl<R: Entity> Body<R> {
         rhs: Operand<R>,
     ) -> Operand<R> {
         self.fold_or_compute(ty, |dst| Inst::Binary { op, ty, checked: false, dst, lhs, rhs })
+    }
+
+    /// An `i64` times a constant.
+    pub(super) fn scale(&mut self, value: Operand<R>, factor: i64) -> Operand<R> {
+        let (op, constant) = identity::canonical(BinaryOp::Mul, Type::I64, factor);
+        self.binary(op, Type::I64, value, Operand::Imm(constant))
+    }
+
+    /// Sets aside whatever `compute` appends, for [`Body::insert_before`] to put at a position.
+    pub(super) fn before<T>(
+        &mut self,
+        block: Block,
+        position: usize,
+        added: &mut Vec<(Block, usize, Inst<R>)>,
+        compute: impl FnOnce(&mut Body<R>) -> T,
+    ) -> T {
+        let start = self.insts.len();
+        let result = compute(self);
+        added.extend(self.insts.drain(start..).map(|inst| (block, position, inst)));
+        result
     }
 
     /// Does nothing if the types are the same.

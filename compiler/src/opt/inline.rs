@@ -1,13 +1,15 @@
 //! Replaces calls by copies of their callees, in flat IR.
 //!
-//! Functions are optimized callees first, so a callee is copied at its final size, with its own calls
-//! already inlined. A call that closes a cycle finds its callee unfinished, and stays a call.
+//! Functions are optimized callees first, so a callee is copied as the passes have left it, with its own
+//! calls already inlined. A call that closes a cycle finds its callee unfinished, and stays a call.
 
+use super::promote;
+use super::unit::is_reentered;
 use crate::analysis::Analyses;
 use crate::entity::List;
 use crate::ir::{
     AbiType, Block, BlockData, Body, Declarations, Inlining, Inst, Linkage, Operand, Parameter,
-    SignatureData, Slot, Symbol, Terminator, VReg,
+    Slot, Symbol, Terminator, VReg,
 };
 use crate::options::Level;
 use crate::pipeline::Context;
@@ -29,33 +31,91 @@ const MAX_FORCED_GROWTH: usize = 200_000;
 /// recursive caller does not multiply it.
 const MAX_FRAME_GROWTH: u64 = 512;
 
-/// What the inliner knows of a function that has been optimized.
-#[derive(Clone, Copy)]
-pub(crate) struct Candidate {
+/// Each function in a chain of called-once functions is optimized again in all those above it, so a
+/// chain is cut into pieces of this length.
+const MAX_CHAIN: u32 = 8;
+/// The limit for a function that is inlined into itself, and for the calls in it that are.
+const RECURSIVE_SIZE: usize = 40;
+const MAX_RECURSIVE_CALLS: usize = 4;
+
+/// A function that has been optimized, and may be worth inlining.
+#[derive(Clone)]
+pub(super) struct Candidate {
+    body: Body<VReg>,
     size: usize,
     frame_bytes: u64,
+    /// How many large functions lie one inside the other in it, itself included.
+    depth: u32,
 }
 
 impl Candidate {
-    /// Nothing if the body depends on having a frame of its own.
-    pub(crate) fn of(body: &Body<VReg>, signature: &SignatureData) -> Option<Candidate> {
-        let frame_bytes = body.slots.values().iter().map(|slot| u64::from(slot.size)).sum();
-        let moves_stack = body.all_insts().any(|inst| {
-            matches!(
-                inst,
-                Inst::Alloca { .. } | Inst::StackRestore { .. } | Inst::FrameAddress { .. }
-            )
-        });
-        (signature.named.is_none() && !moves_stack)
-            .then(|| Candidate { size: body.size(), frame_bytes })
+    /// The function at hand, whose code `flatten` gives. Nothing if no call would be worth replacing.
+    pub(super) fn of(
+        size: usize,
+        context: &Context,
+        flatten: impl FnOnce() -> Body<VReg>,
+    ) -> Option<Candidate> {
+        let signature = &context.declarations.signatures[context.signature];
+        let most_bonus = LOOP_BONUS + signature.params.len() * CONSTANT_BONUS;
+        let depth = if size > SMALL_SIZE { context.inlined_depth() + 1 } else { 0 };
+        let is_wanted = match context.declarations.symbols[context.symbol].inlining {
+            Inlining::Never => false,
+            Inlining::Always => true,
+            _ => depth <= MAX_CHAIN && size <= size_limit(context, context.symbol, most_bonus),
+        };
+        let mut body = is_wanted.then(flatten).filter(|body| can_move(body, context))?;
+        body.compact();
+        Some(Candidate { frame_bytes: promote::bytes_kept_when_inlined(&body), body, size, depth })
     }
+
+    pub(super) fn depth(&self) -> u32 {
+        self.depth
+    }
+}
+
+/// Whether the function at hand can do without a frame of its own.
+fn can_move(body: &Body<VReg>, context: &Context) -> bool {
+    let moves_stack = body.all_insts().any(|inst| {
+        matches!(inst, Inst::Alloca { .. } | Inst::StackRestore { .. } | Inst::FrameAddress { .. })
+    });
+    let is_variadic = context.declarations.signatures[context.signature].named.is_some();
+    !(is_variadic || moves_stack || is_reentered(body, context.declarations))
+}
+
+/// Inlines a small function into itself, once. That halves the calls, and spares those that would
+/// only have found their base case.
+pub(crate) fn into_itself(body: &mut Body<VReg>, context: &Context) -> bool {
+    let own = &context.declarations.symbols[context.symbol];
+    let is_final = own.binds_locally(context.options.shared) && own.inlining != Inlining::Never;
+    let is_own = |inst: &Inst<VReg>| {
+        matches!(*inst, Inst::Call { signature, callee, .. }
+            if callee == Operand::Symbol(context.symbol, 0) && signature == context.signature)
+    };
+    let calls = body.all_insts().filter(|inst| is_own(inst)).count();
+    if !(is_final && (1..=MAX_RECURSIVE_CALLS).contains(&calls) && body.size() <= RECURSIVE_SIZE) {
+        return false;
+    }
+    let mut original = body.clone();
+    original.compact();
+    // Slots would make each frame of a deep recursion several times as large.
+    if !can_move(body, context) || promote::bytes_kept_when_inlined(&original) > 0 {
+        return false;
+    }
+    let places =
+        body.blocks.iter().flat_map(|(block, data)| data.insts.range().map(move |at| (block, at)));
+    let chosen: Vec<_> =
+        places.filter(|it| is_own(&body.insts[it.1])).map(|it| (it.0, it.1, &original)).collect();
+    replace_calls(body, &chosen, context);
+    true
 }
 
 pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses, context: &Context) -> bool {
     let chosen = choose(body, analyses, context);
-    if chosen.is_empty() {
-        return false;
-    }
+    replace_calls(body, &chosen, context);
+    !chosen.is_empty()
+}
+
+fn replace_calls(body: &mut Body<VReg>, chosen: &[(Block, usize, &Body<VReg>)], context: &Context) {
     let old_blocks = body.blocks.len();
     let mut places = Vec::new();
     for calls in chosen.chunk_by(|a, b| a.0 == b.0) {
@@ -66,7 +126,6 @@ pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses, context: &Cont
         places.resize(body.blocks.len() - old_blocks, Block(original.0 + 1));
     }
     body.place_new_blocks(&places);
-    true
 }
 
 /// The calls to inline: each one's block, its index and the body of its callee.
@@ -83,11 +142,7 @@ fn choose<'a>(
             else {
                 continue;
             };
-            let Some((callee, candidate)) =
-                context.inlinable(symbol).filter(|it| it.0.signature == signature)
-            else {
-                continue;
-            };
+            let Some(candidate) = context.inlinable(symbol, signature) else { continue };
             let budget = *budget.get_or_insert_with(|| {
                 analyses.of(body).with_loops();
                 GROWTH_BUDGET + body.size()
@@ -97,7 +152,6 @@ fn choose<'a>(
             let bonus = constants * CONSTANT_BONUS
                 + analyses.loops.depth(block).min(1) as usize * LOOP_BONUS;
             let worthwhile = match context.declarations.symbols[symbol].inlining {
-                Inlining::Never => false,
                 Inlining::Always => grown <= MAX_FORCED_GROWTH,
                 _ if candidate.frame_bytes > MAX_FRAME_GROWTH.saturating_sub(frame_growth) => false,
                 _ => {
@@ -109,7 +163,7 @@ fn choose<'a>(
             if worthwhile {
                 grown += candidate.size;
                 frame_growth += candidate.frame_bytes;
-                chosen.push((block, index, &callee.body));
+                chosen.push((block, index, &candidate.body));
             }
         }
     }

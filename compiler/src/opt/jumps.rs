@@ -13,6 +13,7 @@ pub(crate) fn run<R: Entity>(body: &mut Body<R>, analyses: &mut Analyses) -> boo
             block.terminator = Terminator::Jump(target);
         }
     }
+    changed |= skip_empty_latches(body, &analyses.of(body).cfg);
     changed |= body.prune(&analyses.of(body).cfg);
     changed | merge_blocks(body, &analyses.of(body).cfg)
 }
@@ -67,6 +68,27 @@ fn skip_empty_blocks<R: Entity>(body: &mut Body<R>) -> bool {
         block.terminator.visit_successors_mut(&mut body.pools, |target| {
             changed |= std::mem::replace(target, ends[*target]) != *target;
         });
+    }
+    changed
+}
+
+/// Leaving SSA form puts a block on a back edge, which is empty once the loop has been inlined and is
+/// in that form again. The passes over loops look for the test in the block that jumps back.
+fn skip_empty_latches<R: Entity>(body: &mut Body<R>, cfg: &Cfg) -> bool {
+    let mut changed = false;
+    for &latch in cfg.order() {
+        if let (Terminator::Jump(header), &[above]) =
+            (body.blocks[latch].terminator, cfg.predecessors(latch))
+            && cfg.precedes(header, latch)
+            && cfg.predecessors(header).len() == 2
+            && matches!(body.blocks[above].terminator, Terminator::Branch { then, otherwise, .. }
+                if then != header && otherwise != header)
+            && body.block_insts(latch).iter().all(|inst| matches!(inst, Inst::Nop))
+        {
+            body.redirect(above, latch, header);
+            body.rename_phi_entries(header, latch, above);
+            changed = true;
+        }
     }
     changed
 }

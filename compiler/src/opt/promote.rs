@@ -29,20 +29,36 @@ struct Plan {
     qualifies: Table<Slot, bool>,
     cells: Vec<Cell>,
     has_block_operations: bool,
+    has_expiries: bool,
 }
 
-pub(crate) fn run<R: Entity>(body: &mut Body<R>) -> bool {
+/// Where SSA form is to follow, the end of a slot's life defines its registers. One that is set on some
+/// paths only would otherwise seem to carry a value all round the loop that its scope is in.
+pub(crate) fn run<R: Entity>(body: &mut Body<R>, ends_lives: bool) -> bool {
+    if body.slots.len() == 0 {
+        return false;
+    }
     let mut plan = Plan::new(body, true);
     let split = plan.has_block_operations && plan.split_block_operations(body);
     if split {
         plan = Plan::new(body, false);
     }
-    if plan.cells.is_empty() {
+    if plan.cells.is_empty() && !plan.has_expiries {
         return split;
     }
     let regs: Vec<R> = plan.cells.iter().map(|cell| body.regs.push(cell.ty)).collect();
     body.rewrite(|body, _, inst| {
         let Some(inst) = inst else { return };
+        if let Inst::Expire { slot } = inst {
+            let own = (plan.first_after(slot, 0)..plan.cells.len())
+                .take_while(|&it| plan.cells[it].slot == slot);
+            let clear = |it: usize| Inst::Copy {
+                ty: plan.cells[it].ty,
+                dst: regs[it],
+                src: Operand::Imm(0),
+            };
+            return body.insts.extend(own.filter(|_| ends_lives).map(clear));
+        }
         let access = access(body, &inst);
         let Some((access, index)) =
             access.and_then(|it| Some((it, plan.cell_at(it.slot, it.offset)?)))
@@ -57,6 +73,18 @@ pub(crate) fn run<R: Entity>(body: &mut Body<R>) -> bool {
         }
     });
     true
+}
+
+/// The size of the slots that would stay in memory in a caller, where aggregate parameters and results
+/// are block copies like any other.
+pub(super) fn bytes_kept_when_inlined<R: Entity>(body: &Body<R>) -> u64 {
+    let mut plan = Plan::empty(body);
+    body.all_insts().for_each(|inst| plan.survey(body, inst, true));
+    let kept = body
+        .slots
+        .iter()
+        .filter(|&(slot, data)| !plan.qualifies[slot] || data.size > MAX_SPLIT_BYTES);
+    kept.map(|(_, data)| u64::from(data.size)).sum()
 }
 
 /// The bytes that a plain load or store touches, if they lie within one slot.
@@ -89,12 +117,13 @@ fn split_size<R>(inst: &Inst<R>) -> Option<u32> {
 }
 
 impl Plan {
+    fn empty<R: Entity>(body: &Body<R>) -> Plan {
+        let qualifies = Table::filled(body.slots.len(), true);
+        Plan { qualifies, cells: Vec::new(), has_block_operations: false, has_expiries: false }
+    }
+
     fn new<R: Entity>(body: &Body<R>, will_split: bool) -> Plan {
-        let mut plan = Plan {
-            qualifies: Table::filled(body.slots.len(), true),
-            cells: Vec::new(),
-            has_block_operations: false,
-        };
+        let mut plan = Plan::empty(body);
         for parameter in &body.params {
             if let Parameter::Slot(slot) = *parameter {
                 plan.qualifies[slot] = false;
@@ -122,6 +151,7 @@ impl Plan {
             }
             return;
         }
+        self.has_expiries |= matches!(inst, Inst::Expire { .. });
         let size = split_size(inst).filter(|_| will_split);
         inst.visit_operands(&body.pools, |&operand| {
             match size.and_then(|size| within_slot(body, operand, size)) {

@@ -7,8 +7,7 @@
 use super::jumps::only_target;
 use super::{fold, ssa};
 use crate::analysis::Analyses;
-use crate::entity::List;
-use crate::ir::{Block, Body, Incoming, Inst, Operand, Terminator, Value};
+use crate::ir::{Block, Body, Inst, Operand, Terminator, Value};
 
 /// The most instructions and phis of a block that is copied.
 const MAX_BLOCK_SIZE: usize = 8;
@@ -86,14 +85,5 @@ fn thread(body: &mut Body<Value>, from: Block, block: Block, target: Block) {
     let copy = body.add_block(copies, Terminator::Jump(target));
     body.locate_copies(body.blocks[copy].insts.range().start, body.blocks[block].insts.range());
     body.redirect(from, block, copy);
-    for index in body.phi_range(target) {
-        if let Inst::Phi { incoming, .. } = &mut body.insts[index] {
-            let (value, pool) =
-                (body.pools.incoming_from(*incoming, block), &mut body.pools.incoming);
-            let start = pool.len();
-            pool.extend_from_within(incoming.range());
-            pool.extend(value.map(|value| Incoming { block: copy, value }));
-            *incoming = List::since(start, pool);
-        }
-    }
+    body.add_phi_entries(target, block, copy);
 }

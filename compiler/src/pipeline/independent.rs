@@ -2,6 +2,7 @@
 
 use super::tables::{Form, Pass, Phase, UnitPass};
 use crate::opt;
+use crate::options::Level;
 
 const MAX_ROUNDS: usize = 3;
 
@@ -10,18 +11,43 @@ pub(super) const CLEAN_UP: Phase =
     Phase { passes: &[INLINE, PROMOTE, JUMPS, SIMPLIFY, DEAD], rounds: 1 };
 
 /// The rest of O2.
-pub(super) const INTO_SSA: Phase = Phase { passes: &[RECURSION, ROTATE, ENTER_SSA], rounds: 1 };
+pub(super) const INTO_SSA: Phase =
+    Phase { passes: &[RECURSION, SELF_INLINE, ROTATE, ENTER_SSA], rounds: 1 };
 pub(super) const SSA_ROUNDS: Phase = Phase {
     passes: &[
         COPIES, CONSTANTS, ALGEBRA, NUMBERING, DCE, MEM2REG, LOADS, STORES, CFG, THREADING,
-        SELECTS, PREHEADERS, INVARIANTS, UNROLL,
+        SELECTS, PREHEADERS, INVARIANTS, SCALARS, UNROLL,
     ],
     rounds: MAX_ROUNDS,
 };
-pub(super) const OUT_OF_SSA: Phase = Phase {
-    passes: &[WIDEN, DIVISIONS, ALGEBRA, DCE, STRENGTH, NUMBERING, DCE, LEAVE_SSA, JUMPS],
+
+/// What follows would only hinder the passes above, so callers inline a function as it is here.
+pub(super) const LOWERING: Phase =
+    Phase { passes: &[DISPATCH, RANGES, CONDITIONS, DIVISIONS, REMAINDERS], rounds: 1 };
+pub(super) const LOOPS: Phase = Phase {
+    passes: &[
+        UNSWITCH,
+        CFG,
+        PREHEADERS,
+        INDICES,
+        WIDEN,
+        ALGEBRA,
+        DCE,
+        IDIOMS,
+        UNROLL_IN_PART,
+        ALGEBRA,
+        REASSOCIATE,
+        ALGEBRA,
+        NUMBERING,
+        DCE,
+        STRENGTH,
+        DCE,
+        EXITS,
+    ],
     rounds: 1,
 };
+pub(super) const OUT_OF_SSA: Phase =
+    Phase { passes: &[MERGE, ALGEBRA, NUMBERING, DCE, SINK, LEAVE_SSA, JUMPS], rounds: 1 };
 
 pub(super) const CONSTANT_ARGUMENTS: UnitPass = UnitPass {
     name: "constant-arguments",
@@ -62,7 +88,7 @@ const PROMOTE: Pass = Pass {
     summary: "Moves scalar locals and the members of small structs to registers",
     optional: true,
     leaves: Form::Flat,
-    run: |work, _| opt::promote::run(&mut work.flat),
+    run: |work, context| opt::promote::run(&mut work.flat, context.options.level == Level::O2),
 };
 
 const SIMPLIFY: Pass = Pass {
@@ -87,6 +113,14 @@ const RECURSION: Pass = Pass {
     optional: true,
     leaves: Form::Flat,
     run: |work, context| opt::recursion::run(&mut work.flat, context),
+};
+
+const SELF_INLINE: Pass = Pass {
+    name: "inline-recursion",
+    summary: "Inlines a small recursive function into itself, once",
+    optional: true,
+    leaves: Form::Flat,
+    run: |work, context| opt::inline::into_itself(&mut work.flat, context),
 };
 
 const ROTATE: Pass = Pass {
@@ -151,7 +185,7 @@ const MEM2REG: Pass = Pass {
     optional: true,
     leaves: Form::Ssa,
     run: |work, _| {
-        let changed = opt::promote::run(&mut work.ssa);
+        let changed = opt::promote::run(&mut work.ssa, true);
         if changed {
             opt::ssa::repair(&mut work.ssa, &mut work.analyses);
         }
@@ -215,6 +249,14 @@ const INVARIANTS: Pass = Pass {
     run: |work, context| opt::loops::invariants::run(&mut work.ssa, &mut work.analyses, context),
 };
 
+const SCALARS: Pass = Pass {
+    name: "loop-scalars",
+    summary: "Keeps in registers the memory that a loop stores to at a fixed address",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::loops::scalars::run(&mut work.ssa, &mut work.analyses, context),
+};
+
 const UNROLL: Pass = Pass {
     name: "unroll",
     summary: "Unrolls short loops with few, known trips",
@@ -236,7 +278,9 @@ const STRENGTH: Pass = Pass {
     summary: "Replaces products of loop counters by counters of their own",
     optional: true,
     leaves: Form::Ssa,
-    run: |work, _| opt::loops::strength::run(&mut work.ssa, &mut work.analyses),
+    run: |work, context| {
+        opt::loops::strength::run(&mut work.ssa, &mut work.analyses, context.traits())
+    },
 };
 
 const DIVISIONS: Pass = Pass {
@@ -245,6 +289,104 @@ const DIVISIONS: Pass = Pass {
     optional: true,
     leaves: Form::Ssa,
     run: |work, _| opt::simplify::divisions(&mut work.ssa),
+};
+
+const RANGES: Pass = Pass {
+    name: "ranges",
+    summary: "Drops the tests, masks and signs that intervals of values make needless",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::ranges::run(&mut work.ssa, &mut work.analyses),
+};
+
+const UNSWITCH: Pass = Pass {
+    name: "unswitch",
+    summary: "Gives each outcome of an invariant branch its own copy of a small loop",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::unswitch::run(&mut work.ssa, &mut work.analyses),
+};
+
+const INDICES: Pass = Pass {
+    name: "indices",
+    summary: "Computes indices in 64 bits where a check shows that they do not wrap",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::indices::run(&mut work.ssa, &mut work.analyses),
+};
+
+const IDIOMS: Pass = Pass {
+    name: "loop-idioms",
+    summary: "Turns loops that fill or copy an array into block operations",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::loops::idioms::run(&mut work.ssa, &mut work.analyses, context),
+};
+
+const UNROLL_IN_PART: Pass = Pass {
+    name: "unroll-in-part",
+    summary: "Does the work of several trips of a short loop in one",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::unroll::in_part(&mut work.ssa, &mut work.analyses),
+};
+
+const REASSOCIATE: Pass = Pass {
+    name: "reassociate",
+    summary: "Groups the invariant parts of sums and addresses before their loop",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| {
+        opt::loops::reassociate::run(&mut work.ssa, &mut work.analyses, context.traits())
+    },
+};
+
+const EXITS: Pass = Pass {
+    name: "exit-tests",
+    summary: "Ends a loop by a counter that it needs anyway",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::loops::exits::run(&mut work.ssa, &mut work.analyses),
+};
+
+const SINK: Pass = Pass {
+    name: "sink",
+    summary: "Moves arithmetic down to where it is needed",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::sink::run(&mut work.ssa, &mut work.analyses),
+};
+
+const CONDITIONS: Pass = Pass {
+    name: "merge-tests",
+    summary: "Turns tests of one value against neighbouring constants into one",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::conditions::run(&mut work.ssa, &mut work.analyses),
+};
+
+const REMAINDERS: Pass = Pass {
+    name: "remainders",
+    summary: "Computes a remainder from the quotient of the same operands",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, _| opt::remainders::run(&mut work.ssa),
+};
+
+const MERGE: Pass = Pass {
+    name: "merge-accesses",
+    summary: "Makes one load or store of narrow ones that lie side by side",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::memory::merge::run(&mut work.ssa, context.traits()),
+};
+
+const DISPATCH: Pass = Pass {
+    name: "dispatch",
+    summary: "Has a switch on an entry of a constant table look at its index",
+    optional: true,
+    leaves: Form::Ssa,
+    run: |work, context| opt::dispatch::run(&mut work.ssa, &mut work.analyses, context),
 };
 
 const LEAVE_SSA: Pass = Pass {

@@ -12,14 +12,17 @@ mod tables;
 pub use report::{Report, Stage};
 pub use tables::{PassInfo, passes};
 
+use std::slice;
+
 use crate::analysis::Analyses;
 use crate::backend::{Emitter, MachineFunction};
 use crate::error::Error;
 use crate::ir::{Body, Declarations, Function, Module, Signature, Symbol, VReg, Value};
-use crate::opt::unit::Unit;
+use crate::opt::unit::{Finished, Unit};
 use crate::options::{Level, Options};
 use crate::output::Object;
 use runner::{Gate, Runner};
+use tables::Plan;
 
 /// The function being compiled, in whichever form it has reached, and the memory that passes reuse.
 #[derive(Default)]
@@ -59,23 +62,49 @@ pub(crate) fn optimize(
     let mut gate = Gate { options, report, optional_runs: module.optional_runs };
     gate.run_over_unit(plan.first, module)?;
     let mut unit = Unit::new(module);
+    if options.level == Level::O2 {
+        unit.study_memory(module, options);
+    }
     for index in unit.bottom_up(&module.functions) {
         let Module { declarations, functions, .. } = module;
         let Function { symbol, signature, ref mut body } = functions[index];
         work.flat = std::mem::take(body);
         let context = Context { options, declarations, unit: &unit, functions, symbol, signature };
-        let mut runner = Runner::new(context, work, &mut gate);
-        let result = runner.inspect_input().and_then(|()| runner.run(plan.independent));
-        if options.level > Level::O0 && result.is_ok() {
-            work.flat.compact();
-        }
+        let result = optimize_function(&plan, context, work, &mut gate);
         functions[index].body = std::mem::take(&mut work.flat);
-        result?;
-        unit.finish(&functions[index], declarations);
+        result?.into_iter().for_each(|finished| unit.finish(symbol, finished));
     }
     gate.run_over_unit(plan.last, module)?;
     module.optional_runs = gate.optional_runs;
     Ok(())
+}
+
+/// Takes [`Work::flat`] through the passes, and returns what its callers may know of it.
+fn optimize_function(
+    plan: &Plan,
+    context: Context,
+    work: &mut Work,
+    gate: &mut Gate,
+) -> Result<Option<Finished>, Error> {
+    let mut runner = Runner::new(context, work, gate);
+    runner.inspect_input()?;
+    runner.run(plan.independent)?;
+    let Work { flat, ssa, analyses, .. } = &mut *runner.work;
+    let finished = match context.options.level {
+        Level::O0 => return Ok(None),
+        Level::O1 => Finished::from_flat(flat, &context),
+        Level::O2 => Finished::from_ssa(ssa, analyses, &context),
+    };
+    if let Some([before, over_loops, after]) = plan.lowering {
+        runner.run(slice::from_ref(before))?;
+        let Work { ssa, analyses, .. } = &mut *runner.work;
+        if analyses.of(ssa).with_loops().loops.all.len() > 0 {
+            runner.run(slice::from_ref(over_loops))?;
+        }
+        runner.run(slice::from_ref(after))?;
+    }
+    work.flat.compact();
+    Ok(finished)
 }
 
 /// Runs the passes over machine code, and encodes it.

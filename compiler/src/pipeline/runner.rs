@@ -79,27 +79,30 @@ impl Gate<'_> {
 /// Takes one function through phases.
 pub(super) struct Runner<'a, 'g> {
     context: Context<'a>,
-    work: &'a mut Work,
+    pub(super) work: &'a mut Work,
     gate: &'a mut Gate<'g>,
     takes_optional_passes: bool,
+    /// The passes that have had a turn since the last change, and so can find nothing new.
+    settled: Vec<&'static str>,
 }
 
 impl<'a, 'g> Runner<'a, 'g> {
     /// The function starts in [`Work::flat`].
     pub(super) fn new(context: Context<'a>, work: &'a mut Work, gate: &'a mut Gate<'g>) -> Self {
         let takes_optional_passes = !unit::is_reentered(&work.flat, context.declarations);
-        Runner { context, work, gate, takes_optional_passes }
+        Runner { context, work, gate, takes_optional_passes, settled: Vec::new() }
     }
 
     pub(super) fn run(&mut self, phases: &[Phase]) -> Result<(), Error> {
         for phase in phases {
-            // Once every pass has had a turn since the last change, no turn can find anything new.
-            let mut quiet = 0;
             for pass in phase.passes.iter().cycle().take(phase.passes.len() * phase.rounds) {
-                quiet = if self.run_pass(pass)? { 1 } else { quiet + 1 };
-                if quiet == phase.passes.len() {
-                    break;
+                if self.settled.contains(&pass.name) {
+                    continue;
                 }
+                if self.run_pass(pass)? {
+                    self.settled.clear();
+                }
+                self.settled.push(pass.name);
             }
         }
         Ok(())

@@ -1,7 +1,8 @@
 //! Which passes each level runs, and in which order.
 
 use super::independent::{
-    CLEAN_UP, CONSTANT_ARGUMENTS, CONSTANT_DATA, DEAD_STATICS, INTO_SSA, OUT_OF_SSA, SSA_ROUNDS,
+    CLEAN_UP, CONSTANT_ARGUMENTS, CONSTANT_DATA, DEAD_STATICS, INTO_SSA, LOOPS, LOWERING,
+    OUT_OF_SSA, SSA_ROUNDS,
 };
 use super::machine::BACK_END;
 use super::{Context, Work};
@@ -51,8 +52,10 @@ pub(super) struct Phase {
 #[derive(Default)]
 pub(super) struct Plan {
     pub(super) first: &'static [UnitPass],
-    /// These start and end in [`Form::Flat`].
+    /// These start in [`Form::Flat`]. What they leave is what is inlined into callers.
     pub(super) independent: &'static [Phase],
+    /// These end in [`Form::Flat`]. The second is only for functions with loops.
+    pub(super) lowering: Option<&'static [Phase; 3]>,
     pub(super) last: &'static [UnitPass],
     pub(super) machine: &'static [Phase],
 }
@@ -63,12 +66,14 @@ pub(super) fn plan(level: Level) -> Plan {
         Level::O1 => Plan {
             first: &[],
             independent: &[CLEAN_UP],
+            lowering: None,
             last: &[DEAD_STATICS],
             machine: &[BACK_END],
         },
         Level::O2 => Plan {
             first: &[CONSTANT_ARGUMENTS, CONSTANT_DATA],
-            independent: &[CLEAN_UP, INTO_SSA, SSA_ROUNDS, OUT_OF_SSA],
+            independent: &[CLEAN_UP, INTO_SSA, SSA_ROUNDS],
+            lowering: Some(&[LOWERING, LOOPS, OUT_OF_SSA]),
             last: &[DEAD_STATICS],
             machine: &[BACK_END],
         },
@@ -100,9 +105,10 @@ pub fn passes(level: Level) -> impl Iterator<Item = PassInfo> {
         let passes = phases.iter().flat_map(|phase| phase.passes);
         passes.map(|&Pass { name, summary, optional, .. }| PassInfo { name, summary, optional })
     };
-    let Plan { first, independent, last, machine } = plan(level);
+    let Plan { first, independent, lowering, last, machine } = plan(level);
     over_unit(first)
         .chain(over_function(independent))
+        .chain(over_function(lowering.map_or(&[], |phases| phases)))
         .chain(over_unit(last))
         .chain(over_function(machine))
 }

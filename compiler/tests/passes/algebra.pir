@@ -106,3 +106,36 @@ function i32 @keep_rotation_with_the_sign(i32 %x) {
   %r = or i32 %high, %low
   return %r
 }
+
+function i32 @common_factor(i32 %a, i32 %b, i32 %c) {
+  %left = and i32 %a, %b
+  %right = and i32 %c, %a
+  %r = xor i32 %left, %right
+  return %r
+}
+
+function i32 @choice_of_bits(i32 %mask, i32 %set, i32 %clear) {
+  %inverse = not i32 %mask
+  %left = and i32 %inverse, %clear
+  %right = and i32 %set, %mask
+  %r = or i32 %left, %right
+  return %r
+}
+
+function i32 @divisible(i32 %a) {
+  %rest = srem i32 %a, 4
+  %r = cmp eq i32 %rest, 0
+  return %r
+}
+
+function i32 @keep_remainder_with_a_sign(i32 %a) {
+  %rest = srem i32 %a, 4
+  %r = cmp eq i32 %rest, 1
+  return %r
+}
+
+function void @store_of_other_bits(ptr %p, f64 %x) {
+  %bits = bitcast f64 %x to i64
+  store i64 [%p], %bits
+  return
+}

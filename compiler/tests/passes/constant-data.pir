@@ -33,3 +33,17 @@ function i32 @help_write(i32 %x) {
   %r = call i32 @keep_written()
   return %r
 }
+
+data local @table { i8 1, 2, 3, 4 }
+data local @indexed_and_written { i8 1, 2, 3, 4 }
+
+function i8 @help_index(i64 %i) {
+  %low = and i64 %i, 3
+  %from = ptradd ptr @table, %low
+  %x = load i8 [%from]
+  %to = ptradd ptr @indexed_and_written, %low
+  store i8 [%to+0], 9
+  %y = load i8 [@indexed_and_written]
+  %r = add i8 %x, %y
+  return %r
+}

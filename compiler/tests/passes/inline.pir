@@ -1,7 +1,7 @@
 pir 1
 ; with: jumps
 
-declare function @setjmp
+declare function returns_twice @setjmp
 aggregate #pair size 8 align 4 { 0: i32, 4: i32 }
 
 function local i32 @help_larger(i32 %a, i32 %b) {

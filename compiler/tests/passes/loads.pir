@@ -86,3 +86,53 @@ function i32 @keep_volatile() {
   %r = load volatile i32 [@counter]
   return %r
 }
+
+data local @hidden { i32 3 }
+data @other { i32 4 }
+
+function local noinline void @help_write_first(ptr %p, ptr %q) {
+  %x = load i32 [%q]
+  %y = add i32 %x, 1
+  store i32 [%p], %y
+  return
+}
+
+function local noinline void @help_write_hidden(i32 %x) {
+  store i32 [@hidden], %x
+  return
+}
+
+function i32 @past_a_call_that_only_reads_it(i32 %x) {
+  slot $written size 4
+  slot $read size 4
+  store i32 [$read], %x
+  store i32 [@other], %x
+  call void @help_write_first(ptr $written, ptr $read)
+  %a = load i32 [$read]
+  %b = load i32 [@other]
+  %c = load i32 [$written]
+  %sum = add i32 %a, %b
+  %r = xor i32 %sum, %c
+  return %r
+}
+
+function i32 @hidden_data_past_a_pointer(ptr %p, i32 %x) {
+  store i32 [@hidden], %x
+  store i32 [%p], 0
+  %r = load i32 [@hidden]
+  return %r
+}
+
+function i32 @keep_past_a_call_that_writes_it(i32 %x) {
+  store i32 [@hidden], 1
+  call void @help_write_hidden(i32 %x)
+  %r = load i32 [@hidden]
+  return %r
+}
+
+function i32 @keep_past_a_call_that_writes_an_alias(ptr %p, ptr %q) {
+  store i32 [%q], 1
+  call void @help_write_first(ptr %p, ptr %q)
+  %r = load i32 [%q]
+  return %r
+}

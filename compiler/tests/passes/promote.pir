@@ -2,7 +2,7 @@ pir 1
 ; level: O1
 
 declare function @touch
-declare function @setjmp
+declare function returns_twice @setjmp
 
 function i32 @scalar(i32 %x) {
   slot $s size 4

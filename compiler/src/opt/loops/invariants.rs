@@ -8,7 +8,7 @@ use crate::analysis::{Analyses, Loop};
 use crate::entity::Table;
 use crate::ir::{Block, Body, Inst, Value};
 use crate::opt::fold;
-use crate::opt::memory::alias::{Aliases, Location, Root};
+use crate::opt::memory::alias::{Aliases, may_not_finish};
 use crate::pipeline::Context;
 
 /// What leaves a loop is live all through it, and far more values than registers only move to the stack.
@@ -30,7 +30,7 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
         let mut at_start = true;
         for index in body.blocks[original].insts.range() {
             let (inst, mut block) = (body.insts[index], original);
-            at_start &= !aliases.effect(body, &inst).1;
+            at_start &= !may_not_finish(&inst);
             let can_leave = |this: Loop, block: Block| {
                 let header = loops.all[this].header;
                 // Any other dominator may have a store between itself and the loop.
@@ -43,8 +43,8 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
                 let location = aliases.access(address, offset, ty);
                 let runs_anyway = block == original && block == header && at_start;
                 invariant
-                    && !aliases.may_change(&writes[this], location)
-                    && (runs_anyway || is_valid(body, context, location))
+                    && !aliases.touches(&writes[this], location)
+                    && (runs_anyway || aliases.is_valid(body, location))
             };
             if fold::is_speculable(&inst) || matches!(inst, Inst::Load { volatile: false, .. }) {
                 while let Some(this) = loops.innermost(block)
@@ -64,14 +64,4 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
     }
     body.insert(&moved);
     !moved.is_empty()
-}
-
-/// Whether the bytes lie within an object that exists for the whole call.
-fn is_valid(body: &Body<Value>, context: &Context, location: Location) -> bool {
-    let size = match location.root {
-        Root::Slot(slot) => body.slots[slot].size.into(),
-        Root::Symbol(symbol) => context.data(symbol).map_or(0, |data| data.size),
-        Root::Unknown => 0,
-    };
-    location.fixed_range().is_some_and(|range| range.end <= size)
 }

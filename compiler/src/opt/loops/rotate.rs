@@ -3,7 +3,7 @@
 //! The back edges go to a copy of the header. The old header then runs once, as a guard, and a new
 //! preheader after it is a place that is reached only if the body runs.
 
-use crate::analysis::Analyses;
+use crate::analysis::{Analyses, Cfg};
 use crate::ir::{Block, Body, Inst, Terminator, VReg};
 
 const MAX_HEADER_SIZE: usize = 16;
@@ -19,7 +19,8 @@ pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses) -> bool {
         let stays = |block: &Block| loops.contains(this, *block);
         let &[first, second] = cfg.successors(header) else { continue };
         let inside = if stays(&first) { first } else { second };
-        let tests_at_bottom = latches().all(|latch| !cfg.successors(latch).iter().all(stays));
+        let tests_at_bottom = latches()
+            .all(|latch| !cfg.successors(before_copies(body, cfg, latch)).iter().all(stays));
         let insts = body.block_insts(header).iter().copied().filter(|inst| *inst != Inst::Nop);
         let insts: Vec<Inst<VReg>> = insts.take(MAX_HEADER_SIZE + 1).collect();
         if (stays(&first) && stays(&second))
@@ -43,4 +44,13 @@ pub(crate) fn run(body: &mut Body<VReg>, analyses: &mut Analyses) -> bool {
     }
     body.place_new_blocks(&places);
     !places.is_empty()
+}
+
+/// An inlined loop has been through SSA form, which leaves a block of copies on its back edge.
+fn before_copies(body: &Body<VReg>, cfg: &Cfg, latch: Block) -> Block {
+    let mut insts = body.block_insts(latch).iter();
+    match (cfg.predecessors(latch), cfg.successors(latch)) {
+        (&[only], [_]) if insts.all(|inst| matches!(inst, Inst::Copy { .. } | Inst::Nop)) => only,
+        _ => latch,
+    }
 }

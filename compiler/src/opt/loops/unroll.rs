@@ -1,5 +1,7 @@
-//! Unrolls completely a loop of one block whose few trips can be counted by running it on constants.
+//! Unrolls loops of one block: completely, if their few trips can be counted by running them on
+//! constants, and in part, if they are short and a factor divides their trips.
 
+use super::counters::Counters;
 use crate::analysis::Analyses;
 use crate::entity::List;
 use crate::hash::FastMap;
@@ -10,6 +12,10 @@ use crate::opt::jumps::only_target;
 const MAX_TRIPS: usize = 16;
 /// The most instructions that a loop may become, not counting those that fold.
 const MAX_UNROLLED_SIZE: usize = 160;
+
+/// The most instructions that a loop may become by unrolling it in part, and the factors to try.
+const MAX_PARTIAL_SIZE: usize = 40;
+const FACTORS: [usize; 3] = [4, 3, 2];
 
 /// What each value of the loop is in the trip at hand.
 type Trip = FastMap<Value, Operand<Value>>;
@@ -23,7 +29,7 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
             _ => continue,
         };
         if let Some((trips, exit)) = count_trips(body, block, entry) {
-            unroll(body, block, entry, trips);
+            unroll(body, block, start_trip(body, block, entry, &Trip::default()), trips);
             (body.blocks[block].terminator, changed) = (Terminator::Jump(exit), true);
         }
     }
@@ -31,6 +37,46 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
         body.prune(&analyses.of(body).cfg);
     }
     changed
+}
+
+pub(crate) fn in_part(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
+    let Some(counters) = Counters::find(body, analyses) else { return false };
+    let mut changed = false;
+    for &circuit in counters.circuits.iter().filter(|it| it.header == it.latch) {
+        let test = counters.bottom_test(body, circuit);
+        let Some(trips) = test.and_then(|test| test.constant_trips()) else { continue };
+        let insts = body.block_insts(circuit.header).iter();
+        let size = insts.map(|inst| match inst {
+            Inst::Nop | Inst::Phi { .. } => 0,
+            Inst::Call { .. } | Inst::MemCopy { .. } | Inst::MemFill { .. } => MAX_PARTIAL_SIZE,
+            _ => 1,
+        });
+        let size: usize = size.sum();
+        let fits = |&factor: &usize| {
+            (trips as usize).is_multiple_of(factor) && size * factor <= MAX_PARTIAL_SIZE
+        };
+        if let Some(factor) = FACTORS.into_iter().find(fits) {
+            repeat(body, circuit.header, factor);
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// Does the work of `factor` trips in one. The phis get new names, since the last trip keeps the old.
+fn repeat(body: &mut Body<Value>, block: Block, factor: usize) {
+    let (mut first, mut phis) = (Trip::default(), Vec::new());
+    for index in body.phi_range(block) {
+        if let Inst::Phi { ty, dst: old, incoming } = body.insts[index] {
+            let dst = body.regs.push(ty);
+            first.insert(old, Operand::Reg(dst));
+            phis.push(Inst::Phi { ty, dst, incoming });
+        }
+    }
+    let start = body.insts.len();
+    body.insts.extend(phis);
+    unroll(body, block, first, factor);
+    body.blocks[block].insts = List::since(start, &body.insts);
 }
 
 fn substitute(trip: &Trip, operand: &mut Operand<Value>) {
@@ -76,9 +122,8 @@ fn count_trips(body: &Body<Value>, block: Block, entry: Block) -> Option<(usize,
 }
 
 /// The last trip keeps the names, which the code after the loop uses.
-fn unroll(body: &mut Body<Value>, block: Block, entry: Block, trips: usize) {
+fn unroll(body: &mut Body<Value>, block: Block, mut trip: Trip, trips: usize) {
     let (old, start) = (body.blocks[block].insts.range(), body.insts.len());
-    let mut trip = start_trip(body, block, entry, &Trip::default());
     for _ in 1..trips {
         for index in body.phi_range(block).end..old.end {
             let mut inst = body.pools.duplicate(body.insts[index]);

@@ -5,15 +5,13 @@
 
 use super::counters::{Additions, Counter, Counters};
 use crate::analysis::Analyses;
-use crate::entity::Table;
+use crate::hash::FastMap;
 use crate::ir::Condition::*;
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::Operand::{Imm, Reg};
 use crate::ir::Type::{I32, I64};
 use crate::ir::{BinaryOp, Block, Body, Condition, Conversion, Inst, Operand, Terminator, Value};
-
-/// How many dominators are searched for a branch that bounds a value.
-const MAX_GUARD_DISTANCE: usize = 8;
+use crate::opt::guards;
 
 /// The least and the most that an `i32` can be after an extension.
 #[derive(Clone, Copy)]
@@ -36,6 +34,11 @@ impl Bounds {
     fn can_add(self, extension: Conversion, constant: i64) -> bool {
         let all = Bounds::of(extension, Reg(Value(0)));
         all.low <= self.low + constant && self.high + constant <= all.high
+    }
+
+    /// Whether the `wanted` extension of the value plus a constant is that sum of its `own` one.
+    fn serves(self, own: Conversion, wanted: Conversion, constant: i64) -> bool {
+        self.can_add(own, constant) && self.can_add(wanted, constant)
     }
 
     /// Takes in that the value stands in the relation `condition` to `other`.
@@ -64,19 +67,24 @@ struct Wide {
 struct Widener<'a> {
     counters: Counters<'a>,
     /// By the narrow phis.
-    wide: Table<Value, Option<Wide>>,
+    wide: FastMap<Value, Wide>,
     added: Additions,
 }
 
 pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
     let Some(counters) = Counters::find(body, analyses) else { return false };
-    let wide = Table::filled(body.regs.len(), None);
+    let wide = FastMap::default();
     let mut widener = Widener { counters, wide, added: Vec::new() };
     for value in body.regs.keys() {
-        if let (block, Inst::Convert { op: op @ (SignExtend | ZeroExtend), from: I32, src, .. }) =
-            widener.counters.definitions[value]
+        if let Inst::Convert { op: op @ (SignExtend | ZeroExtend), from: I32, src, .. } =
+            widener.counters.definition(Reg(value))
         {
-            widener.consider(body, block, op, src);
+            let block = widener.counters.home(value);
+            // Both extensions are the same for a counter that is not negative.
+            let other = if op == SignExtend { ZeroExtend } else { SignExtend };
+            widener
+                .consider(body, block, op, op, src)
+                .or_else(|| widener.consider(body, block, op, other, src));
         }
     }
     if widener.added.is_empty() {
@@ -92,29 +100,22 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
 }
 
 impl Widener<'_> {
-    /// `operand` as a value plus a constant.
-    fn split(&self, operand: Operand<Value>) -> Option<(Value, i64)> {
-        match self.counters.definitions.get(operand.reg()?)?.1 {
-            Inst::Binary { op: BinaryOp::Add, lhs, rhs: Imm(constant), .. } => {
-                Some((lhs.reg()?, constant))
-            }
-            _ => Some((operand.reg()?, 0)),
-        }
-    }
-
     /// Widens the counter that `block` extends, if it can.
     fn consider(
         &mut self,
         body: &mut Body<Value>,
         block: Block,
+        wanted: Conversion,
         extension: Conversion,
         src: Operand<Value>,
     ) -> Option<()> {
-        let (narrow, offset) = self.split(src).filter(|it| self.wide[it.0].is_none())?;
-        let counter @ Counter { circuit, step: Imm(step), .. } = self.counters.all[narrow]? else {
+        let (narrow, offset) =
+            self.counters.split(src).filter(|it| !self.wide.contains_key(&it.0))?;
+        let counter @ Counter { circuit, step: Imm(step), .. } = self.counters.counter(narrow)?
+        else {
             return None;
         };
-        self.split(Reg(counter.next)).filter(|&sum| sum == (narrow, step))?;
+        self.counters.split(Reg(counter.next)).filter(|&sum| sum == (narrow, step))?;
         let first = self.bounds(body, extension, counter.start, circuit.preheader, circuit.header);
         let later = self.bounds(body, extension, Reg(counter.next), circuit.latch, circuit.header);
         // Until it wraps, it only moves away from where it started.
@@ -123,14 +124,17 @@ impl Widener<'_> {
             false => Bounds { low: first.low.min(later.low), ..first },
         };
         let is_inside = self.counters.analyses.loops.contains(circuit.id, block);
-        if !(is_inside && bounds.can_add(extension, step) && bounds.can_add(extension, offset)) {
+        if !(is_inside
+            && bounds.can_add(extension, step)
+            && bounds.serves(extension, wanted, offset))
+        {
             return None;
         }
         let extend = |body: &mut Body<Value>| body.convert(extension, I32, I64, counter.start);
         let start = circuit.before_loop(body, &mut self.added, extend);
         let (phi, next) = (body.regs.push(I64), body.regs.push(I64));
         self.added.push(circuit.phi(body, phi, start, next));
-        self.wide[narrow] = Some(Wide { counter, extension, bounds, phi, next });
+        self.wide.insert(narrow, Wide { counter, extension, bounds, phi, next });
         Some(())
     }
 
@@ -143,33 +147,18 @@ impl Widener<'_> {
         from: Block,
         to: Block,
     ) -> Bounds {
-        let Analyses { cfg, dominators, .. } = self.counters.analyses;
-        let above = std::iter::successors(Some(from), |&block| Some(dominators.parent(block)));
-        let only_edges = above.take(MAX_GUARD_DISTANCE).filter_map(|block| {
-            let &[only] = cfg.predecessors(block) else { return None };
-            Some((only, block))
-        });
         let mut bounds = Bounds::of(extension, value);
-        for (from, to) in only_edges.chain([(from, to)]) {
-            if let Terminator::Branch { condition, ty: I32, lhs, rhs, then, otherwise } =
-                body.blocks[from].terminator
-                && then != otherwise
-            {
-                let holds = if to == then { condition } else { condition.negated() };
-                if lhs == value {
-                    bounds.restrict(extension, holds, rhs);
-                } else if rhs == value {
-                    bounds.restrict(extension, holds.swapped(), lhs);
-                }
-            }
+        let guards = guards::before(body, self.counters.analyses, from, to);
+        for guard in guards.filter(|guard| guard.ty == I32).filter_map(|guard| guard.about(value)) {
+            bounds.restrict(extension, guard.condition, guard.rhs);
         }
         bounds
     }
 
     /// The wide counter that a value is the phi or the sum of, and the wide form of that value.
     fn counterpart(&self, operand: Operand<Value>) -> Option<(Wide, Value)> {
-        let narrow = self.split(operand)?.0;
-        let wide = (*self.wide.get(narrow)?)?;
+        let narrow = self.counters.split(operand)?.0;
+        let wide = *self.wide.get(&narrow)?;
         match operand.reg()? {
             value if value == narrow => Some((wide, wide.phi)),
             value => (value == wide.counter.next).then_some((wide, wide.next)),
@@ -224,10 +213,10 @@ impl Widener<'_> {
     }
 
     fn without_extension(&self, inst: Inst<Value>) -> Option<Inst<Value>> {
-        let Inst::Convert { op, dst, src, .. } = inst else { return None };
-        let (narrow, offset) = self.split(src)?;
-        let wide = (*self.wide.get(narrow)?)?;
-        (op == wide.extension && wide.bounds.can_add(op, offset))
+        let Inst::Convert { op, from: I32, dst, src, .. } = inst else { return None };
+        let (narrow, offset) = self.counters.split(src)?;
+        let wide = *self.wide.get(&narrow)?;
+        (matches!(op, SignExtend | ZeroExtend) && wide.bounds.serves(wide.extension, op, offset))
             .then(|| sum(dst, wide.phi, Imm(offset)))
     }
 }

@@ -1,26 +1,23 @@
 //! Which accesses may touch the same bytes. Types play no part.
 //!
-//! Pointer arithmetic stays within its object, so each address has a *root*: a slot, a symbol, or
-//! nothing known. A slot is *private* unless its address escapes into memory, a call, an integer, a phi
-//! or a select. Only addresses with that root can reach a private slot.
+//! An instruction reads and writes some [`Location`]s, and beyond those some [`Reach`]. Two locations
+//! are apart if they have one base and different offsets, or [roots](super::roots) that cannot meet.
 
+use super::effects::{Effects, Reach, Use};
+pub(in crate::opt) use super::roots::Root;
+use super::roots::Roots;
 use crate::analysis::{Analyses, Loop};
 use crate::entity::Table;
-use crate::ir::{
-    AbiType, BinaryOp, Body, Declarations, Inst, Operand, Slot, Symbol, Terminator, Type, Value,
-};
+use crate::ir::{AbiType, Body, Inst, Operand, Type, Value};
 use crate::pipeline::Context;
 
 /// A loop that writes more places than this is taken to write everywhere.
-const MAX_LOOP_WRITES: usize = 24;
+const MAX_LOOP_PLACES: usize = 24;
 const UNKNOWN_SIZE: u32 = u32::MAX;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::opt) enum Root {
-    Slot(Slot),
-    Symbol(Symbol),
-    Unknown,
-}
+/// An offset that lies before any access to an object.
+const BEFORE_OBJECT: i64 = -(1 << 40);
+/// `errno` is an `int`, so a wider access is to another object.
+const ERRNO_SIZE: u32 = 4;
 
 /// `size` bytes, `offset` bytes from `base`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,17 +45,14 @@ impl Location {
 
 /// What some code may write.
 #[derive(Clone, Default)]
-pub(in crate::opt) struct Writes {
+pub(in crate::opt) struct Footprint {
     places: Vec<Location>,
-    /// All memory but the private slots.
-    shared: bool,
+    reach: Reach,
     everything: bool,
 }
 
 pub(in crate::opt) struct Aliases<'a> {
-    declarations: &'a Declarations,
-    roots: Table<Value, Root>,
-    escapes: Table<Slot, bool>,
+    pub(super) roots: Roots<'a>,
 }
 
 impl<'a> Aliases<'a> {
@@ -67,66 +61,15 @@ impl<'a> Aliases<'a> {
         analyses: &Analyses,
         context: &Context<'a>,
     ) -> Aliases<'a> {
-        let mut aliases = Aliases {
-            declarations: context.declarations,
-            roots: Table::filled(body.regs.len(), Root::Unknown),
-            escapes: Table::filled(body.slots.len(), false),
-        };
-        for inst in analyses.cfg.order().iter().flat_map(|&block| body.block_insts(block)) {
-            if let Inst::Binary { op: BinaryOp::PtrAdd, dst, lhs: src, .. }
-            | Inst::Copy { dst, src, .. } = *inst
-            {
-                aliases.roots[dst] = aliases.root(src);
-            }
-        }
-        body.all_insts().for_each(|inst| aliases.find_escapes(body, inst));
-        let returns_copy = context.declarations.signatures[context.signature].returns_aggregate();
-        for block in body.blocks.values() {
-            if let (Terminator::Return(Some(value)), false) = (block.terminator, returns_copy) {
-                aliases.escape(value);
-            }
-        }
-        aliases
-    }
-
-    fn find_escapes(&mut self, body: &Body<Value>, inst: &Inst<Value>) {
-        match *inst {
-            Inst::Load { volatile: false, .. } | Inst::MemCopy { .. } | Inst::MemFill { .. } => {}
-            Inst::Binary { .. } | Inst::Copy { .. } | Inst::Compare { .. } => {}
-            Inst::Store { volatile: false, value, .. } => self.escape(value),
-            Inst::Call { signature, callee, args, .. } => {
-                self.escape(callee);
-                let params = self.declarations.signatures[signature].params.iter();
-                for (param, &arg) in params.rev().zip(body.pools.args[args.range()].iter().rev()) {
-                    if !matches!(param, AbiType::Aggregate(_)) {
-                        self.escape(arg);
-                    }
-                }
-            }
-            _ => inst.visit_operands(&body.pools, |&operand| self.escape(operand)),
-        }
-    }
-
-    fn escape(&mut self, operand: Operand<Value>) {
-        if let Root::Slot(slot) = self.root(operand) {
-            self.escapes[slot] = true;
-        }
+        Aliases { roots: Roots::new(body, &analyses.cfg, context) }
     }
 
     pub(in crate::opt) fn root(&self, address: Operand<Value>) -> Root {
-        match address {
-            Operand::Reg(value) => self.roots.get(value).copied().unwrap_or(Root::Unknown),
-            Operand::Imm(_) => Root::Unknown,
-            Operand::Slot(slot, _) => Root::Slot(slot),
-            Operand::Symbol(symbol, _) if self.declarations.symbols[symbol].alias.is_some() => {
-                Root::Unknown
-            }
-            Operand::Symbol(symbol, _) => Root::Symbol(symbol),
-        }
+        self.roots.of(address)
     }
 
     pub(in crate::opt) fn is_private(&self, root: Root) -> bool {
-        matches!(root, Root::Slot(slot) if !self.escapes[slot])
+        self.roots.is_private(root)
     }
 
     pub(in crate::opt) fn access(
@@ -145,64 +88,148 @@ impl<'a> Aliases<'a> {
     }
 
     fn location(&self, address: Operand<Value>, offset: i32, size: u32) -> Location {
-        let (base, more) = match address {
-            Operand::Slot(slot, more) => (Operand::Slot(slot, 0), more),
-            Operand::Symbol(symbol, more) => (Operand::Symbol(symbol, 0), more),
-            _ => (address, 0),
-        };
-        Location {
-            root: self.root(address),
-            base,
-            offset: i64::from(offset) + i64::from(more),
-            size,
-        }
+        let (base, offset) = address.split_offset(offset);
+        Location { root: self.root(address), base, offset, size }
+    }
+
+    /// All of the object that an address points into.
+    pub(in crate::opt) fn object(&self, address: Operand<Value>) -> Location {
+        Location { offset: BEFORE_OBJECT, ..self.location(address, 0, UNKNOWN_SIZE) }
     }
 
     pub(in crate::opt) fn may_overlap(&self, a: Location, b: Location) -> bool {
+        use Root::*;
         let reaches = |low: Location, high: Location| {
             low.size == UNKNOWN_SIZE || high.offset < low.offset + i64::from(low.size)
         };
         match (a.root, b.root) {
             _ if a.base == b.base => reaches(a, b) && reaches(b, a),
-            (Root::Unknown, other) | (other, Root::Unknown) => !self.is_private(other),
+            (Parameter(_), Slot(_) | Allocation(_)) | (Slot(_) | Allocation(_), Parameter(_)) => {
+                false
+            }
+            (Unknown, other) | (other, Unknown) | (Parameter(_), other) | (other, Parameter(_)) => {
+                self.roots.is_exposed(other)
+            }
             (a, b) => a == b,
         }
     }
 
-    /// The place that an instruction writes, and whether it is a barrier: one that may also read and
-    /// write anything but the private slots.
-    pub(in crate::opt) fn effect(
+    pub(in crate::opt) fn is_within(&self, reach: Reach, location: Location) -> bool {
+        if reach == Reach::NONE || self.is_private(location.root) {
+            return false;
+        }
+        let errno = reach.errno && (location.size <= ERRNO_SIZE || location.size == UNKNOWN_SIZE);
+        let by_kind = match location.root {
+            Root::Symbol(symbol) => {
+                let is_foreign = self.roots.context.data(symbol).is_none();
+                reach.symbols & Reach::bit(symbol) != 0 || (errno && is_foreign)
+            }
+            Root::Slot(_) | Root::Allocation(_) => false,
+            Root::Parameter(_) | Root::Unknown => {
+                errno
+                    || reach.exposed_symbols
+                    || (reach.symbols != 0 && self.roots.has_exposed_symbols)
+            }
+        };
+        reach.shared || by_kind || (reach.exposed && self.roots.is_exposed(location.root))
+    }
+
+    /// Visits the places that an instruction may write, and returns what else it may.
+    #[inline]
+    pub(in crate::opt) fn writes(
         &self,
         body: &Body<Value>,
         inst: &Inst<Value>,
-    ) -> (Option<Location>, bool) {
+        mut visit: impl FnMut(Location),
+    ) -> Reach {
         match *inst {
-            Inst::Store { ty, volatile, address, offset, .. } => {
-                (Some(self.access(address, offset, ty)), volatile)
-            }
+            Inst::Store { ty, address, offset, .. } => visit(self.access(address, offset, ty)),
             Inst::MemCopy { to, size, .. } | Inst::MemFill { to, size, .. } => {
-                (Some(self.block(to, size)), false)
+                visit(self.block(to, size))
             }
             Inst::Call { signature, args, .. } => {
-                let result = self.declarations.signatures[signature].result;
-                let aggregate = result.filter(|result| matches!(result, AbiType::Aggregate(_)));
-                let size = aggregate.map(|ty| self.declarations.layout(ty).0);
-                (size.map(|size| self.location(body.pools.args[args.range()][0], 0, size)), true)
+                let declarations = self.roots.context.declarations;
+                if let Some(ty @ AbiType::Aggregate(_)) = declarations.signatures[signature].result
+                {
+                    let destination = body.pools.args[args.range()][0];
+                    visit(self.location(destination, 0, declarations.layout(ty).0));
+                }
+                return self.call(body, inst, |effects| effects.writes, false, visit);
             }
-            Inst::Load { volatile, .. } => (None, volatile),
-            Inst::Atomic { .. }
-            | Inst::Fence(_)
-            | Inst::VaStart { .. }
-            | Inst::VaArg { .. }
-            | Inst::StackRestore { .. } => (None, true),
-            _ => (None, false),
+            _ => {}
         }
+        barrier(inst)
     }
 
-    pub(in crate::opt) fn may_change(&self, writes: &Writes, location: Location) -> bool {
-        writes.everything
-            || (writes.shared && !self.is_private(location.root))
-            || writes.places.iter().any(|&place| self.may_overlap(place, location))
+    /// Visits the places that an instruction may read, and returns what else it may.
+    #[inline]
+    pub(in crate::opt) fn reads(
+        &self,
+        body: &Body<Value>,
+        inst: &Inst<Value>,
+        mut visit: impl FnMut(Location),
+    ) -> Reach {
+        match *inst {
+            Inst::Load { ty, address, offset, .. } => visit(self.access(address, offset, ty)),
+            Inst::MemCopy { from, size, .. } => visit(self.block(from, size)),
+            Inst::Call { .. } => return self.call(body, inst, |it| it.reads, true, visit),
+            _ => {}
+        }
+        barrier(inst)
+    }
+
+    pub(in crate::opt) fn may_write(
+        &self,
+        body: &Body<Value>,
+        inst: &Inst<Value>,
+        location: Location,
+    ) -> bool {
+        let mut overlaps = false;
+        let reach = self.writes(body, inst, |place| overlaps |= self.may_overlap(place, location));
+        overlaps || self.is_within(reach, location)
+    }
+
+    pub(in crate::opt) fn may_read(
+        &self,
+        body: &Body<Value>,
+        inst: &Inst<Value>,
+        location: Location,
+    ) -> bool {
+        let mut overlaps = false;
+        let reach = self.reads(body, inst, |place| overlaps |= self.may_overlap(place, location));
+        overlaps || self.is_within(reach, location)
+    }
+
+    fn call(
+        &self,
+        body: &Body<Value>,
+        inst: &Inst<Value>,
+        side: fn(&Effects) -> Use,
+        with_aggregates: bool,
+        mut visit: impl FnMut(Location),
+    ) -> Reach {
+        let Inst::Call { signature, callee, args, .. } = *inst else { return Reach::NONE };
+        let context = &self.roots.context;
+        let used = side(context.effects(callee, signature));
+        let params = context.declarations.signatures[signature].params.iter().enumerate();
+        for ((position, &param), &arg) in
+            params.rev().zip(body.pools.args[args.range()].iter().rev())
+        {
+            match param {
+                AbiType::Aggregate(_) if with_aggregates => {
+                    visit(self.location(arg, 0, context.declarations.layout(param).0))
+                }
+                _ if used.through.contains(position) => visit(self.object(arg)),
+                _ => {}
+            }
+        }
+        used.reach
+    }
+
+    pub(in crate::opt) fn touches(&self, footprint: &Footprint, location: Location) -> bool {
+        footprint.everything
+            || self.is_within(footprint.reach, location)
+            || footprint.places.iter().any(|&place| self.may_overlap(place, location))
     }
 
     /// What each loop writes, with the loops inside it.
@@ -210,35 +237,62 @@ impl<'a> Aliases<'a> {
         &self,
         body: &Body<Value>,
         analyses: &Analyses,
-    ) -> Table<Loop, Writes> {
+    ) -> Table<Loop, Footprint> {
         let loops = &analyses.loops;
-        let mut all = Table::filled(loops.all.len(), Writes::default());
+        let mut all = Table::filled(loops.all.len(), Footprint::default());
         for block in body.blocks.keys() {
             let Some(around) = loops.innermost(block) else { continue };
             for inst in body.block_insts(block) {
-                let (place, barrier) = self.effect(body, inst);
-                all[around].add(place.as_slice(), barrier, false);
+                let reach = self.writes(body, inst, |place| all[around].add(place));
+                all[around].reach.add(reach);
             }
         }
         for (inner, data) in loops.all.iter().rev() {
             if let Some(parent) = data.parent {
-                let Writes { places, shared, everything } = all[inner].clone();
-                all[parent].add(&places, shared, everything);
+                let Footprint { places, reach, everything } = all[inner].clone();
+                all[parent].everything |= everything;
+                all[parent].reach.add(reach);
+                places.into_iter().for_each(|place| all[parent].add(place));
             }
         }
         all
     }
+
+    /// Whether the bytes lie within an object that exists for the whole call.
+    pub(in crate::opt) fn is_valid(&self, body: &Body<Value>, location: Location) -> bool {
+        let size = match location.root {
+            Root::Slot(slot) => body.slots[slot].size.into(),
+            Root::Symbol(symbol) => self.roots.context.data(symbol).map_or(0, |data| data.size),
+            _ => 0,
+        };
+        location.fixed_range().is_some_and(|range| range.end <= size)
+    }
 }
 
-impl Writes {
-    fn add(&mut self, places: &[Location], shared: bool, everything: bool) {
-        self.shared |= shared;
-        self.everything |= everything;
-        for place in places {
-            if !self.everything && !self.places.contains(place) {
-                self.places.push(*place);
-                self.everything = self.places.len() > MAX_LOOP_WRITES;
-            }
+/// What an instruction other than a call may read and write beyond its operands.
+fn barrier(inst: &Inst<Value>) -> Reach {
+    match inst {
+        Inst::Load { volatile: true, .. }
+        | Inst::Store { volatile: true, .. }
+        | Inst::Atomic { .. }
+        | Inst::Fence(_)
+        | Inst::VaStart { .. }
+        | Inst::VaArg { .. }
+        | Inst::StackRestore { .. } => Reach::SHARED,
+        _ => Reach::NONE,
+    }
+}
+
+/// Whether what follows an instruction may never run, or be seen to run after it.
+pub(in crate::opt) fn may_not_finish(inst: &Inst<Value>) -> bool {
+    matches!(inst, Inst::Call { .. }) || barrier(inst) != Reach::NONE
+}
+
+impl Footprint {
+    fn add(&mut self, place: Location) {
+        if !self.everything && !self.places.contains(&place) {
+            self.places.push(place);
+            self.everything = self.places.len() > MAX_LOOP_PLACES;
         }
     }
 }

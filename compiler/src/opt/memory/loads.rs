@@ -4,6 +4,7 @@
 //! edges yet, and keeps what the loop cannot write.
 
 use super::alias::{Aliases, Location, Root};
+use super::effects::Reach;
 use crate::analysis::Analyses;
 use crate::entity::Table;
 use crate::ir::{Block, Body, Inst, Operand, Type, Value};
@@ -49,7 +50,7 @@ pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses, context: &Con
     for &block in analyses.cfg.order() {
         let mut facts = agreed(block, analyses, &at_end);
         if let Some(headed) = analyses.loops.headed_by(block) {
-            facts.retain(|fact| !forwarder.aliases.may_change(&loop_writes[headed], fact.0));
+            facts.retain(|fact| !forwarder.aliases.touches(&loop_writes[headed], fact.0));
         }
         for index in body.blocks[block].insts.range() {
             forwarder.instruction(body, index, &mut facts);
@@ -87,12 +88,13 @@ impl Forwarder<'_> {
         body.insts[index]
             .visit_operands_mut(&mut body.pools, |it| *it = self.substitution.resolve(*it));
         let inst = body.insts[index];
-        let (written, barrier) = self.aliases.effect(body, &inst);
-        if barrier {
-            facts.retain(|fact| self.aliases.is_private(fact.0.root));
-        }
-        if let Some(written) = written {
-            facts.retain(|fact| !self.aliases.may_overlap(fact.0, written));
+        let mut written = None;
+        let reach = self.aliases.writes(body, &inst, |place| {
+            facts.retain(|fact| !self.aliases.may_overlap(fact.0, place));
+            written = Some(place);
+        });
+        if reach != Reach::NONE {
+            facts.retain(|fact| !self.aliases.is_within(reach, fact.0));
         }
         let learnt = match inst {
             Inst::Load { ty, volatile: false, dst, address, offset } => {

@@ -22,6 +22,12 @@ impl<R: Entity> Rules<'_, R> {
             (_, Imm(divisor)) if op == FDiv => {
                 Some(self.operation(dst, FMul, lhs, Imm(exact_reciprocal(ty, divisor)?)))
             }
+            (_, Imm(factor)) if op == FMul && factor == eval::float_bits(ty, 1.0) => {
+                Some(self.copy(dst, lhs))
+            }
+            (_, Imm(factor)) if op == FMul && factor == eval::float_bits(ty, 2.0) => {
+                Some(self.operation(dst, FAdd, lhs, lhs))
+            }
             _ if ty.is_float() => None,
             (_, Imm(constant)) => (self.with_constant(op, ty, dst, lhs, constant))
                 .or_else(|| self.with_known_bits(op, ty, dst, lhs, constant)),
@@ -32,7 +38,9 @@ impl<R: Entity> Rules<'_, R> {
             _ => {
                 let rule =
                     |a, b| self.cancel(op, dst, a, b).or_else(|| self.rotation(op, ty, dst, a, b));
-                rule(lhs, rhs).or_else(|| rule(rhs, lhs).filter(|_| op.commutes()))
+                rule(lhs, rhs)
+                    .or_else(|| rule(rhs, lhs).filter(|_| op.commutes()))
+                    .or_else(|| self.factor(op, ty, dst, lhs, rhs))
             }
         }
     }
@@ -68,6 +76,11 @@ impl<R: Entity> Rules<'_, R> {
             )),
             (Shl, LShr) | (LShr | AShr, Shl) if earlier == constant => {
                 Some(self.operation(dst, And, value, Imm(eval::binary(op, ty, -1, constant)?)))
+            }
+            (AShr, LShr)
+                if constant == i64::from(ty.bits() - 1) && (0..=constant).contains(&earlier) =>
+            {
+                Some(self.operation(dst, LShr, value, Imm(constant)))
             }
             (Mul, Shl) if is_sole => Some(self.operation(
                 dst,
@@ -124,6 +137,42 @@ impl<R: Entity> Rules<'_, R> {
             };
         let sum = self.body.binary(PtrAdd, Type::Ptr, base, index);
         Some(self.operation(dst, PtrAdd, sum, constant))
+    }
+
+    /// Takes a common operand out of both sides, as in `a & b ^ a & c`, or one and its complement.
+    fn factor(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        dst: R,
+        lhs: Operand<R>,
+        rhs: Operand<R>,
+    ) -> Option<Inst<R>> {
+        let inner = match op {
+            Or | Xor => And,
+            And => Or,
+            Add | Sub => Mul,
+            _ => return None,
+        };
+        let orders = |operand| match self.sole_definition(operand) {
+            Inst::Binary { op, lhs, rhs, .. } if op == inner => Some([(lhs, rhs), (rhs, lhs)]),
+            _ => None,
+        };
+        let (left, right) = (orders(lhs)?, orders(rhs)?);
+        let mut pairs = left.into_iter().flat_map(|left| right.map(|right| (left, right)));
+        if let Some(((common, a), (_, b))) = pairs.clone().find(|(left, right)| left.0 == right.0) {
+            let rest = self.body.binary(op, ty, a, b);
+            return Some(self.operation(dst, inner, common, rest));
+        }
+        let is_complement = |of, operand| matches!(self.sole_definition(operand), Inst::Unary { op: UnaryOp::Not, src, .. } if src == of);
+        let ((mask, set), (_, clear)) = pairs.find_map(|(left, right)| {
+            [(left, right), (right, left)]
+                .into_iter()
+                .find(|it| inner == And && is_complement(it.0.0, it.1.0))
+        })?;
+        let difference = self.body.binary(Xor, ty, set, clear);
+        let chosen = self.body.binary(And, ty, difference, mask);
+        Some(self.operation(dst, Xor, chosen, clear))
     }
 
     /// Operations that undo each other.

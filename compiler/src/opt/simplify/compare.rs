@@ -3,7 +3,7 @@
 use super::Rules;
 use crate::entity::Entity;
 use crate::ir::Condition::*;
-use crate::ir::Operand::Imm;
+use crate::ir::Operand::{Imm, Slot, Symbol};
 use crate::ir::{BinaryOp, Condition, Conversion, Inst, Operand, Type, eval};
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,14 @@ impl<R> Test<R> {
 
     fn always(holds: bool) -> Test<R> {
         Test { condition: Ne, ty: Type::I32, lhs: Imm(holds.into()), rhs: Imm(0) }
+    }
+
+    /// The outcome for two addresses at these offsets in one object.
+    fn of_offsets(self, left: i32, right: i32) -> Option<Test<R>> {
+        let is_unsigned = as_unsigned(self.condition) == self.condition;
+        is_unsigned.then(|| {
+            Test::always(eval::compare(self.condition, Type::I64, left.into(), right.into()))
+        })
     }
 
     /// A test that gives `if_true` where this one holds and `if_false` elsewhere.
@@ -45,12 +53,17 @@ fn as_unsigned(condition: Condition) -> Condition {
 }
 
 impl<R: Entity> Rules<'_, R> {
-    pub(super) fn test(&self, test: Test<R>) -> Option<Test<R>> {
+    pub(super) fn test(&mut self, test: Test<R>) -> Option<Test<R>> {
         let Test { condition, ty, lhs, rhs } = test;
         match (lhs, rhs) {
             (Imm(_), Imm(_)) => None,
             (Imm(_), _) => Some(Test { condition: condition.swapped(), ty, lhs: rhs, rhs: lhs }),
+            (Slot(a, x @ 0..), Slot(b, y @ 0..)) if a == b => test.of_offsets(x, y),
+            (Symbol(a, x @ 0..), Symbol(b, y @ 0..)) if a == b => test.of_offsets(x, y),
             _ if !ty.is_integer() => None,
+            (_, Imm(0)) if matches!(condition, UGt | ULe) => {
+                Some(Test { condition: if condition == UGt { Ne } else { Eq }, ..test })
+            }
             (_, Imm(constant)) => (self.against_constant(test, constant))
                 .or_else(|| self.by_range(test, constant))
                 .or_else(|| self.narrowed(test)),
@@ -58,7 +71,7 @@ impl<R: Entity> Rules<'_, R> {
         }
     }
 
-    fn against_constant(&self, test: Test<R>, constant: i64) -> Option<Test<R>> {
+    fn against_constant(&mut self, test: Test<R>, constant: i64) -> Option<Test<R>> {
         let holds = |value| eval::compare(test.condition, test.ty, value, constant);
         let is_equality = matches!(test.condition, Eq | Ne);
         match self.definition(test.lhs) {
@@ -69,14 +82,23 @@ impl<R: Entity> Rules<'_, R> {
                 Test { condition: Ne, ty: Type::I32, lhs, rhs: Imm(0) }
                     .mapped(holds(then), holds(otherwise)),
             ),
-            _ => match self.sole_definition(test.lhs) {
-                Inst::Binary { op: BinaryOp::Sub | BinaryOp::Xor, lhs, rhs, .. }
-                    if is_equality && constant == 0 =>
-                {
-                    Some(Test { lhs, rhs, ..test })
+            _ => {
+                match self.sole_definition(test.lhs) {
+                    Inst::Binary { op: BinaryOp::Sub | BinaryOp::Xor, lhs, rhs, .. }
+                        if is_equality && constant == 0 =>
+                    {
+                        Some(Test { lhs, rhs, ..test })
+                    }
+                    // Whether a power of two divides a number does not depend on its sign.
+                    Inst::Binary {
+                        op: BinaryOp::SRem, ty, lhs, rhs: Imm(divisor @ 2..), ..
+                    } if is_equality && constant == 0 && divisor.count_ones() == 1 => Some(Test {
+                        lhs: self.body.binary(BinaryOp::And, ty, lhs, Imm(divisor - 1)),
+                        ..test
+                    }),
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
         }
     }
 

@@ -27,6 +27,9 @@ fn reciprocal(divisor: u64, bits: u32, least_shift: u32) -> (u128, u32) {
 impl<R: Entity> Rules<'_, R> {
     pub(super) fn division(&mut self, inst: Inst<R>) -> Option<Inst<R>> {
         let Inst::Binary { op, ty, dst, lhs, rhs: Imm(divisor), .. } = inst else { return None };
+        if op == URem && ty.unsigned(divisor).is_power_of_two() {
+            return Some(self.operation(dst, And, lhs, Imm(ty.normalize(divisor.wrapping_sub(1)))));
+        }
         let quotient = match op {
             _ if matches!(divisor, -1..=1) => return None,
             SDiv | SRem => self.signed_quotient(ty, lhs, divisor),

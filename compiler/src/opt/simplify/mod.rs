@@ -14,7 +14,7 @@ mod rotation;
 use super::fold;
 use crate::analysis::Analyses;
 use crate::entity::{Entity, Table};
-use crate::ir::{BinaryOp, Block, Body, Inst, Operand, Terminator, VReg, Value};
+use crate::ir::{BinaryOp, Block, Body, Conversion, Inst, Operand, Terminator, VReg, Value};
 use compare::Test;
 
 /// How many rules may apply to one instruction in one run.
@@ -175,6 +175,17 @@ impl<R: Entity> Rules<'_, R> {
             }
             Inst::Select { ty, dst, test, then, otherwise } => {
                 self.select(ty, dst, test, then, otherwise)
+            }
+            Inst::Store { volatile: false, address, offset, value, .. }
+                if matches!(
+                    self.definition(value),
+                    Inst::Convert { op: Conversion::Bitcast, .. }
+                ) =>
+            {
+                let Inst::Convert { from: ty, src: value, .. } = self.definition(value) else {
+                    return None;
+                };
+                Some(Inst::Store { ty, volatile: false, address, offset, value })
             }
             Inst::Load { ref mut address, ref mut offset, .. }
             | Inst::Store { ref mut address, ref mut offset, .. } => {

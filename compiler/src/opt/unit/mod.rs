@@ -1,27 +1,38 @@
 //! The passes over a whole unit, and what passes over one function may know about the rest.
 
 pub(crate) mod arguments;
+mod hidden;
 pub(crate) mod read_only;
 pub(crate) mod unused;
 
 use super::inline::Candidate;
-use crate::analysis::Groups;
+use super::memory::effects::Effects;
+use crate::analysis::{Analyses, Groups};
 use crate::entity::Table;
-use crate::ir::{Body, Data, Declarations, Function, Inst, Module, Operand, Symbol, Type, VReg};
+use crate::ir::{
+    Body, Data, Declarations, Function, Inst, Linkage, Module, Operand, Signature, Symbol, Type,
+    VReg, Value,
+};
+use crate::options::Options;
 use crate::pipeline::Context;
 
-/// The C library's functions that return twice, without their leading underscores.
-const RETURNS_TWICE: [&str; 6] =
-    ["setjmp", "sigsetjmp", "builtin_setjmp", "savectx", "vfork", "getcontext"];
-
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct SymbolFacts {
     /// Its index in [`Module::functions`] or in [`Declarations::data`].
     function: Option<u32>,
     data: Option<u32>,
     /// How many operands and initializers name it.
     references: u32,
+    /// Whether it is data that only addresses made from its name can reach.
+    is_hidden: bool,
+    finished: Option<Box<Finished>>,
+}
+
+/// What the callers of a function may know of it.
+#[derive(Clone)]
+pub(crate) struct Finished {
     candidate: Option<Candidate>,
+    effects: Effects,
 }
 
 /// An index of a unit as it was before any function was optimized.
@@ -90,11 +101,55 @@ impl Unit {
         order.filter_map(|symbol| Some(self.symbols[symbol].function? as usize)).collect()
     }
 
-    /// Offers a function that has been through its passes for inlining.
-    pub(crate) fn finish(&mut self, function: &Function, declarations: &Declarations) {
-        let signature = &declarations.signatures[function.signature];
-        self.symbols[function.symbol].candidate = Candidate::of(&function.body, signature)
-            .filter(|_| !is_reentered(&function.body, declarations));
+    /// Adds what only the passes of O2 ask about.
+    pub(crate) fn study_memory(&mut self, module: &Module, options: &Options) {
+        let usages = hidden::survey(module);
+        for (symbol, data) in module.declarations.symbols.iter() {
+            let facts = &mut self.symbols[symbol];
+            facts.is_hidden = facts.data.is_some()
+                && data.linkage == Linkage::Local
+                && usages[symbol].is_complete(facts.references);
+            if facts.references > 0 && !data.defined && data.alias.is_none() && options.c.builtins {
+                let effects = Effects::of_library(&data.name);
+                facts.finished =
+                    effects.map(|effects| Finished { candidate: None, effects }.into());
+            }
+        }
+    }
+
+    pub(super) fn is_hidden(&self, symbol: Symbol) -> bool {
+        self.symbols[symbol].is_hidden
+    }
+
+    pub(crate) fn finish(&mut self, symbol: Symbol, finished: Finished) {
+        self.symbols[symbol].finished = Some(Box::new(finished));
+    }
+}
+
+impl Finished {
+    /// Nothing if no function can call it.
+    pub(crate) fn from_flat(body: &Body<VReg>, context: &Context) -> Option<Finished> {
+        context.is_named().then(|| Finished {
+            candidate: Candidate::of(body.size(), context, || body.clone()),
+            effects: Effects::UNKNOWN,
+        })
+    }
+
+    /// The body is taken before the passes that lower it, which are better run on the caller.
+    pub(crate) fn from_ssa(
+        body: &Body<Value>,
+        analyses: &mut Analyses,
+        context: &Context,
+    ) -> Option<Finished> {
+        let flatten = || {
+            let mut flat = Body::default();
+            super::ssa::leave(body, &mut flat);
+            flat
+        };
+        context.is_named().then(|| Finished {
+            candidate: Candidate::of(body.size(), context, flatten),
+            effects: Effects::of(body, analyses, context),
+        })
     }
 }
 
@@ -103,7 +158,7 @@ impl Unit {
 pub(crate) fn is_reentered(body: &Body<VReg>, declarations: &Declarations) -> bool {
     body.all_insts().any(|inst| {
         matches!(*inst, Inst::Call { callee: Operand::Symbol(callee, _), .. }
-            if RETURNS_TWICE.contains(&declarations.symbols[callee].name.trim_start_matches('_')))
+            if declarations.symbols[callee].attributes.returns_twice)
     })
 }
 
@@ -113,9 +168,42 @@ impl<'a> Context<'a> {
         self.unit.symbols.get(symbol).filter(|_| is_final)
     }
 
-    pub(super) fn inlinable(&self, symbol: Symbol) -> Option<(&'a Function, Candidate)> {
-        let facts = self.facts(symbol)?;
-        Some((&self.functions[facts.function? as usize], facts.candidate?))
+    /// Whether anything in the unit names the function at hand, and is sure to mean it.
+    fn is_named(&self) -> bool {
+        self.facts(self.symbol).is_some_and(|facts| facts.references > 0)
+    }
+
+    /// What is known of the unit's function that a call reaches with the right arguments. A call
+    /// without a prototype has a variadic signature, which makes no difference to that.
+    fn callee(&self, callee: Symbol, signature: Signature) -> Option<&'a Finished> {
+        let facts = self.facts(callee)?;
+        let own = self.functions[facts.function? as usize].signature;
+        let agree = || {
+            let [call, own] = [signature, own].map(|it| &self.declarations.signatures[it]);
+            own.named.is_none() && (&call.params, call.result) == (&own.params, own.result)
+        };
+        facts.finished.as_deref().filter(|_| signature == own || agree())
+    }
+
+    pub(super) fn inlinable(&self, callee: Symbol, signature: Signature) -> Option<&'a Candidate> {
+        self.callee(callee, signature)?.candidate.as_ref()
+    }
+
+    /// The longest chain of large functions that has been inlined into one that this one names.
+    pub(super) fn inlined_depth(&self) -> u32 {
+        let callees = self.unit.uses[self.symbol].iter();
+        let candidates =
+            callees.filter_map(|&it| self.facts(it)?.finished.as_ref()?.candidate.as_ref());
+        candidates.map(Candidate::depth).max().unwrap_or(0)
+    }
+
+    pub(super) fn effects<R>(&self, callee: Operand<R>, signature: Signature) -> &'a Effects {
+        let Operand::Symbol(symbol, 0) = callee else { return &Effects::UNKNOWN };
+        let library = || {
+            let known = self.unit.symbols[symbol].finished.as_deref()?;
+            known.effects.is_standard_for(&self.declarations.signatures[signature]).then_some(known)
+        };
+        self.callee(symbol, signature).or_else(library).map_or(&Effects::UNKNOWN, |it| &it.effects)
     }
 
     /// The definition of a data object, if nothing can replace it.

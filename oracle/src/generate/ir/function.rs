@@ -149,7 +149,10 @@ impl Writer<'_, '_> {
             .map(|(ty, name)| format!("{ty} {name}"))
             .collect();
         list.extend(signature.unnamed.is_some().then(|| "...".to_owned()));
-        let (linkage, result) = (self.choices.pick(&["", "local "]), signature.result_name());
+        let (linkage, result) = (
+            self.choices.pick(&["", "local ", "", "local ", "local noinline "]),
+            signature.result_name(),
+        );
         self.code
             .push(format!("\nfunction {linkage}{result} {name}({}) {{\nentry:", list.join(", ")));
         self.code.append(&mut self.body.declarations);

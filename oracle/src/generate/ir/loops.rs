@@ -9,7 +9,11 @@ const MAX_REPEATS: usize = 40;
 impl Writer<'_, '_> {
     /// The most times that a new loop may go round.
     fn trip_limit(&mut self) -> usize {
-        self.choices.pick(&[3, 1, 2, 4, 4, 5, 8, 9]).min(MAX_REPEATS / self.body.repeats).max(1)
+        self.choices.pick(&[3, 1, 2, 4, 4, 5, 8, 9]).min(self.most_trips())
+    }
+
+    pub(super) fn most_trips(&self) -> usize {
+        (MAX_REPEATS / self.body.repeats).max(1)
     }
 
     /// A loop that tests at the top, with a counter that is written twice.

@@ -9,6 +9,7 @@
 //! - A value that nothing has read goes into the register `%sum`, which reaches the output.
 
 mod arithmetic;
+mod arrays;
 mod asm;
 mod atomic;
 mod branch;
@@ -18,6 +19,7 @@ mod idiom;
 mod linkage;
 mod loops;
 mod memory;
+mod sequences;
 mod statement;
 #[cfg(test)]
 mod tests;

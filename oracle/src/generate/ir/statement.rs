@@ -9,13 +9,15 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 16] = [
+    const SIMPLE: [Kind<Self>; 18] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
         (4, Some(Feature::BitOperations), Self::bit_operation),
         (5, Some(Feature::Select), Self::selection),
         (14, Some(Feature::Idioms), Self::idiom),
+        (1, Some(Feature::Division), Self::quotient_and_remainder),
+        (2, Some(Feature::Memory), Self::bytewise_access),
         (6, Some(Feature::Memory), Self::load),
         (6, Some(Feature::Memory), Self::store),
         (3, Some(Feature::Volatile), Self::volatile_access),
@@ -28,9 +30,12 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 14] = [
+    const COMPOUND: [Kind<Self>; 17] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
+        (6, Some(Feature::Loops), Self::array_loop),
+        (2, Some(Feature::Idioms), Self::chain_of_tests),
+        (1, Some(Feature::Switch), Self::table_switch),
         (4, Some(Feature::Phis), Self::phi_loop),
         (2, Some(Feature::IrreducibleLoops), Self::tangle),
         (3, Some(Feature::Switch), Self::switch),

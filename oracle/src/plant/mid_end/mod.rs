@@ -1,5 +1,7 @@
 //! Faults of the target-independent passes: rewrites that are right in nearly every case.
 
+mod structure;
+
 use super::function::{Function, Line, bits, constant};
 use super::{Fault, Site};
 
@@ -96,6 +98,60 @@ pub(super) const FAULTS: &[Fault] = &[
         "copy-prop",
         lost_copy,
         "A phi that reads another phi gets that one's new value",
+    ),
+    fault(
+        "short-argument-copy",
+        "inline",
+        structure::short_argument_copy,
+        "An inlined struct argument loses the bytes after its last whole word",
+    ),
+    fault(
+        "signed-insertion",
+        "promote",
+        structure::signed_insertion,
+        "A narrow store into a promoted local spreads its sign over the rest",
+    ),
+    fault(
+        "select-boundary",
+        "if-convert",
+        structure::select_boundary,
+        "A select that replaces a branch goes the other way on equality",
+    ),
+    fault(
+        "natural-difference",
+        "ranges",
+        structure::natural_difference,
+        "A sum is taken not to be negative because one operand is not",
+    ),
+    fault(
+        "range-end",
+        "merge-tests",
+        structure::range_end,
+        "A merged test takes in one value too many",
+    ),
+    fault(
+        "unswapped-short",
+        "merge-accesses",
+        structure::unswapped_short,
+        "Two bytes that are loaded as one keep the wrong order",
+    ),
+    fault(
+        "lost-exit-store",
+        "loop-scalars",
+        structure::lost_exit_store,
+        "A value kept in a register is not stored when its loop ends",
+    ),
+    fault(
+        "widened-wrap",
+        "widen",
+        structure::widened_wrap,
+        "An index plus a constant is widened although it may wrap",
+    ),
+    fault(
+        "lost-last-trip",
+        "exit-tests",
+        structure::lost_last_trip,
+        "A loop that includes its limit ends one trip early",
     ),
 ];
 
