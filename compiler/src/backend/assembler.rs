@@ -19,6 +19,9 @@ const MAX_RELAXATION_ROUNDS: usize = 12;
 /// A distance that needs the longest form of any reference.
 const FAR: i64 = i32::MAX as i64 / 2;
 const TABLE_ENTRY_SIZE: usize = 8;
+/// A loop starts at a multiple of this, unless that takes more padding than the most allowed.
+const LOOP_ALIGN: u32 = 16;
+const MAX_PADDING: u32 = 10;
 
 /// Writes one line of assembly text, if that is wanted, for the bytes that were just put.
 macro_rules! listing {
@@ -47,9 +50,16 @@ struct Mark {
 #[derive(Clone, Copy)]
 struct Event {
     at: Mark,
-    label: CodeLabel,
-    /// A reference to the label and its present size, or else the label's definition.
-    reference: Option<(ReferenceForm, u32)>,
+    kind: EventKind,
+    /// How many bytes it takes at present.
+    size: u32,
+}
+
+#[derive(Clone, Copy)]
+enum EventKind {
+    Definition(CodeLabel),
+    Reference(ReferenceForm, CodeLabel),
+    Padding,
 }
 
 /// The labels of a function and the references to them.
@@ -90,10 +100,16 @@ impl Labels {
     fn place(&mut self, draft_size: u32) -> u32 {
         let mut grown = 0;
         for index in 0..self.events.len() {
-            match self.events[index] {
-                Event { reference: Some((_, size)), .. } => grown += size,
-                Event { at, label, .. } => self.set_offset(label, at.bytes + grown),
+            let offset = self.events[index].at.bytes + grown;
+            match self.events[index].kind {
+                EventKind::Definition(label) => self.set_offset(label, offset),
+                EventKind::Reference(..) => {}
+                EventKind::Padding => {
+                    let gap = offset.next_multiple_of(LOOP_ALIGN) - offset;
+                    self.events[index].size = if gap <= MAX_PADDING { gap } else { 0 };
+                }
             }
+            grown += self.events[index].size;
         }
         let end = draft_size + grown;
         let tables = end.next_multiple_of(TABLE_ENTRY_SIZE as u32);
@@ -107,11 +123,11 @@ impl Labels {
         for round in 0.. {
             self.place(draft_size);
             let (mut grown, mut changed) = (0, false);
-            for event in &mut self.events {
-                let Some((form, size)) = &mut event.reference else { continue };
-                let distance =
-                    i64::from(self.offsets[event.label]) - i64::from(event.at.bytes + grown);
+            for Event { at, kind, size } in &mut self.events {
+                let offset = at.bytes + grown;
                 grown += *size;
+                let EventKind::Reference(form, label) = kind else { continue };
+                let distance = i64::from(self.offsets[*label]) - i64::from(offset);
                 let distance = if round < MAX_RELAXATION_ROUNDS { distance } else { FAR };
                 let needed = target.reference_size(*form, distance);
                 changed |= needed > *size;
@@ -159,13 +175,17 @@ impl Draft {
         for event in &self.labels.events {
             let at = Mark { bytes: event.at.bytes - origin, ..event.at };
             copy(&self.text, std::mem::replace(&mut copied, at), at, out.text);
-            match event.reference {
-                Some((form, size)) => {
+            match event.kind {
+                EventKind::Reference(form, label) => {
                     let distance =
-                        i64::from(self.labels.offsets[event.label]) - out.text.bytes.len() as i64;
-                    target.write_reference(&mut out, form, size, distance, event.label);
+                        i64::from(self.labels.offsets[label]) - out.text.bytes.len() as i64;
+                    target.write_reference(&mut out, form, event.size, distance, label);
                 }
-                None => out.list_label(event.label),
+                EventKind::Definition(label) => out.list_label(label),
+                EventKind::Padding => {
+                    out.text.bytes.extend(target.machine().paddings[event.size as usize]);
+                    listing!(out, ".p2align {},,{MAX_PADDING}", LOOP_ALIGN.ilog2());
+                }
             }
         }
         copy(&self.text, copied, end, out.text);
@@ -262,7 +282,16 @@ impl<'a> Assembler<'a> {
 
     /// Leaves room for an instruction that refers to `label`, to be written by the target later.
     pub(crate) fn refer(&mut self, form: ReferenceForm, label: CodeLabel) {
-        self.labels.events.push(Event { at: mark(self.text), label, reference: Some((form, 0)) });
+        self.event(EventKind::Reference(form, label));
+    }
+
+    /// Pads the code so that a loop which starts here is aligned.
+    pub(super) fn align(&mut self) {
+        self.event(EventKind::Padding);
+    }
+
+    fn event(&mut self, kind: EventKind) {
+        self.labels.events.push(Event { at: mark(self.text), kind, size: 0 });
     }
 
     /// A label for use inside the encoding of one instruction.
@@ -271,7 +300,7 @@ impl<'a> Assembler<'a> {
     }
 
     pub(crate) fn bind(&mut self, label: CodeLabel) {
-        self.labels.events.push(Event { at: mark(self.text), label, reference: None });
+        self.event(EventKind::Definition(label));
     }
 
     /// Puts a jump table, labelled `table`, after the function's code, unless it is there already.

@@ -25,6 +25,24 @@ impl DeadCode {
         ties: &[Tie],
         flow: &Flow,
     ) -> bool {
+        self.analyze(target, insts, ties, flow);
+        let (before, mut dead) = (insts.len(), self.dead.iter());
+        insts.retain(|_| dead.next() == Some(&false));
+        insts.len() < before
+    }
+
+    /// The registers that are needed after `block`, once the code has been analyzed.
+    pub(super) fn live_out(&self, block: Block) -> RegSet {
+        self.live_out[block]
+    }
+
+    pub(super) fn analyze(
+        &mut self,
+        target: Target,
+        insts: &[MInst<PReg>],
+        ties: &[Tie],
+        flow: &Flow,
+    ) {
         let count = flow.block_count();
         self.live_out.reset(count, RegSet::EMPTY);
         self.queued.reset(count, true);
@@ -50,9 +68,6 @@ impl DeadCode {
                 }
             }
         }
-        let (before, mut dead) = (insts.len(), self.dead.iter());
-        insts.retain(|_| dead.next() == Some(&false));
-        insts.len() < before
     }
 }
 

@@ -78,7 +78,9 @@ impl Emitter {
     /// Any slot that `inst` mentions must have been placed.
     #[inline]
     pub(crate) fn emit(&mut self, declarations: &Declarations, code: &Code, mut inst: MInst<PReg>) {
-        if let Some(location) = self.upcoming.take_if(|_| !matches!(inst, MInst::Label(_))) {
+        if let Some(location) =
+            self.upcoming.take_if(|_| !matches!(inst, MInst::Label(_) | MInst::Align))
+        {
             self.start_row(declarations, location);
         }
         if let MInst::Asm { template, clobbers, .. } = inst {
@@ -91,13 +93,15 @@ impl Emitter {
             |reg, offset| MInst::Lea { dst, address: Address::new(Base::Reg(reg), offset) };
         match inst {
             MInst::Label(label) => return assembler.bind(label),
-            MInst::Return { .. } => {
+            MInst::Align => return assembler.align(),
+            MInst::Return { .. } | MInst::TailCall { .. } => {
                 assembler.unwind(Unwind::Remember);
                 target.epilogue(assembler, frame);
+                target.emit(assembler, &inst);
                 return assembler.unwind(Unwind::Recall);
             }
             MInst::AdjustStack { bytes } if frame.frame_pointer => inst = stack_at(dst, bytes),
-            MInst::AdjustStack { .. } | MInst::Entry { .. } => return,
+            MInst::AdjustStack { .. } | MInst::Entry { .. } | MInst::Cold => return,
             MInst::SetStack { src } => inst = stack_at(src, 0),
             MInst::JumpTable { table, targets, .. } => {
                 assembler.add_table(table, &code.tables[targets.range()]);

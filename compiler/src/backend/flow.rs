@@ -3,15 +3,27 @@
 use std::ops::Range;
 
 use super::mir::{CodeLabel, MInst};
-use crate::analysis::Analyses;
+use crate::analysis::{Analyses, Loop};
 use crate::entity::{Entity, Table};
 use crate::ir::Block;
 
 /// How many times a loop is taken to run.
 const TRIPS: f32 = 8.0;
+/// The same for a loop with a jump through a table, which is likely to be an interpreter.
+const DISPATCH_TRIPS: f32 = 256.0;
 /// Deeper loops count no more, so that sums of frequencies keep some precision.
-const MAX_DEPTH: u32 = 8;
+const MAX_FREQUENCY: f32 = (1 << 24) as f32;
 const LEAST_SHARE: f32 = 1.0 / 256.0;
+/// The odds of a way that leads straight to a call, and of one that is cold, against any other.
+const CALL_ODDS: f32 = 0.4;
+const COLD_ODDS: f32 = 1.0 / 4096.0;
+
+#[derive(Clone, Copy)]
+struct Trips {
+    own: f32,
+    /// With those of the loops around it.
+    total: f32,
+}
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -22,6 +34,9 @@ pub(super) struct Flow {
     labelled: Table<CodeLabel, Block>,
     analyses: Analyses,
     frequencies: Table<Block, f32>,
+    odds: Table<Block, f32>,
+    taken_shares: Table<Block, f32>,
+    trips: Table<Loop, Trips>,
 }
 
 impl Flow {
@@ -49,34 +64,77 @@ impl Flow {
         });
     }
 
-    /// A block's frequency is its *share* of the trips of its loop, times a constant for each loop
-    /// around it. The ways out of a block that stay in its loop share equally, unless one traps.
+    /// A block's frequency is its *share* of the trips of its loop, times the trips of each loop
+    /// around it. The ways out of a block that stay in its loop divide its share by their odds.
     pub(super) fn estimate_frequencies<R: Copy>(&mut self, insts: &[MInst<R>]) {
-        let Analyses { cfg, loops, .. } = self.analyses.with_loops();
+        self.analyses.with_loops();
+        self.find_odds(insts);
+        let (Analyses { cfg, loops, .. }, odds) = (&self.analyses, &self.odds);
         let shares = &mut self.frequencies;
         shares.reset(cfg.block_count(), 0.0);
         shares[Block::ENTRY] = 1.0;
-        let traps = |block: Block| {
-            matches!(insts[self.starts[block.index() + 1] as usize - 1], MInst::Trap)
-        };
+        self.taken_shares.reset(cfg.block_count(), 0.0);
         for &block in cfg.order() {
-            shares[block] = shares[block].clamp(LEAST_SHARE, 1.0);
             let around = loops.innermost(block);
+            let trips = around.map_or(TRIPS, |it| self.trips[it].own);
+            let least = if odds[block] == COLD_ODDS { 0.0 } else { LEAST_SHARE * TRIPS / trips };
+            shares[block] = shares[block].clamp(least, 1.0);
             let stays = |next: Block| around.is_none_or(|it| loops.contains(it, next));
-            let ways = cfg.successors(block).iter().filter(|&&next| stays(next) && !traps(next));
-            let part = shares[block] / ways.count().max(1) as f32;
-            for &next in
-                cfg.successors(block).iter().filter(|&&it| cfg.precedes(block, it) && !traps(it))
-            {
+            let ways = cfg.successors(block).iter().filter(|&&next| stays(next));
+            let total: f32 = ways.map(|&next| odds[next]).sum();
+            for &next in cfg.successors(block).iter().filter(|&&it| cfg.precedes(block, it)) {
                 match around.filter(|_| !stays(next)) {
+                    Some(_) if odds[next] == COLD_ODDS => {}
                     Some(left) => shares[next] = shares[next].max(shares[loops.all[left].header]),
-                    None => shares[next] += part,
+                    None => shares[next] += shares[block] * odds[next] / total,
                 }
+            }
+            if let MInst::Branch { target, .. } = insts[self.starts[block.index() + 1] as usize - 1]
+            {
+                let [taken, other] = [self.labelled[target], Block(block.0 + 1)]
+                    .map(|next| if stays(next) { odds[next] } else { odds[next] / trips });
+                self.taken_shares[block] = taken / (taken + other);
             }
         }
         for block in shares.keys() {
-            shares[block] *= TRIPS.powi(loops.depth(block).min(MAX_DEPTH) as i32);
+            shares[block] *= loops.innermost(block).map_or(1.0, |it| self.trips[it].total);
         }
+    }
+
+    /// Guesses how likely each block is beside its siblings, and how long each loop runs.
+    fn find_odds<R: Copy>(&mut self, insts: &[MInst<R>]) {
+        let Analyses { cfg, loops, .. } = &self.analyses;
+        self.odds.reset(cfg.block_count(), 1.0);
+        self.trips.reset(loops.all.len(), Trips { own: TRIPS, total: 0.0 });
+        for (inst, &block) in insts.iter().zip(&self.blocks) {
+            let odds = &mut self.odds[block];
+            match (inst, loops.innermost(block)) {
+                (MInst::Trap | MInst::Cold, _) if block != Block::ENTRY => *odds = COLD_ODDS,
+                (MInst::Call { .. }, _) if cfg.predecessors(block).len() == 1 => {
+                    *odds = odds.min(CALL_ODDS);
+                }
+                (MInst::JumpTable { .. }, Some(around)) => self.trips[around].own = DISPATCH_TRIPS,
+                _ => {}
+            }
+        }
+        for (around, data) in loops.all.iter() {
+            let outside = data.parent.map_or(1.0, |parent| self.trips[parent].total);
+            self.trips[around].total = (outside * self.trips[around].own).min(MAX_FREQUENCY);
+        }
+    }
+
+    /// Whether the block almost never runs.
+    pub(super) fn is_cold(&self, block: Block) -> bool {
+        self.odds[block] == COLD_ODDS
+    }
+
+    /// How often the branch that ends `block` is taken, from 0 to 1.
+    pub(super) fn taken_share(&self, block: Block) -> f32 {
+        self.taken_shares[block]
+    }
+
+    pub(super) fn labelled(&self, label: CodeLabel) -> Block {
+        self.labelled[label]
     }
 
     /// With dominators and loops, once frequencies have been estimated.

@@ -7,15 +7,18 @@ use super::dead::DeadCode;
 use super::emit::Emitter;
 use super::flow::Flow;
 use super::frame::Frame;
+use super::fuse::Fuser;
 use super::layout::Layout;
 use super::lines::Lines;
 use super::mir::{Base, FramePlace, MInst};
+use super::place::Placer;
 use super::select::{Selection, Selector};
 use super::{RegSet, print};
 use crate::entity::Entity;
 use crate::error::Error;
-use crate::ir::{Block, Body, Slot, SlotData, VReg};
+use crate::ir::{Block, Body, Slot, SlotData, Type, VReg};
 use crate::opt::unit::is_reentered;
+use crate::options::Level;
 use crate::pipeline::Context;
 
 /// A function's machine code, and the memory of the passes over it. The registers and slots that the
@@ -30,6 +33,8 @@ pub(crate) struct MachineFunction {
     allocator: Allocator,
     dead_code: DeadCode,
     layout: Layout,
+    placer: Placer,
+    fuser: Fuser,
     lines: Lines,
     slots: Vec<(SlotData, Slot)>,
 }
@@ -79,6 +84,10 @@ impl MachineFunction {
         super::hoist::run(context.options.target, code, &mut body.regs, &self.flow)
     }
 
+    pub(crate) fn cluster(&mut self, context: &Context) -> bool {
+        super::cluster::run(context.options.target, &mut self.selection.code.insts)
+    }
+
     pub(crate) fn allocate(&mut self, body: &Body<VReg>, context: &Context) -> bool {
         let Selection { code, function, .. } = &self.selection;
         self.flow.connect(&code.insts, &code.tables);
@@ -117,6 +126,52 @@ impl MachineFunction {
     pub(crate) fn lay_out(&mut self) -> bool {
         let tables = &mut self.selection.code.tables;
         self.layout.run(&mut self.allocation.insts, tables, &mut self.labels)
+    }
+
+    /// Only at O2, since the caller goes missing from backtraces.
+    pub(crate) fn make_tail_calls(&mut self, body: &Body<VReg>, context: &Context) -> bool {
+        let (code, insts) = (&self.selection.code, &mut self.allocation.insts);
+        if context.options.level != Level::O2
+            || self.selection.function.dynamic_stack
+            || !code.templates.is_empty()
+            || is_reentered(body, context.declarations)
+        {
+            return false;
+        }
+        self.flow.connect(insts, &code.tables);
+        let changed = super::tail_calls::run(insts, &self.flow);
+        if changed {
+            self.layout.prune(insts, &code.tables);
+        }
+        changed
+    }
+
+    pub(crate) fn place_blocks(&mut self, context: &Context) -> bool {
+        let (tables, insts) = (&self.selection.code.tables, &mut self.allocation.insts);
+        if !insts.iter().any(|inst| matches!(inst, MInst::Branch { .. })) {
+            return false;
+        }
+        self.flow.connect(insts, tables);
+        self.flow.estimate_frequencies(insts);
+        let aligns = !context.options.target.machine().paddings.is_empty();
+        self.placer.run(insts, &self.flow, &mut self.labels, aligns);
+        let Placer { output, origins, .. } = &mut self.placer;
+        self.lines.reorder(insts, output, origins);
+        self.layout.prune(output, tables);
+        std::mem::swap(insts, output);
+        insts != output
+    }
+
+    pub(crate) fn fuse(&mut self, context: &Context) -> bool {
+        let (code, insts) = (&self.selection.code, &mut self.allocation.insts);
+        let target = context.options.target;
+        self.flow.connect(insts, &code.tables);
+        self.dead_code.analyze(target, insts, &code.ties, &self.flow);
+        self.fuser.run(target, insts, &code.ties, &self.flow, &self.dead_code)
+    }
+
+    pub(crate) fn copy_dispatches(&mut self) -> bool {
+        self.layout.copy_dispatches(&mut self.allocation.insts, &self.selection.code.tables)
     }
 
     pub(crate) fn selected_text(&self, name: &str) -> String {
@@ -172,7 +227,8 @@ impl MachineFunction {
                 (None, MInst::Load { ty, .. } | MInst::Store { ty, .. }) => {
                     Some((ty.spill_slot(), slot))
                 }
-                (None, _) => None,
+                // No wide value is fused with anything.
+                (None, _) => Some((Type::I64.spill_slot(), slot)),
             }
         };
         self.slots.clear();

@@ -4,7 +4,7 @@
 //! each use, which is what the code did before.
 
 use super::flow::Flow;
-use super::mir::{Address, Base, Code, MInst, Role};
+use super::mir::{Address, Base, Code, MInst, Role, Source, Test};
 use crate::analysis::{Groups, Loop};
 use crate::entity::{Entity, Table};
 use crate::ir::{Block, Type, VReg};
@@ -45,6 +45,12 @@ pub(super) fn run(
         {
             let start = MInst::Lea { dst: VReg(0), address: Address::new(*base, 0) };
             *base = hoister.share(block, &start, Type::I64).map_or(*base, Base::Reg);
+        } else if let MInst::Branch { test: Test { ty, rhs, .. }, .. } = inst
+            && let Source::Imm(value @ (..=-1 | 1..)) = *rhs
+            && !target.machine().branches_on_immediates
+        {
+            let constant = MInst::Const { ty: *ty, dst: VReg(0), bits: value.into() };
+            *rhs = hoister.share(block, &constant, *ty).map_or(*rhs, Source::Reg);
         }
     }
     if !hoister.added.is_empty() {

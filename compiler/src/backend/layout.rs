@@ -35,13 +35,16 @@ impl Layout {
         let mut changed = self.thread(insts, tables);
         changed |= self.prune(insts, tables);
         self.locate(insts);
-        changed |= self.straighten(insts, labels);
-        changed | self.copy_dispatches(insts, tables)
+        changed | self.straighten(insts, labels)
     }
 
     /// Gives each case of an interpreter its own copy of the jump to the next one. That saves a
     /// jump, and lets the processor predict each copy on its own.
-    fn copy_dispatches(&mut self, insts: &mut Vec<MInst<PReg>>, tables: &[CodeLabel]) -> bool {
+    pub(super) fn copy_dispatches(
+        &mut self,
+        insts: &mut Vec<MInst<PReg>>,
+        tables: &[CodeLabel],
+    ) -> bool {
         if tables.is_empty() {
             return false;
         }
@@ -53,7 +56,9 @@ impl Layout {
                 _ => None,
             };
             match dispatch {
-                Some(code) => self.output.extend(code.iter().filter(|inst| !is_label(inst))),
+                Some(code) => self
+                    .output
+                    .extend(code.iter().filter(|inst| !is_label(inst) && **inst != MInst::Align)),
                 None => self.output.push(*inst),
             }
         }
@@ -78,6 +83,7 @@ impl Layout {
         insts.retain(|inst| {
             let keep = match *inst {
                 MInst::Label(label) => self.used.get(label) == Some(&true),
+                MInst::Align => return true,
                 _ => reached,
             };
             if keep {

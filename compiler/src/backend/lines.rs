@@ -58,6 +58,15 @@ impl Lines {
         allocation.insts.clone_into(&mut self.allocated);
     }
 
+    /// `new` is to replace `old`, and `origins` has an index in `old` for each of its instructions.
+    pub(super) fn reorder(&mut self, old: &[MInst<PReg>], new: &[MInst<PReg>], origins: &[usize]) {
+        if !self.locations.is_empty() {
+            let before = self.of(old);
+            self.locations = origins.iter().map(|&origin| before[origin]).collect();
+            new.clone_into(&mut self.allocated);
+        }
+    }
+
     /// The location of each of the final instructions, or nothing.
     pub(super) fn of(&self, insts: &[MInst<PReg>]) -> Vec<Option<Location>> {
         if self.locations.is_empty() {

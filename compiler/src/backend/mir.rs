@@ -10,6 +10,7 @@
 //! a whole 16-byte register, which is only moved, loaded and stored. The bits of a register above an `i8` or
 //! `i16` are unspecified. So are those above an `i32`, except where [`Machine::sign_extends_words`].
 
+use super::fused::Fused;
 use super::{PReg, RegSet};
 use crate::entity::{List, entity};
 use crate::ir::{
@@ -57,13 +58,15 @@ pub(crate) enum Base<R> {
 pub(crate) struct Address<R> {
     pub(crate) base: Base<R>,
     pub(crate) index: Option<R>,
+    /// Unless this is `Any`, the index is an `i32` that is extended so.
+    pub(crate) extend: Extend,
     pub(crate) shift: u8,
     pub(crate) offset: i32,
 }
 
 impl<R> Address<R> {
     pub(crate) const fn new(base: Base<R>, offset: i32) -> Address<R> {
-        Address { base, index: None, shift: 0, offset }
+        Address { base, index: None, extend: Extend::Any, shift: 0, offset }
     }
 
     pub(crate) const fn slot(slot: Slot) -> Address<R> {
@@ -82,6 +85,8 @@ pub(crate) struct Test<R> {
     pub(crate) ty: Type,
     pub(crate) lhs: R,
     pub(crate) rhs: Source<R>,
+    /// Whether it is `lhs & rhs` that is compared, with zero and for equality.
+    pub(crate) masked: bool,
 }
 
 /// What an integer load puts in the rest of the 64-bit register.
@@ -91,6 +96,16 @@ pub(crate) enum Extend {
     Any,
     Sign,
     Zero,
+}
+
+impl Extend {
+    pub(crate) fn of(conversion: Conversion) -> Option<Extend> {
+        match conversion {
+            Conversion::SignExtend => Some(Extend::Sign),
+            Conversion::ZeroExtend => Some(Extend::Zero),
+            _ => None,
+        }
+    }
 }
 
 /// A value that must be in a given register at one instruction.
@@ -200,6 +215,12 @@ pub(crate) enum MInst<R> {
         address: Address<R>,
     },
     X87(X87<R>),
+    SquareRoot {
+        ty: Type,
+        dst: R,
+        src: R,
+    },
+    Fused(Fused<R>),
     /// The lists here and below are of [`Code::ties`].
     Call {
         callee: Callee,
@@ -227,15 +248,25 @@ pub(crate) enum MInst<R> {
         targets: List,
     },
     Trap,
+    /// A target sees this and the next after the epilogue.
+    Return {
+        inputs: List,
+    },
+    /// Jumps to a function that returns in this one's place.
+    TailCall {
+        callee: Callee,
+        inputs: List,
+    },
 
     // The rest never reach a target.
     Label(CodeLabel),
+    /// Says that its block almost never runs.
+    Cold,
+    /// Comes before the label at the top of a hot loop.
+    Align,
     /// The first instruction. It defines the parameters that come in registers.
     Entry {
         outputs: List,
-    },
-    Return {
-        inputs: List,
     },
     /// Inline assembly from [`Code::templates`], which may read and write any memory.
     Asm {
@@ -329,6 +360,11 @@ impl<R: Copy> MInst<R> {
                 address: address.map(|r| input!(r)),
             },
             X87(inst) => X87(inst.map(|reg, role| rename(reg, role, None))),
+            SquareRoot { ty, dst, src } => SquareRoot { ty, src: input!(src), dst: output!(dst) },
+            Fused(inst) => Fused(inst.map(|reg, role| rename(reg, role, None))),
+            Cold => Cold,
+            Align => Align,
+            TailCall { callee, inputs } => TailCall { callee, inputs },
             Call { callee, inputs, outputs } => Call { callee, inputs, outputs },
             Atomic { access, inputs, outputs } => Atomic { access, inputs, outputs },
             Asm { template, clobbers, inputs, outputs } => {
@@ -357,7 +393,7 @@ impl<R: Copy> MInst<R> {
             | MInst::Atomic { inputs, outputs, .. }
             | MInst::Asm { inputs, outputs, .. } => (inputs, outputs),
             MInst::Entry { outputs } => (List::default(), outputs),
-            MInst::Return { inputs } => (inputs, List::default()),
+            MInst::Return { inputs } | MInst::TailCall { inputs, .. } => (inputs, List::default()),
             _ => Default::default(),
         }
     }
@@ -391,7 +427,9 @@ impl<R: Copy> MInst<R> {
             | Convert { dst, .. }
             | Set { dst, .. }
             | Select { dst, .. }
+            | SquareRoot { dst, .. }
             | Load { dst, volatile: false, .. } => Some(dst),
+            Fused(inst) => inst.pure_result(),
             _ => None,
         }
     }
@@ -416,7 +454,13 @@ impl<R: Copy> MInst<R> {
             MInst::Lea { address, .. }
             | MInst::Load { address, .. }
             | MInst::Store { address, .. }
-            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address)) => Some(address),
+            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address))
+            | MInst::Fused(
+                Fused::WithMemory { address, .. }
+                | Fused::Update { address, .. }
+                | Fused::BranchOnMemory { address, .. }
+                | Fused::Pair { address, .. },
+            ) => Some(address),
             _ => None,
         }
     }
@@ -427,7 +471,13 @@ impl<R: Copy> MInst<R> {
             MInst::Lea { address, .. }
             | MInst::Load { address, .. }
             | MInst::Store { address, .. }
-            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address)) => Some(address),
+            | MInst::X87(X87::Push(_, address) | X87::Pop(_, address))
+            | MInst::Fused(
+                Fused::WithMemory { address, .. }
+                | Fused::Update { address, .. }
+                | Fused::BranchOnMemory { address, .. }
+                | Fused::Pair { address, .. },
+            ) => Some(address),
             _ => None,
         }
     }
@@ -436,19 +486,26 @@ impl<R: Copy> MInst<R> {
     pub(crate) fn falls_through(&self) -> bool {
         !matches!(
             self,
-            MInst::Jump(_) | MInst::JumpTable { .. } | MInst::Return { .. } | MInst::Trap
+            MInst::Jump(_)
+                | MInst::JumpTable { .. }
+                | MInst::Return { .. }
+                | MInst::TailCall { .. }
+                | MInst::Trap
         )
     }
 
     /// Whether control can go anywhere but to the next instruction.
     pub(crate) fn ends_block(&self) -> bool {
-        matches!(self, MInst::Branch { .. }) || !self.falls_through()
+        matches!(self, MInst::Branch { .. } | MInst::Fused(Fused::BranchOnMemory { .. }))
+            || !self.falls_through()
     }
 
     /// Visits the labels that the instruction can go to.
     pub(crate) fn visit_targets(&self, tables: &[CodeLabel], mut visit: impl FnMut(CodeLabel)) {
         match *self {
-            MInst::Jump(target) | MInst::Branch { target, .. } => visit(target),
+            MInst::Jump(target)
+            | MInst::Branch { target, .. }
+            | MInst::Fused(Fused::BranchOnMemory { target, .. }) => visit(target),
             MInst::JumpTable { targets, .. } => {
                 tables[targets.range()].iter().copied().for_each(visit)
             }
@@ -486,7 +543,7 @@ impl MInst<VReg> {
 
 impl<R> Source<R> {
     #[inline(always)]
-    fn map<S>(self, rename: impl FnOnce(R) -> S) -> Source<S> {
+    pub(super) fn map<S>(self, rename: impl FnOnce(R) -> S) -> Source<S> {
         match self {
             Source::Reg(reg) => Source::Reg(rename(reg)),
             Source::Imm(value) => Source::Imm(value),
@@ -496,13 +553,14 @@ impl<R> Source<R> {
 
 impl<R> Address<R> {
     #[inline(always)]
-    fn map<S>(self, mut rename: impl FnMut(R) -> S) -> Address<S> {
+    pub(super) fn map<S>(self, mut rename: impl FnMut(R) -> S) -> Address<S> {
         let base = match self.base {
             Base::Reg(reg) => Base::Reg(rename(reg)),
             Base::Symbol(symbol) => Base::Symbol(symbol),
             Base::Frame(place) => Base::Frame(place),
         };
-        Address { base, index: self.index.map(rename), shift: self.shift, offset: self.offset }
+        let Address { extend, shift, offset, .. } = self;
+        Address { base, index: self.index.map(rename), extend, shift, offset }
     }
 }
 
@@ -521,8 +579,8 @@ impl<R> X87<R> {
 impl<R> Test<R> {
     #[inline(always)]
     fn map<S>(self, mut rename: impl FnMut(R) -> S) -> Test<S> {
-        let Test { condition, ty, lhs, rhs } = self;
-        Test { condition, ty, lhs: rename(lhs), rhs: rhs.map(rename) }
+        let Test { condition, ty, lhs, rhs, masked } = self;
+        Test { condition, ty, lhs: rename(lhs), rhs: rhs.map(rename), masked }
     }
 
     pub(crate) fn negated(self) -> Test<R> {

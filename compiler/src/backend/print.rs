@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use super::fused::{Direction, Fused};
 use super::mir::{Address, Base, Callee, Code, Extend, FramePlace, MInst, Source, Test, X87};
 use super::{PReg, RegClass};
 use crate::entity::List;
@@ -40,7 +41,7 @@ impl<R: Display> Display for Address<R> {
             Base::Frame(FramePlace::Outgoing) => f.write_str("[outgoing")?,
         }
         if let Some(index) = &self.index {
-            write!(f, "+{index}*{}", 1_u64 << self.shift)?;
+            write!(f, "+{index}{}*{}", self.extend, 1_u64 << self.shift)?;
         }
         if self.offset != 0 {
             write!(f, "{:+}", self.offset)?;
@@ -51,7 +52,69 @@ impl<R: Display> Display for Address<R> {
 
 impl<R: Display> Display for Test<R> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {} {}, {}", self.condition.name(), self.ty.name(), self.lhs, self.rhs)
+        let Test { condition, ty, lhs, rhs, masked } = self;
+        write!(f, "{} {} {lhs}{}", condition.name(), ty.name(), Compared(rhs, *masked))
+    }
+}
+
+/// The right side of a test, and whether it is a mask.
+struct Compared<'a, R>(&'a Source<R>, bool);
+
+impl<R: Display> Display for Compared<'_, R> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.1 { write!(f, " & {}, 0", self.0) } else { write!(f, ", {}", self.0) }
+    }
+}
+
+impl Display for Extend {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Extend::Any => "",
+            Extend::Sign => " signed",
+            Extend::Zero => " unsigned",
+        })
+    }
+}
+
+impl Display for Direction {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Direction::Load(extend) => write!(f, "load{extend}"),
+            Direction::Store => f.write_str("store"),
+        }
+    }
+}
+
+impl<R: Display> Display for Fused<R> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Fused::Modified { op, ty, dst, lhs, rhs, modifier } => {
+                write!(f, "{dst} = {} {} {lhs}, {rhs} {modifier:?}", op.name(), ty.name())
+            }
+            Fused::Accumulate { op, ty, dst, lhs, factors: [first, second] } => {
+                write!(f, "{dst} = {} {} {lhs}, {first}*{second}", op.name(), ty.name())
+            }
+            Fused::BitField { ty, dst, src, field } => {
+                write!(f, "{dst} = {} {src} {field:?}", ty.name())
+            }
+            Fused::WithMemory { op, ty, reg, address } => {
+                write!(f, "{reg} = {} {} {reg}, {address}", op.name(), ty.name())
+            }
+            Fused::Update { op, ty, src, address } => {
+                write!(f, "update {} {} {address}, {src}", op.name(), ty.name())
+            }
+            Fused::BranchOnMemory { condition, masked, ty, address, rhs, target } => {
+                let rhs = Compared(rhs, *masked);
+                write!(f, "branch {} {} {address}{rhs}, L{}", condition.name(), ty.name(), target.0)
+            }
+            Fused::Pair { direction, ty, regs: [first, second], address } => {
+                write!(f, "{direction} pair {} {address}, {first}, {second}", ty.name())
+            }
+            Fused::Stepping { direction, ty, reg, base, step, first } => {
+                let order = if *first { "after" } else { "before" };
+                write!(f, "{direction} {} [{base}], {reg} {order} {base} += {step}", ty.name())
+            }
+        }
     }
 }
 
@@ -102,17 +165,22 @@ impl<R: Display> Display for Shown<'_, R> {
                 write!(f, "{dst} = select {} ({test}), {then}, {otherwise}", ty.name())
             }
             Load { ty, extend, volatile, dst, address } => {
-                let extend = match extend {
-                    Extend::Any => "",
-                    Extend::Sign => " signed",
-                    Extend::Zero => " unsigned",
-                };
                 write!(f, "{dst} = load{}{extend} {} {address}", access(volatile), ty.name())
             }
             Store { ty, volatile, src, address } => {
                 write!(f, "store{} {} {address}, {src}", access(volatile), ty.name())
             }
             X87(inst) => inst.fmt(f),
+            SquareRoot { ty, dst, src } => write!(f, "{dst} = sqrt {} {src}", ty.name()),
+            Fused(inst) => inst.fmt(f),
+            Cold => f.write_str("cold"),
+            Align => f.write_str("align"),
+            TailCall { callee: Callee::Reg(reg), inputs } => {
+                write!(f, "tail call {reg}({})", ties(inputs))
+            }
+            TailCall { callee: Callee::Symbol(symbol) | Callee::ThreadLocal(symbol), inputs } => {
+                write!(f, "tail call @{}({})", symbol.0, ties(inputs))
+            }
             Call { callee: Callee::Symbol(symbol), inputs, outputs } => {
                 write!(f, "({}) = call @{}({})", ties(outputs), symbol.0, ties(inputs))
             }

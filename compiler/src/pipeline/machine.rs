@@ -26,6 +26,14 @@ const HOIST: Pass = Pass {
     run: |work, context| work.machine.hoist(&mut work.flat, context),
 };
 
+const CLUSTER: Pass = Pass {
+    name: "cluster",
+    summary: "Brings loads or stores of neighbouring memory together, where the target has pairs",
+    optional: true,
+    leaves: Form::Selected,
+    run: |work, context| work.machine.cluster(context),
+};
+
 const ALLOCATE: Pass = Pass {
     name: "allocate",
     summary: "Coalesces moves and gives each live range a register or a spill slot",
@@ -42,6 +50,14 @@ const MACHINE_DCE: Pass = Pass {
     run: |work, context| work.machine.remove_dead_code(context),
 };
 
+const SIBLING_CALLS: Pass = Pass {
+    name: "sibling-calls",
+    summary: "Turns a call that only a return follows into a jump, at O2",
+    optional: true,
+    leaves: Form::Final,
+    run: |work, context| work.machine.make_tail_calls(&work.flat, context),
+};
+
 const LAYOUT: Pass = Pass {
     name: "layout",
     summary: "Threads jumps, inverts branches and moves loop tests to the bottom",
@@ -50,5 +66,43 @@ const LAYOUT: Pass = Pass {
     run: |work, _| work.machine.lay_out(),
 };
 
-pub(super) const BACK_END: Phase =
-    Phase { passes: &[SELECT, COMBINE, HOIST, ALLOCATE, MACHINE_DCE, LAYOUT], rounds: 1 };
+const PLACE: Pass = Pass {
+    name: "place",
+    summary: "Orders blocks so that likely ways fall through, and aligns inner loops",
+    optional: true,
+    leaves: Form::Final,
+    run: |work, context| work.machine.place_blocks(context),
+};
+
+const FUSE: Pass = Pass {
+    name: "fuse",
+    summary: "Joins loads and stores with operations, tests, increments and one another",
+    optional: true,
+    leaves: Form::Final,
+    run: |work, context| work.machine.fuse(context),
+};
+
+const COPY_DISPATCH: Pass = Pass {
+    name: "copy-dispatch",
+    summary: "Gives each case of an interpreter its own jump to the next one",
+    optional: true,
+    leaves: Form::Final,
+    run: |work, _| work.machine.copy_dispatches(),
+};
+
+pub(super) const BACK_END: Phase = Phase {
+    passes: &[
+        SELECT,
+        COMBINE,
+        HOIST,
+        CLUSTER,
+        ALLOCATE,
+        MACHINE_DCE,
+        SIBLING_CALLS,
+        LAYOUT,
+        PLACE,
+        FUSE,
+        COPY_DISPATCH,
+    ],
+    rounds: 1,
+};

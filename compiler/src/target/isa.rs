@@ -4,6 +4,7 @@ use crate::backend::abi::{CallLayout, VaList};
 use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
+use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
 use crate::backend::{PReg, RegSet};
 use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type, UnaryOp};
@@ -37,6 +38,16 @@ pub(crate) struct Machine {
     pub(crate) addresses_symbols: bool,
     /// Whether [`Isa::emit`] has [`MInst::X87`].
     pub(crate) has_x87: bool,
+    /// Whether a test can be [masked](crate::backend::mir::Test::masked).
+    pub(crate) tests_masks: bool,
+    /// Whether a branch can compare with an immediate other than zero at no cost.
+    pub(crate) branches_on_immediates: bool,
+    /// Whether an address can extend its index.
+    pub(crate) extends_indices: bool,
+    /// Whether most operations need a move unless their result replaces their first input.
+    pub(crate) two_address: bool,
+    /// An instruction that does nothing for each size from 0 to 10, or none if loops are not aligned.
+    pub(crate) paddings: &'static [&'static [u8]],
     /// A power of two.
     pub(crate) function_align: u32,
 }
@@ -96,6 +107,7 @@ isa! {
     fn accepts_store_immediate(value: i32) -> bool;
     /// Whether an access of type `access`, or an [`MInst::Lea`] for `None`, can have an index.
     fn accepts_index(access: Option<Type>, shift: u8, with_offset: bool) -> bool;
+    fn has(form: &Fused<()>) -> bool;
     fn fixed_registers(op: BinaryOp, rhs_in_register: bool) -> Fixed;
 
     /// How many bytes below the frame's top the prologue keeps for itself.
@@ -104,7 +116,7 @@ isa! {
     fn frame_pointer_depth(frame: &Frame) -> u32;
     /// It cannot use labels. Like the epilogue, it tells [`Assembler::unwind`] of each step.
     fn prologue(assembler: &mut Assembler, frame: &Frame);
-    /// Undoes the prologue and returns.
+    /// Undoes the prologue.
     fn epilogue(assembler: &mut Assembler, frame: &Frame);
 
     fn emit(assembler: &mut Assembler, inst: &MInst<PReg>);

@@ -4,7 +4,7 @@
 use super::occupancy::Occupancy;
 use super::ranges::LiveRanges;
 use crate::backend::flow::Flow;
-use crate::backend::mir::{Code, MInst, Role};
+use crate::backend::mir::{Code, MInst, Role, Source};
 use crate::backend::{PReg, RegSet};
 use crate::entity::{Entity, Table};
 use crate::ir::VReg;
@@ -14,6 +14,10 @@ use crate::target::Target;
 const MERGE_BUDGET: usize = 64;
 /// What a result in the register of its first input saves, compared with a move that goes away.
 const TWO_ADDRESS_GAIN: f32 = 0.5;
+
+/// The most ranges and instructions of a value that is joined with another for that gain.
+const MAX_JOINED_RANGES: usize = 8;
+const MAX_JOINED_LENGTH: usize = 12;
 
 /// A register in which a value would save a move.
 #[derive(Clone, Copy)]
@@ -72,6 +76,10 @@ impl Values {
         self.hints.clear();
         self.survey(target, code, flow);
         self.coalesce(ranges, code.insts.len() * MERGE_BUDGET);
+        if target.machine().two_address {
+            self.join_two_address(target, code, flow, ranges);
+        }
+        self.leaders.keys().for_each(|reg| self.leaders[reg] = find(&mut self.leaders, reg));
         for (index, inst) in code.insts.iter().enumerate() {
             self.weigh(target, code, inst, flow.frequency(flow.block_of(index)));
         }
@@ -137,24 +145,61 @@ impl Values {
                 }
             }
         }
-        self.leaders.keys().for_each(|reg| self.leaders[reg] = find(&mut self.leaders, reg));
+    }
+
+    /// Makes one value of an operation's result and an input that dies there, if both are short.
+    /// A hint would come too late for those: each chooses before it knows of the other.
+    fn join_two_address(
+        &mut self,
+        target: Target,
+        code: &Code,
+        flow: &Flow,
+        ranges: &mut LiveRanges,
+    ) {
+        for (index, inst) in code.insts.iter().enumerate() {
+            let Some((dst, inputs)) = replaceable_inputs(inst) else { continue };
+            let block = flow.insts(flow.block_of(index));
+            let is_short = |ranges: &LiveRanges, value: VReg| {
+                ranges.of(value).len() <= MAX_JOINED_RANGES
+                    && ranges.hull(value).is_some_and(|life| {
+                        let (start, end) = (life.start as usize / 2, life.end as usize / 2);
+                        block.start <= start && end < block.end && end - start <= MAX_JOINED_LENGTH
+                    })
+            };
+            let result = find(&mut self.leaders, dst);
+            if !inst.clobbers(target).is_empty() || !is_short(ranges, result) {
+                continue;
+            }
+            for input in inputs.into_iter().flatten() {
+                let input = find(&mut self.leaders, input);
+                if input == result {
+                    break;
+                }
+                if self.facts[input].constant.is_none()
+                    && is_short(ranges, input)
+                    && ranges.merge(result, input)
+                {
+                    self.leaders[input] = result;
+                    break;
+                }
+            }
+        }
     }
 
     fn weigh(&mut self, target: Target, code: &Code, inst: &MInst<VReg>, frequency: f32) {
-        let pair = match *inst {
+        let (alike, gain) = match *inst {
             MInst::Move { dst, src, .. } if self.leaders[dst] == self.leaders[src] => return,
-            MInst::Move { dst, src, .. } => Some((dst, src, frequency)),
-            MInst::Binary { dst, lhs: src, .. }
-            | MInst::Unary { dst, src, .. }
-            | MInst::Select { dst, otherwise: src, .. } => {
-                Some((dst, src, frequency * TWO_ADDRESS_GAIN))
-            }
-            _ => None,
+            MInst::Move { dst, src, .. } => (Some((dst, [Some(src), None])), frequency),
+            _ => (replaceable_inputs(inst), frequency * TWO_ADDRESS_GAIN),
         };
-        if let Some((dst, src, gain)) = pair {
-            let (dst, src) = (self.leaders[dst], self.leaders[src]);
-            self.prefer(dst, Preference::Like(src), gain);
-            self.prefer(src, Preference::Like(dst), gain);
+        if let Some((dst, inputs)) = alike {
+            for src in inputs.into_iter().flatten() {
+                let (dst, src) = (self.leaders[dst], self.leaders[src]);
+                if dst != src {
+                    self.prefer(dst, Preference::Like(src), gain);
+                    self.prefer(src, Preference::Like(dst), gain);
+                }
+            }
         }
         let clobbers = inst.clobbers(target);
         inst.visit(target, &code.ties, |reg, role, fixed| {
@@ -174,6 +219,20 @@ impl Values {
     fn prefer(&mut self, value: VReg, preference: Preference, gain: f32) {
         let next = self.facts[value].hints.replace(self.hints.len() as u32);
         self.hints.push(Hint { preference, gain, next });
+    }
+}
+
+/// An instruction's result, and the inputs in whose register it would save a move.
+fn replaceable_inputs(inst: &MInst<VReg>) -> Option<(VReg, [Option<VReg>; 2])> {
+    match *inst {
+        MInst::Binary { op, dst, lhs, rhs: Source::Reg(rhs), .. } if op.commutes() => {
+            Some((dst, [Some(lhs), Some(rhs)]))
+        }
+        MInst::Binary { dst, lhs: src, .. } | MInst::Unary { dst, src, .. } => {
+            Some((dst, [Some(src), None]))
+        }
+        MInst::Select { dst, then, otherwise, .. } => Some((dst, [Some(otherwise), Some(then)])),
+        _ => None,
     }
 }
 

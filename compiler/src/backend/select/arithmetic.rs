@@ -94,7 +94,7 @@ impl Selector<'_> {
         let lhs = self.reg(ty, lhs);
         let rhs = self
             .source(ty, rhs, |target, value| target.accepts_compare_immediate(condition, value));
-        Test { condition, ty, lhs, rhs }
+        Test { condition, ty, lhs, rhs, masked: false }
     }
 
     pub(super) fn convert(

@@ -6,7 +6,9 @@ use crate::backend::frame::STACK_ALIGN;
 use crate::backend::mir::{Address, Base, Callee, FramePlace, MInst, Tie};
 use crate::backend::{PReg, RegClass};
 use crate::entity::List;
-use crate::ir::{AbiType, Conversion, Operand, Signature, SlotData, Symbol, Type, VReg};
+use crate::ir::{
+    AbiType, Condition, Conversion, Operand, Signature, SignatureData, SlotData, Symbol, Type, VReg,
+};
 
 const OUTGOING: Address<VReg> = Address::new(Base::Frame(FramePlace::Outgoing), 0);
 
@@ -22,6 +24,46 @@ impl Selector<'_> {
         if self.replace_call(data, dst, callee, &self.pools.args[args.range()]) {
             return;
         }
+        match (self.square_root_type(data, callee), dst) {
+            (Some(ty), Some(dst)) => {
+                let src = self.reg(ty, self.pools.args[args.range().start]);
+                let root = self.compute(ty, |dst| MInst::SquareRoot { ty, dst, src });
+                // The library is still called for a NaN, so that it sets `errno`.
+                let root_operand = Operand::Reg(root);
+                let test = self.test(Condition::FGe, ty, root_operand, root_operand);
+                let done = self.labels.fresh();
+                self.push(MInst::Branch { test, target: done });
+                self.push(MInst::Cold);
+                self.plain_call(signature, Some(root), callee, args);
+                self.push(MInst::Label(done));
+                self.copy(ty, dst, root_operand);
+            }
+            _ => self.plain_call(signature, dst, callee, args),
+        }
+    }
+
+    /// The type of the C library's square root, if that is what is called and it may be computed here.
+    fn square_root_type(&self, signature: &SignatureData, callee: Operand<VReg>) -> Option<Type> {
+        let (Operand::Symbol(symbol, 0), true) = (callee, self.knows_library) else { return None };
+        let symbol = &self.declarations.symbols[symbol];
+        let ty = match &*symbol.name {
+            "sqrt" => Type::F64,
+            "sqrtf" => Type::F32,
+            _ => return None,
+        };
+        let scalar = AbiType::Scalar(ty);
+        (!symbol.defined && signature.params[..] == [scalar] && signature.result == Some(scalar))
+            .then_some(ty)
+    }
+
+    fn plain_call(
+        &mut self,
+        signature: Signature,
+        dst: Option<VReg>,
+        callee: Operand<VReg>,
+        args: List,
+    ) {
+        let data = &self.declarations.signatures[signature];
         let layout = self.layout(signature);
         let (destination, args) =
             self.pools.args[args.range()].split_at(data.returns_aggregate().into());

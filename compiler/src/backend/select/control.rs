@@ -96,8 +96,12 @@ impl Selector<'_> {
         self.branch_on(Dispatch { value, ..switch }, Condition::UGt, span, switch.default);
         let mut index = Operand::Reg(value);
         if switch.ty == Type::I32 {
-            // It is not negative, and this extension is the one that is sometimes free.
-            index = self.extended(Conversion::SignExtend, Type::I32, Type::I64, index);
+            // It is not negative, so it gets the extension that is more often free.
+            let extension = match self.machine.sign_extends_words {
+                true => Conversion::SignExtend,
+                false => Conversion::ZeroExtend,
+            };
+            index = self.extended(extension, Type::I32, Type::I64, index);
         }
         let index = self.reg(Type::I64, index);
         let tables = &mut self.selection.code.tables;

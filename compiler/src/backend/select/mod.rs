@@ -25,7 +25,7 @@ use crate::ir::{
     Body, Condition, Declarations, Inst, Operand, Pools, Signature, Slot, SlotData, Symbol, Type,
     VReg,
 };
-use crate::options::Options;
+use crate::options::{Level, Options};
 use crate::target::{Machine, Target};
 
 /// The type in which a register holds and computes a value of type `ty`.
@@ -76,6 +76,8 @@ pub(crate) struct Selector<'a> {
     machine: &'static Machine,
     shared: bool,
     dynamic_tls: bool,
+    /// Whether a call of the C library may be replaced by what it does.
+    knows_library: bool,
     declarations: &'a Declarations,
     regs: &'a mut Table<VReg, Type>,
     slots: &'a mut Table<Slot, SlotData>,
@@ -99,6 +101,7 @@ impl<'a> Selector<'a> {
             machine: options.target.machine(),
             shared: options.shared,
             dynamic_tls: options.shared || options.dynamic_tls,
+            knows_library: options.level != Level::O0 && options.c.builtins,
             declarations,
             regs: &mut body.regs,
             slots: &mut body.slots,

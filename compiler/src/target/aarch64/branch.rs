@@ -12,10 +12,11 @@ use crate::backend::mir::CodeLabel;
 use crate::ir::Type;
 use crate::target::isa::fits_signed;
 
-const B: u32 = 0x1400_0000;
+pub(super) const B: u32 = 0x1400_0000;
 const B_COND: u32 = 0x5400_0000;
 const CBZ: u32 = 0x3400_0000;
-/// Turns `cbz` into `cbnz`.
+const TBZ: u32 = 0x3600_0000;
+/// Turns `cbz` into `cbnz`, and `tbz` into `tbnz`.
 const NONZERO: u32 = 1 << 24;
 const ADR: u32 = 0x1000_0000;
 const ADD_SIGNED_WORD: Opcode = Opcode("add", 0x0b20_c000);
@@ -28,6 +29,7 @@ pub(super) const ADDRESS: ReferenceForm = ReferenceForm(ADR | SCRATCH.number() a
 const INSTRUCTION: u32 = 4;
 const FAR_ADDRESS: u32 = 4 * INSTRUCTION;
 /// The widths of distances in bytes.
+const BIT_TEST_BITS: u32 = 16;
 const NEAR_BITS: u32 = 21;
 const JUMP_BITS: u32 = 28;
 
@@ -39,11 +41,24 @@ pub(super) fn if_zero(reg: Reg, zero: bool) -> ReferenceForm {
     ReferenceForm(CBZ | reg.width() | if zero { 0 } else { NONZERO } | reg.number())
 }
 
+pub(super) fn if_bit(reg: PReg, bit: u32, set: bool) -> ReferenceForm {
+    let position = (bit / 32) << 31 | (bit % 32) << 19;
+    ReferenceForm(TBZ | position | if set { NONZERO } else { 0 } | u32::from(reg.number()))
+}
+
+fn tests_bit(form: u32) -> bool {
+    form & TBZ == TBZ
+}
+
+fn reach(form: u32) -> u32 {
+    if tests_bit(form) { BIT_TEST_BITS } else { NEAR_BITS }
+}
+
 pub(super) fn size(form: ReferenceForm, distance: i64) -> u32 {
     match form {
         JUMP if fits_signed(distance, JUMP_BITS) => INSTRUCTION,
         JUMP => FAR_ADDRESS + INSTRUCTION,
-        _ if fits_signed(distance, NEAR_BITS) => INSTRUCTION,
+        _ if fits_signed(distance, reach(form.0)) => INSTRUCTION,
         ADDRESS => FAR_ADDRESS,
         _ => INSTRUCTION + size(JUMP, distance - i64::from(INSTRUCTION)),
     }
@@ -86,13 +101,19 @@ fn tests_flags(form: u32) -> bool {
 }
 
 fn conditional(assembler: &mut Assembler, form: u32, distance: i64, name: std::fmt::Arguments) {
-    let (word, operand) = (form | words(distance, NEAR_BITS) << 5, form % 32);
+    let (word, operand) = (form | words(distance, reach(form)) << 5, form % 32);
     if tests_flags(form) {
         return put!(assembler, word, "b.{} {name}", Flag(operand));
     }
     let ty = if form >> 31 == 0 { Type::I32 } else { Type::I64 };
-    let mnemonic = if form & NONZERO == 0 { "cbz" } else { "cbnz" };
-    put!(assembler, word, "{mnemonic} {}, {name}", Reg::of(ty, PReg::integer(operand as u8)));
+    let reg = Reg::of(ty, PReg::integer(operand as u8));
+    let sense = if form & NONZERO == 0 { "z" } else { "nz" };
+    match tests_bit(form) {
+        true => {
+            put!(assembler, word, "tb{sense} {reg}, #{}, {name}", form >> 31 << 5 | form >> 19 & 31)
+        }
+        false => put!(assembler, word, "cb{sense} {reg}, {name}"),
+    }
 }
 
 fn far_address(assembler: &mut Assembler, distance: i64) {

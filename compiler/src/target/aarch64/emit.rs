@@ -5,7 +5,7 @@ use object::elf;
 use super::encode::{self, Flag, MOVK, MOVN, MOVZ, Opcode, Reg, put};
 use super::immediate::{self, ADDEND_BITS, TWO_STEP_LIMIT};
 use super::regs::{SCRATCH, SECOND_SCRATCH};
-use super::{atomic, branch, float, memory, thread_local};
+use super::{atomic, branch, float, fused, memory, thread_local};
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
@@ -22,7 +22,10 @@ const MOV: Opcode = Opcode("mov", 0x2a00_0000);
 pub(super) const MVN: Opcode = Opcode("mvn", 0x2a20_0000);
 const CMP: Opcode = Opcode("cmp", 0x6b00_0000);
 const CSINC: Opcode = Opcode("csinc", 0x1a80_0400);
-const MSUB: Opcode = Opcode("msub", 0x1b00_8000);
+const TST: Opcode = Opcode("tst", 0x6a00_0000);
+const TST_IMMEDIATE: Opcode = Opcode("tst", 0x7200_0000);
+const FSQRT: Opcode = Opcode("fsqrt", 0x1e21_c000);
+const RET: Opcode = Opcode("ret", 0xd65f_03c0);
 const CLZ: Opcode = Opcode("clz", 0x5ac0_1000);
 const BL: Opcode = Opcode("bl", 0x9400_0000);
 const BLR: Opcode = Opcode("blr", 0xd63f_0000);
@@ -70,19 +73,35 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         }
         MInst::Call { callee: Callee::Reg(reg), .. } => encode::indirect(assembler, BLR, reg),
         MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fused(form) => fused::emit(assembler, form),
+        MInst::SquareRoot { ty, dst, src } => {
+            encode::two(assembler, FSQRT, Reg::of(ty, dst), Reg::of(ty, src))
+        }
         MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => assembler.refer(branch::JUMP, target),
         MInst::Branch { test, target } => branch_if(assembler, test, target),
         MInst::JumpTable { index, table, .. } => jump_table(assembler, index, table),
+        MInst::Return { .. } => put!(assembler, RET.1, "{}", RET.0),
+        MInst::TailCall { callee: Callee::Symbol(symbol), .. } => {
+            transfer(assembler, Opcode("b", branch::B), symbol);
+        }
+        MInst::TailCall { callee: Callee::Reg(reg), .. } => {
+            encode::indirect(assembler, branch::BR, reg);
+        }
         MInst::Trap => put!(assembler, BRK.1 | TRAP_CODE << 5, "brk #{TRAP_CODE}"),
         _ => unreachable!("{inst:?} is not for a target to encode"),
     }
 }
 
 pub(super) fn call(assembler: &mut Assembler, symbol: Symbol) {
+    transfer(assembler, BL, symbol);
+}
+
+/// `b` has the same field as `bl`, so one relocation serves both.
+fn transfer(assembler: &mut Assembler, op: Opcode, symbol: Symbol) {
     let name = assembler.symbol_name(symbol);
     assembler.relocate(0, elf::R_AARCH64_CALL26, RelocationTarget::Symbol(symbol), 0);
-    put!(assembler, BL.1, "bl {name}");
+    put!(assembler, op.1, "{} {name}", op.0);
 }
 
 fn copy(assembler: &mut Assembler, dst: Reg, src: Reg) {
@@ -174,9 +193,9 @@ fn unary(assembler: &mut Assembler, op: UnaryOp, result: PReg, src: Reg) {
     }
 }
 
-pub(super) fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg) {
+pub(super) fn opcode(op: BinaryOp) -> Opcode {
     use BinaryOp::*;
-    let opcode = match op {
+    match op {
         Add | PtrAdd => ADD,
         Sub => Opcode("sub", 0x4b00_0000),
         Mul => Opcode("mul", 0x1b00_7c00),
@@ -195,14 +214,17 @@ pub(super) fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg
         FSub => Opcode("fsub", 0x1e20_3800),
         FMul => Opcode("fmul", 0x1e20_0800),
         FDiv => Opcode("fdiv", 0x1e20_1800),
-    };
-    if !matches!(op, SRem | URem) {
+    }
+}
+
+pub(super) fn binary(assembler: &mut Assembler, op: BinaryOp, dst: Reg, lhs: Reg, rhs: Reg) {
+    let opcode = opcode(op);
+    if !matches!(op, BinaryOp::SRem | BinaryOp::URem) {
         return encode::three(assembler, opcode, dst, lhs, rhs);
     }
     let quotient = Reg::of(dst.ty, SCRATCH);
     encode::three(assembler, opcode, quotient, lhs, rhs);
-    let word = encode::word(MSUB, dst, quotient) | rhs.number() << 16 | lhs.number() << 10;
-    put!(assembler, word, "msub {dst}, {quotient}, {rhs}, {lhs}");
+    fused::accumulate(assembler, BinaryOp::Sub, [dst, quotient, rhs, lhs]);
 }
 
 fn binary_immediate(assembler: &mut Assembler, op: BinaryOp, dst: Reg, src: Reg, value: i32) {
@@ -228,17 +250,20 @@ fn binary_immediate(assembler: &mut Assembler, op: BinaryOp, dst: Reg, src: Reg,
     }
 }
 
-fn compare(assembler: &mut Assembler, Test { condition, ty, lhs, rhs }: Test<PReg>) -> Flag {
+fn compare(assembler: &mut Assembler, test: Test<PReg>) -> Flag {
+    let Test { condition, ty, lhs, rhs, masked } = test;
     let (lhs, discard) = (Reg::of(ty, lhs), Reg::zero(ty));
     match rhs {
         Source::Reg(rhs) if ty.is_float() => float::compare(assembler, lhs, Reg::of(ty, rhs)),
         Source::Reg(rhs) => {
-            let rhs = Reg::of(ty, rhs);
-            put!(
-                assembler,
-                encode::word(CMP, discard, lhs) | rhs.number() << 16,
-                "cmp {lhs}, {rhs}"
-            );
+            let (op, rhs) = (if masked { TST } else { CMP }, Reg::of(ty, rhs));
+            let word = encode::word(op, discard, lhs) | rhs.number() << 16;
+            put!(assembler, word, "{} {lhs}, {rhs}", op.0);
+        }
+        Source::Imm(mask) if masked => {
+            let fields = immediate::bitmask(ty, mask.into()).expect("the immediate was accepted");
+            let word = encode::word(TST_IMMEDIATE, discard, lhs) | fields << 10;
+            put!(assembler, word, "tst {lhs}, #{:#x}", ty.unsigned(mask.into()));
         }
         Source::Imm(value) => {
             let op =
@@ -270,6 +295,12 @@ fn branch_if(assembler: &mut Assembler, test: Test<PReg>, target: CodeLabel) {
         (Condition::Eq | Condition::Ne, Source::Imm(0)) => {
             branch::if_zero(Reg::of(test.ty, test.lhs), test.condition == Condition::Eq)
         }
+        (_, Source::Imm(mask @ 1..)) if test.masked && mask.count_ones() == 1 => {
+            branch::if_bit(test.lhs, mask.ilog2(), test.condition == Condition::Ne)
+        }
+        (Condition::SLt | Condition::SGe, Source::Imm(0)) => {
+            branch::if_bit(test.lhs, test.ty.bits() - 1, test.condition == Condition::SLt)
+        }
         _ => branch::if_flag(compare(assembler, test)),
     };
     assembler.refer(form, target);
@@ -277,7 +308,7 @@ fn branch_if(assembler: &mut Assembler, test: Test<PReg>, target: CodeLabel) {
 
 fn jump_table(assembler: &mut Assembler, index: PReg, table: CodeLabel) {
     assembler.refer(branch::ADDRESS, table);
-    let entry = Address { base: Base::Reg(SCRATCH), index: Some(index), shift: 3, offset: 0 };
+    let entry = Address { index: Some(index), shift: 3, ..Address::new(Base::Reg(SCRATCH), 0) };
     memory::load(assembler, Type::I64, Extend::Any, SECOND_SCRATCH, entry);
     encode::three(assembler, ADD, Reg::x(SCRATCH), Reg::x(SCRATCH), Reg::x(SECOND_SCRATCH));
     encode::indirect(assembler, branch::BR, SCRATCH);

@@ -2,7 +2,7 @@
 //! `x30` unless the function is a leaf, then the saved registers of each class in pairs.
 
 use super::emit;
-use super::encode::{Opcode, Reg, put};
+use super::encode::Reg;
 use super::memory;
 use super::regs::{FP, LR, SP, dwarf_number};
 use crate::backend::assembler::Assembler;
@@ -12,7 +12,6 @@ use crate::output::Unwind;
 
 pub(super) const PAIR_SIZE: u32 = 16;
 const STACK: Reg = Reg::x(SP);
-const RET: Opcode = Opcode("ret", 0xd65f_03c0);
 
 fn has_record(frame: &Frame) -> bool {
     frame.frame_pointer || frame.calls
@@ -88,5 +87,4 @@ pub(super) fn epilogue(assembler: &mut Assembler, frame: &Frame) {
         transfer(assembler, frame, pair, depth, false);
         depth -= PAIR_SIZE;
     }
-    put!(assembler, RET.1, "{}", RET.0);
 }

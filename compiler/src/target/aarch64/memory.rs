@@ -7,6 +7,7 @@ use super::encode::{self, Opcode, Reg, put};
 use super::regs::SCRATCH;
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
+use crate::backend::fused::Direction;
 use crate::backend::mir::{Address, Base, Extend, Source};
 use crate::ir::{Symbol, Type};
 use crate::output::RelocationTarget;
@@ -24,12 +25,21 @@ const FLOAT_BANK: u32 = 1 << 26;
 const QUADWORD: u32 = 1 << 23;
 
 const SCALED_OFFSET: u32 = 1 << 24;
-const INDEXED: u32 = 0x0020_6800;
+const INDEXED: u32 = 0x0020_0800;
 const PRE_INDEXED: u32 = 3 << 10;
 const POST_INDEXED: u32 = 1 << 10;
 
+const PAIR: u32 = 0x2800_0000;
+const PAIR_POST_INDEXED: u32 = 1 << 23;
+const PAIR_OFFSET: u32 = 2 << 23;
+const PAIR_PRE_INDEXED: u32 = 3 << 23;
+
+/// Makes an addition extend its second operand.
+const EXTENDED: u32 = 1 << 21;
+
+const PAIR_BITS: u32 = 7;
 const SCALED_BITS: u32 = 12;
-const UNSCALED_BITS: u32 = 9;
+pub(super) const UNSCALED_BITS: u32 = 9;
 
 /// A load or store, but for its address.
 #[derive(Clone, Copy)]
@@ -56,23 +66,37 @@ impl Access {
         }
     }
 
+    fn of((direction, ty, reg): (Direction, Type, PReg)) -> Access {
+        match direction {
+            Direction::Load(Extend::Sign) if ty.is_integer() && ty != Type::I64 => {
+                Access::new(LOAD_SIGNED, ty, Reg::x(reg))
+            }
+            Direction::Load(_) => Access::new(LOAD, ty, Reg::of(ty, reg)),
+            Direction::Store => Access::new(STORE, ty, Reg::of(ty, reg)),
+        }
+    }
+
     fn at(self, assembler: &mut Assembler, address: Address<PReg>) {
         let Access { name: (verb, suffix), bits, size, reg } = self;
-        let Address { base: Base::Reg(base), index, shift, offset } = address else {
+        let Address { base: Base::Reg(base), index, extend, shift, offset } = address else {
             // The low bits of a symbol's address would fit in the access only if it were aligned.
             lea(assembler, SCRATCH, address);
             return self.at(assembler, Address::new(Base::Reg(SCRATCH), 0));
         };
         let base = Reg::x(base);
         let word = bits | base.number() << 5;
-        if let Some(index) = index.map(Reg::x) {
-            let word = word | INDEXED | index.number() << 16;
-            match shift {
-                0 => put!(assembler, word, "{verb}r{suffix} {reg}, [{base}, {index}]"),
+        if let Some(index) = index {
+            let (option, how, index) = index_form(index, extend);
+            let word = word | INDEXED | option | index.number() << 16 | u32::from(shift > 0) << 12;
+            match (shift, extend) {
+                (0, Extend::Any) => {
+                    put!(assembler, word, "{verb}r{suffix} {reg}, [{base}, {index}]")
+                }
+                (0, _) => put!(assembler, word, "{verb}r{suffix} {reg}, [{base}, {index}, {how}]"),
                 _ => put!(
                     assembler,
-                    word | 1 << 12,
-                    "{verb}r{suffix} {reg}, [{base}, {index}, lsl #{shift}]"
+                    word,
+                    "{verb}r{suffix} {reg}, [{base}, {index}, {how} #{shift}]"
                 ),
             }
         } else if self.scales(offset) {
@@ -106,13 +130,7 @@ pub(super) fn load(
     dst: PReg,
     address: Address<PReg>,
 ) {
-    let access = match extend {
-        Extend::Sign if ty.is_integer() && ty != Type::I64 => {
-            Access::new(LOAD_SIGNED, ty, Reg::x(dst))
-        }
-        _ => Access::new(LOAD, ty, Reg::of(ty, dst)),
-    };
-    access.at(assembler, address);
+    Access::of((Direction::Load(extend), ty, dst)).at(assembler, address);
 }
 
 pub(super) fn store(
@@ -138,38 +156,96 @@ pub(super) fn push_or_pop(
     step: i32,
 ) {
     let ty = first.class().whole();
-    let (first, push) = (Reg::of(ty, first), step < 0);
-    let Some(second) = second.map(|reg| Reg::of(ty, reg)) else {
-        let word = Access::new(if push { STORE } else { LOAD }, ty, first).bits
-            | unscaled(step)
-            | base.number() << 5;
-        return match push {
-            true => put!(assembler, word | PRE_INDEXED, "str {first}, [{base}, #{step}]!"),
-            false => put!(assembler, word | POST_INDEXED, "ldr {first}, [{base}], #{step}"),
-        };
+    let push = step < 0;
+    let direction = if push { Direction::Store } else { Direction::Load(Extend::Any) };
+    let Some(second) = second else {
+        return stepping(assembler, (direction, ty, first), base, step, push);
     };
-    let Opcode(name, bits) = match (push, ty.is_float()) {
-        (true, false) => Opcode("stp", 0xa980_0000),
-        (true, true) => Opcode("stp", 0x6d80_0000),
-        (false, false) => Opcode("ldp", 0xa8c0_0000),
-        (false, true) => Opcode("ldp", 0x6cc0_0000),
-    };
-    let cells = (step / 8) as u32 % (1 << 7);
-    let word = bits | cells << 15 | second.number() << 10 | base.number() << 5 | first.number();
+    let regs = [first, second].map(|reg| Reg::of(ty, reg));
+    let (Opcode(name, word), [first, second]) = (pair_opcode(direction, regs, base, step), regs);
     match push {
-        true => put!(assembler, word, "{name} {first}, {second}, [{base}, #{step}]!"),
-        false => put!(assembler, word, "{name} {first}, {second}, [{base}], #{step}"),
+        true => {
+            put!(assembler, word | PAIR_PRE_INDEXED, "{name} {first}, {second}, [{base}, #{step}]!")
+        }
+        false => {
+            put!(assembler, word | PAIR_POST_INDEXED, "{name} {first}, {second}, [{base}], #{step}")
+        }
+    }
+}
+
+/// An access at `base`, which moves by `step` either `first` or afterwards.
+pub(super) fn stepping(
+    assembler: &mut Assembler,
+    access: (Direction, Type, PReg),
+    base: Reg,
+    step: i32,
+    first: bool,
+) {
+    let Access { name: (verb, suffix), bits, reg, .. } = Access::of(access);
+    let word = bits | unscaled(step) | base.number() << 5;
+    match first {
+        true => put!(assembler, word | PRE_INDEXED, "{verb}r{suffix} {reg}, [{base}, #{step}]!"),
+        false => put!(assembler, word | POST_INDEXED, "{verb}r{suffix} {reg}, [{base}], #{step}"),
+    }
+}
+
+pub(super) fn pair_reaches(ty: Type, offset: i32) -> bool {
+    let size = ty.size() as i32;
+    offset % size == 0 && fits_signed((offset / size).into(), PAIR_BITS)
+}
+
+/// A whole `ldp` or `stp`, but for the bits that say how the offset is used.
+fn pair_opcode(direction: Direction, [first, second]: [Reg; 2], base: Reg, offset: i32) -> Opcode {
+    let (name, loads) = if direction == Direction::Store { ("stp", 0) } else { ("ldp", 1 << 22) };
+    let kind = match first.ty {
+        Type::I64 => 2 << 30,
+        Type::F64 => 1 << 30 | FLOAT_BANK,
+        Type::F32 => FLOAT_BANK,
+        _ => 0,
+    };
+    let cells = (offset / first.ty.size() as i32) as u32 % (1 << PAIR_BITS);
+    let operands = cells << 15 | second.number() << 10 | base.number() << 5 | first.number();
+    Opcode(name, PAIR | kind | loads | operands)
+}
+
+pub(super) fn pair(
+    assembler: &mut Assembler,
+    direction: Direction,
+    ty: Type,
+    regs: [PReg; 2],
+    address: Address<PReg>,
+) {
+    let (base, offset) = match address.base {
+        Base::Reg(base) if pair_reaches(ty, address.offset) => (Reg::x(base), address.offset),
+        // How far away a slot is was not known when the pair was made.
+        _ => {
+            lea(assembler, SCRATCH, address);
+            (Reg::x(SCRATCH), 0)
+        }
+    };
+    let regs = regs.map(|reg| Reg::of(ty, reg));
+    let (Opcode(name, word), [first, second]) = (pair_opcode(direction, regs, base, offset), regs);
+    put!(assembler, word | PAIR_OFFSET, "{name} {first}, {second}, [{base}, #{offset}]");
+}
+
+/// The `option` field for an index, the name of what it does, and the register that it reads.
+fn index_form(index: PReg, extend: Extend) -> (u32, &'static str, Reg) {
+    match extend {
+        Extend::Any => (3 << 13, "lsl", Reg::x(index)),
+        Extend::Zero => (2 << 13, "uxtw", Reg::of(Type::I32, index)),
+        Extend::Sign => (6 << 13, "sxtw", Reg::of(Type::I32, index)),
     }
 }
 
 pub(super) fn lea(assembler: &mut Assembler, dst: PReg, address: Address<PReg>) {
     let (dst, Address { shift, offset, .. }) = (Reg::x(dst), address);
-    match (address.base, address.index.map(Reg::x)) {
+    match (address.base, address.index) {
         (Base::Reg(base), None) => emit::add_constant(assembler, dst, Reg::x(base), offset),
         (Base::Reg(base), Some(index)) => {
-            let base = Reg::x(base);
+            let (base, (option, how, index)) = (Reg::x(base), index_form(index, address.extend));
+            let form = if address.extend == Extend::Any { 0 } else { EXTENDED | option };
             let word = encode::word(ADD, dst, base) | index.number() << 16 | u32::from(shift) << 10;
-            put!(assembler, word, "add {dst}, {base}, {index}, lsl #{shift}");
+            put!(assembler, word | form, "add {dst}, {base}, {index}, {how} #{shift}");
         }
         (Base::Symbol(symbol), _) => {
             let (name, target) = (assembler.symbol_name(symbol), RelocationTarget::Symbol(symbol));

@@ -54,6 +54,11 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: true,
     addresses_symbols: false,
     has_x87: false,
+    tests_masks: true,
+    branches_on_immediates: true,
+    extends_indices: true,
+    two_address: false,
+    paddings: &[],
     function_align: 4,
 };
 

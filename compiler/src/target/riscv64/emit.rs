@@ -10,7 +10,7 @@ use super::encode::{
     OP_IMM_32, OR, Opcode, SLLI, SRAI, SRLI, SUB, SUBW, XOR, XORI, rd, rs1,
 };
 use super::regs::{FLOAT_SCRATCH, RA, SCRATCH, SECOND_SCRATCH, ZERO, name};
-use super::{atomic, branch, float, memory, thread_local};
+use super::{atomic, branch, float, fused, memory, thread_local};
 use crate::backend::assembler::{Assembler, listing};
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -66,10 +66,23 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Store { ty, src, address, .. } => memory::store(assembler, ty, src, address),
         MInst::Call { callee, .. } => call(assembler, callee),
         MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fused(form) => fused::emit(assembler, form),
+        MInst::SquareRoot { ty, dst, src } => float::square_root(assembler, ty, dst, src),
         MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => assembler.refer(branch::JUMP, target),
         MInst::Branch { test, target } => branch_if(assembler, test, target),
         MInst::JumpTable { index, table, .. } => jump_table(assembler, index, table),
+        MInst::Return { .. } => {
+            encode::put(assembler, JALR | rs1(RA));
+            listing!(assembler, "ret");
+        }
+        MInst::TailCall { callee: Callee::Symbol(symbol), .. } => {
+            assembler.relocate(0, elf::R_RISCV_CALL_PLT, RelocationTarget::Symbol(symbol), 0);
+            encode::put_long(assembler, AUIPC | rd(SCRATCH));
+            encode::put_long(assembler, JALR | rs1(SCRATCH));
+            listing!(assembler, "jump {}, {}", assembler.symbol_name(symbol), name(SCRATCH));
+        }
+        MInst::TailCall { callee: Callee::Reg(reg), .. } => jump_to(assembler, reg),
         MInst::Trap => {
             encode::put(assembler, EBREAK);
             listing!(assembler, "ebreak");
@@ -192,7 +205,7 @@ fn in_register(assembler: &mut Assembler, source: Source<PReg>) -> PReg {
 /// Sets `dst` to 0 or 1, and returns whether it is 1 that means that the test holds.
 fn compare(assembler: &mut Assembler, dst: PReg, test: Test<PReg>) -> bool {
     use Condition::*;
-    let Test { condition, ty, lhs, rhs } = test;
+    let Test { condition, ty, lhs, rhs, .. } = test;
     let unsigned = condition.widening() == Some(Conversion::ZeroExtend);
     let (less, less_immediate) = if unsigned { (SLTU, SLTIU) } else { (SLT, SLTI) };
     match (condition, rhs) {
@@ -273,6 +286,10 @@ fn jump_table(assembler: &mut Assembler, index: PReg, table: CodeLabel) {
     encode::three(assembler, ADD, entry, entry, SCRATCH);
     memory::load(assembler, Type::I64, Extend::Any, entry, Address::new(Base::Reg(entry), 0));
     encode::three(assembler, ADD, SCRATCH, SCRATCH, entry);
-    encode::put(assembler, JALR | rs1(SCRATCH));
-    listing!(assembler, "jr {}", name(SCRATCH));
+    jump_to(assembler, SCRATCH);
+}
+
+fn jump_to(assembler: &mut Assembler, reg: PReg) {
+    encode::put(assembler, JALR | rs1(reg));
+    listing!(assembler, "jr {}", name(reg));
 }

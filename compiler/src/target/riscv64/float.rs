@@ -15,6 +15,7 @@ const DYNAMIC: u32 = 7;
 // The values of `funct5`.
 const SIGN_INJECTION: u32 = 0b00100;
 const BETWEEN_FLOATS: u32 = 0b01000;
+const SQUARE_ROOT: u32 = 0b01011;
 const COMPARE: u32 = 0b10100;
 const TO_INTEGER: u32 = 0b11000;
 const FROM_INTEGER: u32 = 0b11010;
@@ -48,6 +49,10 @@ pub(super) fn copy(assembler: &mut Assembler, dst: PReg, src: PReg) {
 pub(super) fn negate(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) {
     let Opcode(name, bits) = scalar!(ty, "fneg", SIGN_INJECTION, 1);
     encode::two(assembler, Opcode(name, bits | rs2(src)), dst, src);
+}
+
+pub(super) fn square_root(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) {
+    encode::two(assembler, scalar!(ty, "fsqrt", SQUARE_ROOT, DYNAMIC), dst, src);
 }
 
 pub(super) fn constant(assembler: &mut Assembler, ty: Type, dst: PReg, bits: i64) {

@@ -2,10 +2,9 @@
 //! then `ra` unless the function is a leaf, `s0` if it is the frame pointer, and the saved registers.
 //! The frame pointer points just above `ra`.
 
-use super::encode::{self, JALR, rs1};
 use super::regs::{FP, MACHINE, RA, SP, dwarf_number};
 use super::{emit, memory};
-use crate::backend::assembler::{Assembler, listing};
+use crate::backend::assembler::Assembler;
 use crate::backend::frame::{Frame, STACK_ALIGN};
 use crate::backend::mir::{Address, Base, Extend, Source};
 use crate::backend::{PReg, RegClass};
@@ -77,6 +76,4 @@ pub(super) fn epilogue(assembler: &mut Assembler, frame: &Frame) {
         assembler.unwind(Unwind::Restored(dwarf_number(reg)));
     }
     move_stack(assembler, step, 0);
-    encode::put(assembler, JALR | rs1(RA));
-    listing!(assembler, "ret");
 }

@@ -9,6 +9,7 @@ mod emit;
 mod encode;
 mod float;
 mod frame;
+mod fused;
 mod memory;
 mod regs;
 mod thread_local;
@@ -19,6 +20,7 @@ use crate::backend::abi::CallLayout;
 use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
+use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
 use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
 
@@ -60,6 +62,10 @@ impl Isa for Riscv64 {
 
     fn fixed_registers(_: BinaryOp, _: bool) -> Fixed {
         Fixed::default()
+    }
+
+    fn has(form: &Fused<()>) -> bool {
+        fused::has(form)
     }
 
     fn header_size(frame: &Frame) -> u32 {

@@ -45,6 +45,11 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: false,
     addresses_symbols: false,
     has_x87: false,
+    tests_masks: false,
+    branches_on_immediates: false,
+    extends_indices: false,
+    two_address: false,
+    paddings: &[],
     function_align: 2,
 };
 

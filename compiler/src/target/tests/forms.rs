@@ -1,6 +1,7 @@
 //! The instructions without labels that a target must encode, over its interesting operands.
 
-use crate::backend::mir::{Address, Base, Callee, Extend, MInst, Source, Test, X87};
+use crate::backend::fused::{Direction, Field, Fused, Modifier};
+use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test, X87};
 use crate::backend::{PReg, RegClass};
 use crate::entity::List;
 use crate::ir::{BinaryOp, Condition, Conversion, Symbol, Type, UnaryOp};
@@ -34,6 +35,13 @@ pub(super) fn all(target: Target, symbol: Symbol) -> Vec<MInst<PReg>> {
         forms.constants(ty);
         forms.arithmetic(ty);
         forms.tests(ty);
+    }
+    for ty in [Type::I32, Type::I64] {
+        forms.fused_operations(ty);
+        forms.masks(ty);
+    }
+    for ty in MEMORY_TYPES {
+        forms.fused_accesses(ty, symbol);
     }
     forms.conversions();
     forms.memory(symbol);
@@ -76,6 +84,7 @@ impl Forms {
         let missing = self.target.machine().missing_operations;
         for [dst, src, _] in self.triples(ty) {
             self.insts.push(MInst::Move { ty, dst, src });
+            self.insts.extend(ty.is_float().then_some(MInst::SquareRoot { ty, dst, src }));
             let ops = UnaryOp::ALL.iter().filter(|op| op.accepts(ty) && !missing.contains(op));
             self.insts.extend(ops.map(|&op| MInst::Unary { op, ty, dst, src }));
         }
@@ -110,12 +119,93 @@ impl Forms {
             let mut operands: Vec<_> = values.map(|n| (self.regs(ty)[0], Source::Imm(n))).collect();
             operands.extend(self.triples(ty).iter().map(|&[a, b, _]| (a, Source::Reg(b))));
             for (index, (lhs, rhs)) in operands.into_iter().enumerate() {
-                let test = Test { condition, ty, lhs, rhs };
+                let test = Test { condition, ty, lhs, rhs, masked: false };
                 self.insts.push(MInst::Set { dst: self.any(Type::I32), test });
                 let ty = OPERATION_TYPES[index % OPERATION_TYPES.len()];
                 let triples = self.triples(ty);
                 let [dst, then, otherwise] = triples[self.insts.len() % triples.len()];
                 self.insts.push(MInst::Select { ty, dst, test, then, otherwise });
+            }
+        }
+    }
+
+    fn add_fused(&mut self, form: Fused<PReg>) {
+        self.insts.extend(form.on(self.target).map(MInst::Fused));
+    }
+
+    fn masks(&mut self, ty: Type) {
+        if !self.target.machine().tests_masks {
+            return;
+        }
+        let masks = self.immediates.iter().copied();
+        let masks = masks.filter(|&mask| self.target.accepts_immediate(BinaryOp::And, ty, mask));
+        let masks: Vec<_> = masks.map(Source::Imm).chain([Source::Reg(self.any(ty))]).collect();
+        for (rhs, condition) in
+            masks.into_iter().zip([Condition::Eq, Condition::Ne].into_iter().cycle())
+        {
+            let test = Test { condition, ty, lhs: self.any(ty), rhs, masked: true };
+            self.insts.push(MInst::Set { dst: self.any(Type::I32), test });
+        }
+    }
+
+    fn fused_operations(&mut self, ty: Type) {
+        let shifts = BinaryOp::ALL.iter().filter(|op| op.takes_count());
+        let counts = [1, 3, ty.bits() as u8 - 1];
+        let shifts = shifts.flat_map(|&shift| counts.map(|count| Modifier::Shift(shift, count)));
+        for (n, modifier) in shifts.chain([Modifier::Not]).enumerate() {
+            let [dst, lhs, rhs] = self.triples(ty)[n];
+            for &op in BinaryOp::ALL.iter() {
+                self.add_fused(Fused::Modified { op, ty, dst, lhs, rhs, modifier });
+                self.add_fused(Fused::Accumulate {
+                    op,
+                    ty,
+                    dst,
+                    lhs,
+                    factors: [rhs, self.any(ty)],
+                });
+            }
+            let (signed, place) = (n % 2 == 0, n as u8 + 1);
+            for (from, to) in [(place, 0), (0, place)] {
+                let field = Field { signed, from, width: 16, to };
+                self.add_fused(Fused::BitField { ty, dst, src: lhs, field });
+            }
+        }
+    }
+
+    fn fused_accesses(&mut self, ty: Type, symbol: Symbol) {
+        let wide = if ty.size() < 4 { Type::I32 } else { ty };
+        let ops: Vec<_> = BinaryOp::ALL.iter().filter(|op| op.accepts(wide)).collect();
+        let directions =
+            [Direction::Store, Direction::Load(Extend::Any), Direction::Load(Extend::Sign)];
+        for (n, address) in self.addresses(Some(ty), symbol).into_iter().enumerate() {
+            let (op, reg, direction) = (*ops[n % ops.len()], self.any(ty), directions[n % 3]);
+            self.add_fused(Fused::WithMemory { op, ty: wide, reg, address });
+            let [first, second, base] =
+                [(ty, 0), (ty, 1), (Type::I64, 2)].map(|(ty, at)| self.regs(ty)[at]);
+            if address.index.is_none() {
+                self.add_fused(Fused::Pair { direction, ty, regs: [first, second], address });
+                let step = address.offset;
+                self.add_fused(Fused::Stepping {
+                    direction,
+                    ty,
+                    reg: first,
+                    base,
+                    step,
+                    first: n % 2 == 0,
+                });
+            }
+            if ty.is_integer() {
+                let src = [Source::Reg(reg), Source::Imm(-3), Source::Imm(200)][n % 3];
+                self.add_fused(Fused::Update { op, ty, src, address });
+                let (condition, masked, target) = (Condition::Ne, n % 2 == 0, CodeLabel(0));
+                self.add_fused(Fused::BranchOnMemory {
+                    condition,
+                    masked,
+                    ty,
+                    address,
+                    rhs: src,
+                    target,
+                });
             }
         }
     }
@@ -150,7 +240,10 @@ impl Forms {
         for (n, [base, index, _]) in self.triples(Type::I64).into_iter().enumerate() {
             let (shift, offset) = (n as u8 % 4, [0, 0, 0, 8, -300][n % 5]);
             if self.target.accepts_index(access, shift, offset != 0) {
-                all.push(Address { index: Some(index), shift, ..at(base, offset) });
+                let address = Address { index: Some(index), shift, ..at(base, offset) };
+                let extends = [Extend::Any, Extend::Sign, Extend::Zero].into_iter();
+                let count = if machine.extends_indices { 3 } else { 1 };
+                all.extend(extends.take(count).map(|extend| Address { extend, ..address }));
             }
         }
         all
@@ -200,6 +293,9 @@ impl Forms {
             self.insts.extend([call(Callee::Reg(reg)), MInst::SetStack { src: reg }]);
         }
         self.insts.push(call(Callee::Symbol(symbol)));
+        for callee in [Callee::Symbol(symbol), Callee::Reg(self.target.machine().call_target)] {
+            self.insts.push(MInst::TailCall { callee, inputs: List::default() });
+        }
         self.insts.extend(self.immediates.iter().map(|&bytes| MInst::AdjustStack { bytes }));
     }
 }

@@ -8,6 +8,7 @@ mod forms;
 
 use super::Target;
 use crate::backend::frame::Frame;
+use crate::backend::fused::Fused;
 use crate::backend::mir::{Callee, Code, CodeLabel, MInst, Source, Test};
 use crate::backend::{Emitter, PReg, RegSet};
 use crate::entity::{Entity, List};
@@ -19,7 +20,7 @@ use crate::options::{Level, Options};
 
 /// The symbol that instructions refer to. The linker gives it an address.
 const OUTSIDE: &str = "outside";
-const VARIANTS: usize = 25;
+const VARIANTS: usize = 28;
 /// The one that not every target has.
 const X87_VARIANT: usize = VARIANTS - 1;
 
@@ -47,11 +48,14 @@ fn variant_number(inst: &MInst<PReg>) -> usize {
         Entry { .. } => 17,
         Return { .. } => 18,
         SetStack { .. } => 19,
-        AdjustStack { .. } | Asm { .. } => 20,
+        AdjustStack { .. } | Asm { .. } | Cold | Align => 20,
         X87(_) => X87_VARIANT,
         ThreadAddress { .. } => 21,
         Atomic { .. } => 22,
         Fence(_) => 23,
+        SquareRoot { .. } => 24,
+        Fused(_) => 25,
+        TailCall { .. } => 26,
     }
 }
 
@@ -99,7 +103,10 @@ impl Unit {
             self.function(Frame { frame_pointer: true, ..Frame::default() }, 0, |unit| {
                 let target = unit.emitter.labels().fresh();
                 unit.emit(MInst::Label(target));
-                for &inst in chunk {
+                for &(mut inst) in chunk {
+                    if let MInst::Fused(Fused::BranchOnMemory { target: label, .. }) = &mut inst {
+                        *label = target;
+                    }
                     unit.emit(inst);
                     if let MInst::Set { test, .. } = inst {
                         unit.emit(MInst::Branch { test, target });
@@ -165,12 +172,12 @@ impl Unit {
     fn references(&mut self) {
         let limits: &[(usize, usize)] = match self.options.target {
             Target::X86_64 => &[(1 << 7, 0)],
-            Target::Aarch64 => &[(1 << 20, 4)],
+            Target::Aarch64 => &[(1 << 15, 4), (1 << 20, 4)],
             Target::Riscv64 => &[(1 << 8, 2), (1 << 11, 2), (1 << 12, 4), (1 << 20, 4)],
         };
         let around = |&(limit, size)| [limit / 24 * 8, limit - 16, limit - size, limit, limit + 4];
         for gap in limits.iter().flat_map(around) {
-            for kind in 0..4 {
+            for kind in 0..5 {
                 self.function(Frame::default(), 0, |unit| {
                     let [before, after] = [(); 2].map(|()| unit.emitter.labels().fresh());
                     unit.refer(kind, after);
@@ -185,11 +192,12 @@ impl Unit {
 
     fn refer(&mut self, kind: usize, target: CodeLabel) {
         let lhs = self.options.target.machine().allocation_order[0][0];
-        let test = |condition, rhs| Test { condition, ty: Type::I64, lhs, rhs };
+        let test = |condition, rhs| Test { condition, ty: Type::I64, lhs, rhs, masked: false };
         let inst = match kind {
             0 => MInst::Jump(target),
             1 => MInst::Branch { test: test(Condition::Eq, Source::Imm(0)), target },
             2 => MInst::Branch { test: test(Condition::ULt, Source::Reg(lhs)), target },
+            3 => MInst::Branch { test: test(Condition::SLt, Source::Imm(0)), target },
             _ => {
                 let targets = List::append(&mut self.code.tables, [target; 2]);
                 MInst::JumpTable { index: lhs, table: self.emitter.labels().fresh(), targets }

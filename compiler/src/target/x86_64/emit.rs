@@ -5,7 +5,7 @@
 
 use super::encode::{self, Flag, Immediate, Opcode, Reference, Rm};
 use super::regs::{RDX, SCRATCH};
-use super::{atomic, float, thread_local, x87};
+use super::{atomic, float, fused, thread_local, x87};
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -14,31 +14,65 @@ use crate::ir::{BinaryOp, Condition, Conversion, Type, UnaryOp};
 const LOAD: Opcode = Opcode("mov", &[0x8b]);
 const LEA: Opcode = Opcode("lea", &[0x8d]);
 pub(super) const TEST: Opcode = Opcode("test", &[0x85]);
+pub(super) const IMUL: Opcode = Opcode("imul", &[0x0f, 0xaf]);
 pub(super) const NOT: (Opcode, u8) = (Opcode("not", &[0xf7]), 2);
 const NEG: (Opcode, u8) = (Opcode("neg", &[0xf7]), 3);
 
 /// One of the classic arithmetic instructions: its `reg, r/m` opcode, from which the others follow.
 #[derive(Clone, Copy)]
-pub(super) struct Arithmetic(Opcode);
+pub(super) struct Arithmetic(pub(super) Opcode);
 
 pub(super) const ADD: Arithmetic = Arithmetic(Opcode("add", &[0x03]));
 pub(super) const OR: Arithmetic = Arithmetic(Opcode("or", &[0x0b]));
 const AND: Arithmetic = Arithmetic(Opcode("and", &[0x23]));
 pub(super) const SUB: Arithmetic = Arithmetic(Opcode("sub", &[0x2b]));
 const XOR: Arithmetic = Arithmetic(Opcode("xor", &[0x33]));
-const CMP: Arithmetic = Arithmetic(Opcode("cmp", &[0x3b]));
+pub(super) const CMP: Arithmetic = Arithmetic(Opcode("cmp", &[0x3b]));
+
+/// Every byte, for opcodes that are computed.
+static BYTES: [u8; 256] = {
+    let (mut bytes, mut index) = ([0; 256], 0);
+    while index < bytes.len() {
+        bytes[index] = index as u8;
+        index += 1;
+    }
+    bytes
+};
 
 impl Arithmetic {
+    pub(super) fn of(op: BinaryOp) -> Option<Arithmetic> {
+        match op {
+            BinaryOp::Add => Some(ADD),
+            BinaryOp::Sub => Some(SUB),
+            BinaryOp::And => Some(AND),
+            BinaryOp::Or => Some(OR),
+            BinaryOp::Xor => Some(XOR),
+            _ => None,
+        }
+    }
+
     pub(super) fn apply(self, assembler: &mut Assembler, ty: Type, dst: PReg, src: Source<PReg>) {
-        let Opcode(name, opcode) = self.0;
         match src {
             Source::Reg(src) => encode::to_reg(assembler, self.0, ty, dst, src),
+            Source::Imm(_) => self.apply_to(assembler, ty, dst.into(), src),
+        }
+    }
+
+    pub(super) fn apply_to(self, assembler: &mut Assembler, ty: Type, dst: Rm, src: Source<PReg>) {
+        let Opcode(name, opcode) = self.0;
+        match src {
+            Source::Reg(src) => {
+                // Bit 1 makes the register the destination, and bit 0 asks for more than a byte.
+                let code = usize::from(opcode[0] & if ty == Type::I8 { !3 } else { !2 });
+                encode::to_rm(assembler, Opcode(name, &BYTES[code..=code]), ty, dst, src);
+            }
             Source::Imm(value) => {
-                let (op, size) = match i8::try_from(value) {
-                    Ok(_) => (Opcode(name, &[0x83]), 1),
-                    Err(_) => (Opcode(name, &[0x81]), 4),
+                let (op, value, size) = match i8::try_from(value) {
+                    _ if ty == Type::I8 => (Opcode(name, &[0x80]), ty.normalize(value.into()), 1),
+                    Ok(_) => (Opcode(name, &[0x83]), value.into(), 1),
+                    Err(_) => (Opcode(name, &[0x81]), value.into(), 4),
                 };
-                let immediate = Some(Immediate(value.into(), size));
+                let immediate = Some(Immediate(value, size));
                 encode::extended(assembler, (op, opcode[0] >> 3), ty, dst, immediate);
             }
         }
@@ -87,15 +121,22 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
             encode::indirect(assembler, ("call", 2), reg)
         }
         MInst::Atomic { access, .. } => atomic::emit(assembler, access),
+        MInst::Fused(form) => fused::emit(assembler, form),
+        MInst::SquareRoot { ty, dst, src } => float::square_root(assembler, ty, dst, src),
         MInst::Fence(order) => atomic::fence(assembler, order),
         MInst::Jump(target) => Reference::Jump.to(assembler, target),
         MInst::Branch { test, target } => branch(assembler, test, target),
         MInst::JumpTable { index, table, .. } => {
             let entry =
-                Address { base: Base::Reg(SCRATCH), index: Some(index), shift: 3, offset: 0 };
+                Address { index: Some(index), shift: 3, ..Address::new(Base::Reg(SCRATCH), 0) };
             Reference::Address.to(assembler, table);
             encode::to_reg(assembler, ADD.0, Type::I64, SCRATCH, entry);
             encode::indirect(assembler, ("jmp", 4), SCRATCH);
+        }
+        MInst::Return { .. } => encode::plain(assembler, Opcode("ret", &[0xc3])),
+        MInst::TailCall { callee: Callee::Symbol(symbol), .. } => encode::jump(assembler, symbol),
+        MInst::TailCall { callee: Callee::Reg(reg), .. } => {
+            encode::indirect(assembler, ("jmp", 4), reg)
         }
         MInst::Trap => encode::plain(assembler, Opcode("ud2", &[0x0f, 0x0b])),
         _ => unreachable!("{inst:?} is not for a target to encode"),
@@ -233,7 +274,8 @@ fn binary(
 ) {
     use BinaryOp::*;
     use Source::{Imm, Reg};
-    let sum = |index, shift, offset| Address { base: Base::Reg(lhs), index, shift, offset };
+    let sum =
+        |index, shift, offset| Address { index, shift, ..Address::new(Base::Reg(lhs), offset) };
     match (op, rhs) {
         (SMulHigh | UMulHigh, Reg(factor)) => {
             let (name, extension) = if op == SMulHigh { ("imul", 5) } else { ("mul", 4) };
@@ -248,6 +290,7 @@ fn binary(
         }
         (Add, Reg(rhs)) if dst != lhs => lea(assembler, ty, dst, sum(Some(rhs), 0, 0)),
         (Add, Imm(value)) if dst != lhs => lea(assembler, ty, dst, sum(None, 0, value)),
+        (Shl, Imm(1)) if dst != lhs => lea(assembler, ty, dst, sum(Some(lhs), 0, 0)),
         (Mul, Imm(factor @ (3 | 5 | 9))) => {
             lea(assembler, ty, dst, sum(Some(lhs), factor.ilog2() as u8, 0))
         }
@@ -294,15 +337,8 @@ pub(super) fn in_place(
         (BinaryOp::LShr, _) => shift("shr", 5),
         (BinaryOp::AShr, _) => shift("sar", 7),
         (BinaryOp::RotateRight, _) => shift("ror", 1),
-        (BinaryOp::Add, _) => ADD.apply(assembler, ty, dst, rhs),
-        (BinaryOp::Sub, _) => SUB.apply(assembler, ty, dst, rhs),
-        (BinaryOp::And, _) => AND.apply(assembler, ty, dst, rhs),
-        (BinaryOp::Or, _) => OR.apply(assembler, ty, dst, rhs),
-        (BinaryOp::Xor, _) => XOR.apply(assembler, ty, dst, rhs),
-        (BinaryOp::Mul, Source::Reg(rhs)) => {
-            encode::to_reg(assembler, Opcode("imul", &[0x0f, 0xaf]), ty, dst, rhs)
-        }
-        _ => unreachable!("{op:?} has no two-address form"),
+        (BinaryOp::Mul, Source::Reg(rhs)) => encode::to_reg(assembler, IMUL, ty, dst, rhs),
+        _ => Arithmetic::of(op).expect("it has a two-address form").apply(assembler, ty, dst, rhs),
     }
 }
 
@@ -314,9 +350,25 @@ enum Verdict {
     FloatEqual(bool),
 }
 
-fn compare(assembler: &mut Assembler, Test { condition, ty, lhs, rhs }: Test<PReg>) -> Verdict {
+pub(super) fn test_mask(assembler: &mut Assembler, ty: Type, value: Rm, mask: Source<PReg>) {
+    match mask {
+        Source::Reg(mask) => encode::to_rm(assembler, TEST, ty, value, mask),
+        Source::Imm(mask) => {
+            let (op, ty) = match ty == Type::I8 || u8::try_from(mask).is_ok() {
+                true => (Opcode("test", &[0xf6]), Type::I8),
+                false => (Opcode("test", &[0xf7]), ty),
+            };
+            let immediate = Immediate(ty.normalize(mask.into()), ty.size().min(4));
+            encode::extended(assembler, (op, 0), ty, value, Some(immediate));
+        }
+    }
+}
+
+fn compare(assembler: &mut Assembler, test: Test<PReg>) -> Verdict {
     use Condition::*;
+    let Test { condition, ty, lhs, rhs, masked } = test;
     match rhs {
+        _ if masked => test_mask(assembler, ty, lhs.into(), rhs),
         // A NaN reads as "below", so ordered tests are asked as "above".
         Source::Reg(rhs) if matches!(condition, FLt | FLe | FNotLt | FNotLe) => {
             float::compare(assembler, ty, rhs, lhs);
@@ -325,10 +377,17 @@ fn compare(assembler: &mut Assembler, Test { condition, ty, lhs, rhs }: Test<PRe
         Source::Imm(0) => encode::to_rm(assembler, TEST, ty, lhs, lhs),
         _ => CMP.apply(assembler, ty, lhs, rhs),
     }
-    Verdict::Flag(match condition {
-        FEq | FNe => return Verdict::FloatEqual(condition == FEq),
-        Eq => Flag::EQUAL,
-        Ne => Flag::EQUAL.negated(),
+    match condition {
+        FEq | FNe => Verdict::FloatEqual(condition == FEq),
+        _ => Verdict::Flag(flag(condition)),
+    }
+}
+
+pub(super) fn flag(condition: Condition) -> Flag {
+    use Condition::*;
+    match condition {
+        Eq | FEq => Flag::EQUAL,
+        Ne | FNe => Flag::EQUAL.negated(),
         SLt => Flag::LESS,
         SGe => Flag::LESS.negated(),
         SGt => Flag::GREATER,
@@ -337,7 +396,7 @@ fn compare(assembler: &mut Assembler, Test { condition, ty, lhs, rhs }: Test<PRe
         UGe | FGe | FLe => Flag::BELOW.negated(),
         UGt | FGt | FLt => Flag::ABOVE,
         ULe | FNotGt | FNotLt => Flag::ABOVE.negated(),
-    })
+    }
 }
 
 fn branch(assembler: &mut Assembler, test: Test<PReg>, target: CodeLabel) {

@@ -283,10 +283,33 @@ pub(super) fn plain(assembler: &mut Assembler, op: Opcode) {
 }
 
 pub(super) fn call(assembler: &mut Assembler, symbol: Symbol) {
-    assembler.relocate(1, elf::R_X86_64_PLT32, RelocationTarget::Symbol(symbol), -4);
-    assembler.put(&[0xe8, 0, 0, 0, 0]);
-    listing!(assembler, "call {}@PLT", assembler.symbol_name(symbol));
+    transfer(assembler, ("call", 0xe8), symbol);
 }
+
+pub(super) fn jump(assembler: &mut Assembler, symbol: Symbol) {
+    transfer(assembler, ("{disp32} jmp", 0xe9), symbol);
+}
+
+fn transfer(assembler: &mut Assembler, (name, opcode): (&str, u8), symbol: Symbol) {
+    assembler.relocate(1, elf::R_X86_64_PLT32, RelocationTarget::Symbol(symbol), -4);
+    assembler.put(&[opcode, 0, 0, 0, 0]);
+    listing!(assembler, "{name} {}@PLT", assembler.symbol_name(symbol));
+}
+
+/// The forms of `nop`, by size.
+pub(super) const PADDINGS: &[&[u8]] = &[
+    &[],
+    &[0x90],
+    &[0x66, 0x90],
+    &[0x0f, 0x1f, 0],
+    &[0x0f, 0x1f, 0x40, 0],
+    &[0x0f, 0x1f, 0x44, 0, 0],
+    &[0x66, 0x0f, 0x1f, 0x44, 0, 0],
+    &[0x0f, 0x1f, 0x80, 0, 0, 0, 0],
+    &[0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
+    &[0x66, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
+    &[0x66, 0x2e, 0x0f, 0x1f, 0x84, 0, 0, 0, 0, 0],
+];
 
 /// A condition code. The lowest bit negates it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -425,7 +448,7 @@ fn text(assembler: &Assembler, (rm, ty): (Rm, Type)) -> String {
     match rm {
         Rm::Reg(reg) => RegName(reg, ty).to_string(),
         Rm::Got(symbol) => format!("{}@GOTPCREL(%rip)", assembler.symbol_name(symbol)),
-        Rm::Memory(Address { base, index, shift, offset }) => match (base, index) {
+        Rm::Memory(Address { base, index, shift, offset, .. }) => match (base, index) {
             (Base::Reg(base), None) => format!("{offset}({})", wide(base)),
             (Base::Reg(base), Some(index)) => {
                 format!("{offset}({},{},{})", wide(base), wide(index), 1 << shift)

@@ -53,6 +53,21 @@ pub(super) fn compare(assembler: &mut Assembler, ty: Type, lhs: PReg, rhs: PReg)
     encode::to_reg(assembler, op, ty, lhs, rhs);
 }
 
+pub(super) fn square_root(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) {
+    // The instruction keeps the rest of its destination, and would wait for it.
+    emit::copy(assembler, ty, dst, src);
+    encode::to_reg(assembler, scalar!(ty, "sqrt", 0x51), ty, dst, dst);
+}
+
+pub(super) fn opcode(op: BinaryOp, ty: Type) -> Opcode {
+    match op {
+        BinaryOp::FAdd => scalar!(ty, "add", 0x58),
+        BinaryOp::FMul => scalar!(ty, "mul", 0x59),
+        BinaryOp::FSub => scalar!(ty, "sub", 0x5c),
+        _ => scalar!(ty, "div", 0x5e),
+    }
+}
+
 pub(super) fn binary(
     assembler: &mut Assembler,
     op: BinaryOp,
@@ -61,12 +76,6 @@ pub(super) fn binary(
     lhs: PReg,
     rhs: PReg,
 ) {
-    let opcode = match op {
-        BinaryOp::FAdd => scalar!(ty, "add", 0x58),
-        BinaryOp::FMul => scalar!(ty, "mul", 0x59),
-        BinaryOp::FSub => scalar!(ty, "sub", 0x5c),
-        _ => scalar!(ty, "div", 0x5e),
-    };
     let (lhs, rhs) = if dst != rhs || dst == lhs {
         (lhs, rhs)
     } else if op.commutes() {
@@ -76,7 +85,7 @@ pub(super) fn binary(
         (lhs, FLOAT_SCRATCH)
     };
     emit::copy(assembler, ty, dst, lhs);
-    encode::to_reg(assembler, opcode, ty, dst, rhs);
+    encode::to_reg(assembler, opcode(op, ty), ty, dst, rhs);
 }
 
 pub(super) fn convert(

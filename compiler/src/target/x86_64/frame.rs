@@ -70,5 +70,4 @@ pub(super) fn epilogue(assembler: &mut Assembler, frame: &Frame) {
         encode::plain(assembler, Opcode("leave", &[0xc9]));
         assembler.unwind(Unwind::Top(dwarf_number(RSP), 8));
     }
-    encode::plain(assembler, Opcode("ret", &[0xc3]));
 }

@@ -7,6 +7,7 @@ mod emit;
 mod encode;
 mod float;
 mod frame;
+mod fused;
 mod regs;
 mod thread_local;
 mod x87;
@@ -16,6 +17,7 @@ use crate::backend::abi::CallLayout;
 use crate::backend::asm::Dialect;
 use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
+use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
 use crate::backend::{PReg, RegSet};
 use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
@@ -77,6 +79,10 @@ impl Isa for X86_64 {
         } else {
             Fixed::default()
         }
+    }
+
+    fn has(form: &Fused<()>) -> bool {
+        fused::has(form)
     }
 
     fn header_size(frame: &Frame) -> u32 {

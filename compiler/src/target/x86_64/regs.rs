@@ -52,6 +52,11 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: true,
     addresses_symbols: true,
     has_x87: true,
+    tests_masks: true,
+    branches_on_immediates: true,
+    extends_indices: false,
+    two_address: true,
+    paddings: super::encode::PADDINGS,
     function_align: 16,
 };
 
