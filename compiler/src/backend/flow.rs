@@ -14,7 +14,7 @@ const DISPATCH_TRIPS: f32 = 256.0;
 /// Deeper loops count no more, so that sums of frequencies keep some precision.
 const MAX_FREQUENCY: f32 = (1 << 24) as f32;
 const LEAST_SHARE: f32 = 1.0 / 256.0;
-/// The odds of a way that leads straight to a call, and of one that is cold, against any other.
+/// The odds of a way that leads straight to a call or return, and of a cold one, against any other.
 const CALL_ODDS: f32 = 0.4;
 const COLD_ODDS: f32 = 1.0 / 4096.0;
 
@@ -113,6 +113,7 @@ impl Flow {
                 (MInst::Call { .. }, _) if cfg.predecessors(block).len() == 1 => {
                     *odds = odds.min(CALL_ODDS);
                 }
+                (MInst::Return { .. }, _) => *odds = odds.min(CALL_ODDS),
                 (MInst::JumpTable { .. }, Some(around)) => self.trips[around].own = DISPATCH_TRIPS,
                 _ => {}
             }

@@ -110,7 +110,10 @@ impl Run<'_> {
         self.insts[index] = MInst::Fused(fused.on(self.target)?);
         let effect = &mut self.effects[index];
         (effect.read, effect.written) = self.insts[index].registers(self.target, &[]);
+        let read = effect.read;
         for &other in others {
+            // What the removed instruction read is now needed for longer.
+            (other..index).for_each(|between| self.effects[between].live_after |= read);
             self.effects[other] = Effect { removed: true, ..Effect::default() };
         }
         Some(())

@@ -103,6 +103,22 @@ fn jumps_atomics_and_linkage_work_on_every_target() {
 }
 
 #[test]
+fn fused_instructions_and_sibling_calls_keep_their_meaning() {
+    let files = [
+        ("check.h", include_str!("../programs/check.h")),
+        ("fused.c", include_str!("targets/fused.c")),
+    ];
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &files);
+        // No stack holds the second depth, unless the calls are jumps.
+        for build in ["-O1 -DDEPTH=10", "-O2 -DDEPTH=4000000"] {
+            bench.plumbcc(&format!("{build} -D__plumb_exit=exit fused.c -o program -lm"));
+            assert_eq!(bench.start(build), "");
+        }
+    }
+}
+
+#[test]
 fn inline_assembly_works_as_with_gcc() {
     for &target in Target::ALL {
         let bench = Bench::new(target, &[("asm.c", include_str!("targets/asm.c"))]);

@@ -9,8 +9,8 @@ use crate::backend::{PReg, RegClass, RegSet};
 use crate::entity::Table;
 use crate::ir::VReg;
 
-/// Saving a register in the prologue and restoring it.
-const CALLEE_SAVE_COST: f32 = 2.0;
+/// The first value's part of saving a register in the prologue and restoring it. Others will use it too.
+const CALLEE_SAVE_COST: f32 = 1.0;
 /// Computing a constant again, compared with a load.
 const RECOMPUTE_COST: f32 = 0.5;
 

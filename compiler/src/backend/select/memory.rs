@@ -186,9 +186,14 @@ impl Selector<'_> {
             let [to, from] = [to, from].map(|address| Operand::Reg(self.address_in_reg(address)));
             return self.call_routine(Symbol::MEMCPY, [to, from, Operand::Imm(size.into())]);
         }
-        for (offset, ty) in pieces(size) {
-            let piece = self.load(ty, from, offset);
-            self.store(ty, to, offset, piece);
+        // Two at a time, for the targets that have pairs.
+        let mut rest = pieces(size);
+        while let Some(first) = rest.next() {
+            let loaded = [Some(first), rest.next()]
+                .map(|piece| piece.map(|(offset, ty)| (offset, ty, self.load(ty, from, offset))));
+            for (offset, ty, piece) in loaded.into_iter().flatten() {
+                self.store(ty, to, offset, piece);
+            }
         }
     }
 

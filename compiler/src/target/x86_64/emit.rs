@@ -352,7 +352,10 @@ enum Verdict {
 
 pub(super) fn test_mask(assembler: &mut Assembler, ty: Type, value: Rm, mask: Source<PReg>) {
     match mask {
-        Source::Reg(mask) => encode::to_rm(assembler, TEST, ty, value, mask),
+        Source::Reg(mask) => {
+            let op = if ty == Type::I8 { Opcode("test", &[0x84]) } else { TEST };
+            encode::to_rm(assembler, op, ty, value, mask);
+        }
         Source::Imm(mask) => {
             let (op, ty) = match ty == Type::I8 || u8::try_from(mask).is_ok() {
                 true => (Opcode("test", &[0xf6]), Type::I8),
