@@ -1,9 +1,11 @@
 //! Prints, for each planted fault, the median number of programs that a hunt needs to catch it.
+//! The hunts are for the fault's own target, or else for x86-64.
 //!
 //! `cargo run --release --example first_catch [HUNTS]`
 
 use std::process::ExitCode;
 
+use plumb_compiler::Target;
 use plumb_oracle::generate::Generator;
 use plumb_oracle::{Error, Examiner, Fault, Ladder, Plan, Verdict};
 use rayon::prelude::*;
@@ -17,6 +19,7 @@ const STACK: usize = 64 << 20;
 fn first_catch(fault: Fault, seed: u64) -> Result<Option<usize>, Error> {
     let (mut ladder, mut examiner) = (Ladder::default(), Examiner::new());
     ladder.plant(&[fault]);
+    ladder.targets = vec![Target::from_name(fault.place()).unwrap_or(Target::X86_64)];
     let plan = Plan::new(Generator::ALL.to_vec(), seed);
     for (position, subject) in (1..=MAX_PROGRAMS).zip(plan.subjects()) {
         if let Verdict::Failed(_) = examiner.examine(&subject.case()?, &ladder)?.verdict {
