@@ -27,7 +27,7 @@ pub(super) enum Wanted {
 pub(super) fn wanted(target: Target, kind: u32) -> Wanted {
     match (target, kind) {
         (Target::X86_64, elf::R_X86_64_PLT32)
-        | (Target::Aarch64, elf::R_AARCH64_CALL26)
+        | (Target::Aarch64, elf::R_AARCH64_CALL26 | elf::R_AARCH64_JUMP26)
         | (Target::Riscv64, elf::R_RISCV_CALL_PLT) => Wanted::Callee,
         (Target::X86_64, elf::R_X86_64_REX_GOTPCRELX)
         | (Target::Aarch64, elf::R_AARCH64_ADR_GOT_PAGE | elf::R_AARCH64_LD64_GOT_LO12_NC)
@@ -88,7 +88,9 @@ fn aarch64_bits(kind: u32, place: u64, address: u64) -> Option<u32> {
         (offset.trailing_zeros() >= scale).then_some(offset >> scale << 10)
     };
     match kind {
-        elf::R_AARCH64_CALL26 => signed_field(address.wrapping_sub(place) as i64 >> 2, 26),
+        elf::R_AARCH64_CALL26 | elf::R_AARCH64_JUMP26 => {
+            signed_field(address.wrapping_sub(place) as i64 >> 2, 26)
+        }
         elf::R_AARCH64_ADR_PREL_PG_HI21
         | elf::R_AARCH64_ADR_GOT_PAGE
         | elf::R_AARCH64_TLSGD_ADR_PAGE21 => {

@@ -83,7 +83,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::JumpTable { index, table, .. } => jump_table(assembler, index, table),
         MInst::Return { .. } => put!(assembler, RET.1, "{}", RET.0),
         MInst::TailCall { callee: Callee::Symbol(symbol), .. } => {
-            transfer(assembler, Opcode("b", branch::B), symbol);
+            transfer(assembler, Opcode("b", branch::B), elf::R_AARCH64_JUMP26, symbol);
         }
         MInst::TailCall { callee: Callee::Reg(reg), .. } => {
             encode::indirect(assembler, branch::BR, reg);
@@ -94,13 +94,12 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
 }
 
 pub(super) fn call(assembler: &mut Assembler, symbol: Symbol) {
-    transfer(assembler, BL, symbol);
+    transfer(assembler, BL, elf::R_AARCH64_CALL26, symbol);
 }
 
-/// `b` has the same field as `bl`, so one relocation serves both.
-fn transfer(assembler: &mut Assembler, op: Opcode, symbol: Symbol) {
+fn transfer(assembler: &mut Assembler, op: Opcode, relocation: u32, symbol: Symbol) {
     let name = assembler.symbol_name(symbol);
-    assembler.relocate(0, elf::R_AARCH64_CALL26, RelocationTarget::Symbol(symbol), 0);
+    assembler.relocate(0, relocation, RelocationTarget::Symbol(symbol), 0);
     put!(assembler, op.1, "{} {name}", op.0);
 }
 
