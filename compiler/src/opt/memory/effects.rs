@@ -85,9 +85,17 @@ impl Effects {
             let reach = aliases.writes(body, inst, |place| writes.add(place.root, context));
             writes.reach.add(reach);
         }
-        // What a program has written by the time that it stops can be seen.
-        reads.reach.shared |=
-            body.blocks.values().iter().any(|it| it.terminator == Terminator::Trap);
+        let returns_copy = context.declarations.signatures[context.signature].returns_aggregate();
+        for block in body.blocks.values() {
+            match block.terminator {
+                Terminator::Return(Some(address)) if returns_copy => {
+                    reads.add(aliases.root(address), context);
+                }
+                // What a program has written by the time that it stops can be seen.
+                Terminator::Trap => reads.reach.shared = true,
+                _ => {}
+            }
+        }
         reads.reach.shared |= aliases.roots.has_exposed_symbols;
         writes.reach.shared |= aliases.roots.has_exposed_symbols;
         Effects { borrowed: aliases.roots.borrowed, ..effects }
