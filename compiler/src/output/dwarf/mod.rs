@@ -10,9 +10,9 @@ mod unwind;
 use gimli::write::{EndianVec, RelocateWriter, Relocation, RelocationTarget};
 use gimli::{LittleEndian, SectionId};
 
-#[cfg(doc)]
-use crate::ir::DebugInfo;
 use crate::ir::Symbol;
+#[cfg(doc)]
+use crate::ir::debug::DebugInfo;
 pub(super) use entries::debug_sections;
 pub(super) use unwind::unwind_table;
 
