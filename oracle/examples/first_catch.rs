@@ -10,7 +10,7 @@ use plumb_oracle::generate::Generator;
 use plumb_oracle::{Error, Examiner, Fault, Ladder, Plan, Verdict};
 use rayon::prelude::*;
 
-const DEFAULT_HUNTS: u64 = 5;
+const DEFAULT_HUNTS: u64 = 3;
 const MAX_PROGRAMS: usize = 10_000;
 /// The compiler needs more than a thread's default.
 const STACK: usize = 64 << 20;
