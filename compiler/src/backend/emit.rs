@@ -26,6 +26,9 @@ pub(crate) struct Emitter {
     upcoming: Option<Location>,
     /// The location of the last row, and how many there have been.
     row: (Option<Location>, u32),
+    /// Whether code so far relies on the function's frame.
+    uses_frame: bool,
+    is_last_return: bool,
 }
 
 impl Emitter {
@@ -46,6 +49,8 @@ impl Emitter {
             error: None,
             upcoming: None,
             row: (None, 0),
+            uses_frame: false,
+            is_last_return: false,
         }
     }
 
@@ -55,7 +60,13 @@ impl Emitter {
 
     pub(crate) fn begin_function(&mut self, function: Symbol, frame: Frame) {
         (self.function, self.upcoming, self.row.0) = (function, None, None);
+        (self.uses_frame, self.is_last_return) = (frame.variadic || !frame.saved.is_empty(), false);
         self.layout.begin(self.target, frame);
+    }
+
+    /// Says that the next return ends the function, which then has no frame unless it has used it.
+    pub(crate) fn expect_last_return(&mut self) {
+        self.is_last_return = true;
     }
 
     /// Says where the next instructions come from. `None` changes nothing.
@@ -83,8 +94,19 @@ impl Emitter {
         {
             self.start_row(declarations, location);
         }
-        if let MInst::Asm { template, clobbers, .. } = inst {
-            return self.asm(declarations, &code.templates[template as usize], clobbers);
+        match inst {
+            MInst::Asm { template, clobbers, .. } => {
+                self.uses_frame = true;
+                return self.asm(declarations, &code.templates[template as usize], clobbers);
+            }
+            MInst::Return { .. } if self.is_last_return && !self.uses_frame => {
+                self.layout.begin(self.target, Frame::default());
+                self.layout.finish(0);
+            }
+            MInst::Return { .. } | MInst::Call { .. } | MInst::SetStack { .. } => {
+                self.uses_frame = true;
+            }
+            _ => {}
         }
         let (target, frame) = (self.target, &self.layout.frame);
         let assembler = &mut self.draft.assembler(declarations, self.function);
@@ -108,6 +130,7 @@ impl Emitter {
             }
             _ => {
                 if let Some(address) = inst.address_mut() {
+                    self.uses_frame |= matches!(address.base, Base::Frame(_));
                     self.layout.resolve(target, address);
                 }
             }

@@ -28,7 +28,7 @@ mod select;
 mod spill;
 mod tail_calls;
 
-pub(crate) use direct::Direct;
+pub(crate) use direct::{Direct, Usage, Variable, VariablePlace};
 pub(crate) use emit::Emitter;
 pub(crate) use function::MachineFunction;
 pub(crate) use regs::{PReg, RegClass, RegSet};

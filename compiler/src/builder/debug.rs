@@ -14,7 +14,7 @@ impl Builder<'_> {
     /// that is.
     pub(crate) fn locate(&mut self, place: Place) -> Location {
         let location = self.debug_info().places.push(place);
-        self.sink.locate(location);
+        self.sink.locate(&self.declarations, &mut self.body, location);
         location
     }
 }

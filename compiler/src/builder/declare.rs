@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::control::LabelState;
+use crate::backend::{Usage, Variable, VariablePlace};
 use crate::ir::{
     AbiType, Aggregate, AggregateData, Data, Field, Inlining, Linkage, Operand, Parameter,
     Signature, Slot, Symbol, SymbolAttributes, SymbolKind, Type, verify,
@@ -119,6 +120,16 @@ impl Builder<'_> {
 
     /// Starts the code of `symbol`. Functions do not nest.
     pub fn begin_function(&mut self, symbol: Symbol, signature: Signature) {
+        self.begin_function_with(symbol, signature, &mut Usage::default());
+    }
+
+    /// Tells the direct emitter which variables are worth a register, and gives each its slot.
+    pub(crate) fn begin_function_with(
+        &mut self,
+        symbol: Symbol,
+        signature: Signature,
+        usage: &mut Usage,
+    ) {
         self.require(self.function.is_none(), "the function was never ended");
         if !(self.check_signature(signature) && self.define(symbol, SymbolKind::Function)) {
             return;
@@ -136,8 +147,14 @@ impl Builder<'_> {
         if self.error.is_some() {
             return;
         }
+        for Variable { ty, place, .. } in &mut usage.variables {
+            *place = VariablePlace::Slot(match *place {
+                VariablePlace::Parameter(index) => self.parameter(index),
+                _ => self.slot(ty.size().into(), ty.size()),
+            });
+        }
         self.reachable = true;
-        self.sink.begin(&self.declarations, &mut self.body, symbol, signature);
+        self.sink.begin(&self.declarations, &mut self.body, (symbol, signature), usage);
         for index in 0..count {
             if let Parameter::Reg(reg) = self.body.params[index] {
                 self.slot_address(self.parameters[index]);

@@ -94,6 +94,11 @@ impl<'a> Builder<'a> {
         self.fold
     }
 
+    /// Whether instructions are encoded as they come, at O0.
+    pub(crate) fn emits_directly(&self) -> bool {
+        matches!(self.sink, Sink::Direct(_))
+    }
+
     /// Ends the unit. Its functions have gone to the sink.
     pub(crate) fn finish(mut self) -> Result<Declarations, Error> {
         self.require(self.function.is_none(), "the function was never ended");

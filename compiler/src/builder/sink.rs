@@ -4,7 +4,7 @@
 //! `otherwise` block, which nothing else refers to. `released` lists the temporaries that are not
 //! used after the instruction that comes with it.
 
-use crate::backend::Direct;
+use crate::backend::{Direct, Usage};
 use crate::entity::{List, Table};
 use crate::error::Error;
 use crate::ir::{
@@ -28,10 +28,15 @@ impl<'a> Sink<'a> {
         })
     }
 
-    pub(super) fn locate(&mut self, location: Location) {
+    pub(super) fn locate(
+        &mut self,
+        declarations: &Declarations,
+        body: &mut Body<VReg>,
+        location: Location,
+    ) {
         match self {
             Sink::Record(recorder) => recorder.location = Some(location),
-            Sink::Direct(direct) => direct.locate(location),
+            Sink::Direct(direct) => direct.locate(declarations, body, location),
         }
     }
 
@@ -39,11 +44,11 @@ impl<'a> Sink<'a> {
         &mut self,
         declarations: &Declarations,
         body: &mut Body<VReg>,
-        symbol: Symbol,
-        signature: Signature,
+        (symbol, signature): (Symbol, Signature),
+        usage: &Usage,
     ) {
         if let Sink::Direct(direct) = self {
-            direct.begin(declarations, body, symbol, signature);
+            direct.begin(declarations, body, symbol, signature, usage);
         }
     }
 
@@ -110,7 +115,7 @@ impl<'a> Sink<'a> {
     ) -> Result<(), Error> {
         match self {
             Sink::Record(recorder) => recorder.finish(body, symbol, signature),
-            Sink::Direct(direct) => direct.end(declarations)?,
+            Sink::Direct(direct) => direct.end(declarations, body)?,
         }
         Ok(())
     }

@@ -240,12 +240,15 @@ pub(crate) struct Local {
     pub(crate) is_register: bool,
     /// Whether it is a variable that nothing has mentioned so far.
     pub(crate) is_unused: bool,
+    /// The range of the locals that were made while its block was open, itself among them.
+    pub(crate) scope: (u32, u32),
     pub(crate) position: Position,
 }
 
 impl Local {
     pub(crate) fn new(ty: Type, position: Position) -> Self {
-        Self { name: None, ty, alignment: None, is_register: false, is_unused: false, position }
+        let (name, alignment, scope) = (None, None, (0, u32::MAX));
+        Self { name, ty, alignment, is_register: false, is_unused: false, scope, position }
     }
 }
 
@@ -377,6 +380,8 @@ pub(crate) struct Body {
     /// For a debugger: the scope around each scope, and each name with the scope that declares it.
     pub(crate) scopes: Vec<u32>,
     pub(crate) variables: Vec<(Binding<Ordinary>, u32)>,
+    /// From each of these indices of `expressions` on, how many loops are around an expression.
+    pub(crate) loop_depths: Vec<(u32, u32)>,
     /// The run of `statements` that is the function itself.
     pub(crate) code: List,
     /// Whether it calls a function that can return twice, as `setjmp` does.
@@ -401,6 +406,7 @@ impl Body {
         self.scopes.clear();
         self.variables.clear();
         self.named_registers.clear();
+        self.loop_depths.clear();
         self.returns_twice = false;
     }
 

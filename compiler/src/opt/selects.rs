@@ -2,12 +2,15 @@
 
 use super::fold;
 use crate::analysis::{Analyses, Cfg};
-use crate::ir::{Block, Body, Inst, Operand, Terminator, Type, Value};
+use crate::entity::Table;
+use crate::ir::{BinaryOp, Block, Body, Inst, Operand, Terminator, Type, Value};
 
 /// The most instructions, selects included, that may run in place of the branch.
 const MAX_COST: usize = 4;
 /// Looking through the phis of a larger join for each branch would take quadratic time.
 const MAX_JOIN_EDGES: usize = 16;
+/// How many instructions are searched for a recurrence.
+const MAX_RECURRENCE: usize = 24;
 
 /// A branch whose two ways meet at `join`, each directly or through one block.
 struct Diamond {
@@ -20,7 +23,11 @@ struct Diamond {
 pub(crate) fn run(body: &mut Body<Value>, analyses: &mut Analyses) -> bool {
     let cfg = &analyses.of(body).cfg;
     let diamonds = body.blocks.keys().filter_map(|head| find(body, cfg, head));
-    let diamonds: Vec<Diamond> = diamonds.filter(|diamond| is_worthwhile(body, diamond)).collect();
+    let mut diamonds: Vec<_> = diamonds.filter(|diamond| is_worthwhile(body, diamond)).collect();
+    if !diamonds.is_empty() {
+        let positions = body.positions();
+        diamonds.retain(|diamond| !descends_tree(body, &positions, diamond));
+    }
     let mut added = Vec::new();
     diamonds.iter().for_each(|diamond| convert(body, diamond, &mut added));
     body.insert(&added);
@@ -81,6 +88,43 @@ fn is_worthwhile(body: &Body<Value>, diamond: &Diamond) -> bool {
     diamond.arms(body).all(is_cheap)
         && choices().all(|choice| !choice.0.is_float())
         && diamond.arms(body).count() + choices().count() <= MAX_COST
+}
+
+/// Whether a load decides an index that the loop then multiplies, as in a heap. Each load is far
+/// from the last one. A select would wait for it, where a predicted branch lets the next one start.
+fn descends_tree(
+    body: &Body<Value>,
+    positions: &Table<Value, Option<u32>>,
+    diamond: &Diamond,
+) -> bool {
+    let position = |operand: &Operand<Value>| Some(positions[operand.reg()?]? as usize);
+    let mut tests_load = false;
+    body.blocks[diamond.head].terminator.visit_operands(|operand| {
+        tests_load |=
+            position(operand).is_some_and(|at| matches!(body.insts[at], Inst::Load { .. }));
+    });
+    let grows = |phi: usize| {
+        // Each instruction that the phi is computed from, and whether a product lies between them.
+        let (mut found, mut next) = (vec![(phi, false)], 0);
+        while let Some(&(at, is_scaled)) = found.get(next).filter(|_| next < MAX_RECURRENCE) {
+            next += 1;
+            let scales = match body.insts[at] {
+                Inst::Binary { op: BinaryOp::Shl | BinaryOp::Mul, .. } => true,
+                Inst::Binary { op: BinaryOp::Add, lhs, rhs, .. } => lhs == rhs,
+                Inst::Binary { op: BinaryOp::Or, .. } | Inst::Phi { .. } | Inst::Copy { .. } => {
+                    false
+                }
+                _ => continue,
+            };
+            body.insts[at].visit_operands(&body.pools, |operand| {
+                let source = position(operand).map(|at| (at, is_scaled || scales));
+                found.extend(source.filter(|source| !found.contains(source)));
+            });
+        }
+        found.contains(&(phi, true))
+    };
+    let is_chosen = |&phi: &usize| diamond.choice(body, &body.insts[phi]).is_some();
+    tests_load && body.phi_range(diamond.join).filter(is_chosen).any(grows)
 }
 
 fn convert(body: &mut Body<Value>, diamond: &Diamond, added: &mut Vec<(Block, Inst<Value>)>) {

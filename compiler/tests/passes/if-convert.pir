@@ -35,3 +35,19 @@ read:
 done:
   return %x
 }
+
+function i64 @keep_descent(ptr %heap) {
+  %i = copy i64 1
+down:
+  %i = shl i64 %i, 1
+  %p = ptradd ptr %heap, %i
+  %left = load i8 [%p]
+  %right = load i8 [%p+1]
+  branch ult i8 %left, %right, step, test
+step:
+  %i = add i64 %i, 1
+test:
+  branch ult i64 %i, 8, down, done
+done:
+  return %i
+}

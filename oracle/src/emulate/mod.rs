@@ -24,10 +24,10 @@ use memory::{HOST, Memory, STACK};
 pub(crate) use memory::{LIBRARY_BASE, PROGRAM_BASE, fits};
 pub(crate) use trace::{Access, Progress, Trace};
 
-/// Unicorn only reuses its 1 GiB translation buffer when told to. Host code is tens of times the
-/// size of guest code, so this keeps a few megabytes of it in use.
-const CODE_BETWEEN_FLUSHES: u64 = 256 << 10;
-/// An engine never gives memory back, so one that has touched more than this is not kept.
+/// An engine grows with the code that it has run. Its translation buffer fills with tens of times as
+/// much, and a block hook records every block that it was ever put in, which no flush clears.
+const MAX_KEPT_CODE: u64 = 512 << 10;
+/// It never gives back the guest memory that a program has touched, either.
 const MAX_KEPT_FOOTPRINT: u64 = 16 << 20;
 /// The frame of `main`'s caller, which the program must leave alone. `argv` is above it.
 const CALLER_FRAME: Range<u64> = STACK.end - 512..STACK.end - 32;
@@ -83,7 +83,8 @@ pub(crate) struct Emulator {
     initial_registers: Context,
     /// The code of the last program, of which there may be translations.
     translated: Range<u64>,
-    code_since_flush: u64,
+    /// The size of the code of all programs so far.
+    code_loaded: u64,
 }
 
 impl Emulator {
@@ -104,7 +105,7 @@ impl Emulator {
         engine.add_tlb_hook(1, 0, on_new_page).checked();
         Cpu::of(target).initialize(&mut engine);
         let initial_registers = engine.context_init().checked();
-        Emulator { engine, library, initial_registers, translated: 0..0, code_since_flush: 0 }
+        Emulator { engine, library, initial_registers, translated: 0..0, code_loaded: 0 }
     }
 
     /// Calls the function at `main` of a program that is linked at [`PROGRAM_BASE`] and [`fits`].
@@ -160,17 +161,14 @@ impl Emulator {
 
     /// Whether the engine holds so much memory that a new one should take its place.
     pub(crate) fn is_bloated(&self) -> bool {
-        self.engine.get_data().run.memory.footprint() > MAX_KEPT_FOOTPRINT
+        self.code_loaded > MAX_KEPT_CODE
+            || self.engine.get_data().run.memory.footprint() > MAX_KEPT_FOOTPRINT
     }
 
     /// Unicorn does not notice when the host overwrites code. This needs the last run's page table.
     fn forget_translations(&mut self) {
         let Range { start, end } = std::mem::take(&mut self.translated);
-        self.code_since_flush += end - start;
-        if self.code_since_flush > CODE_BETWEEN_FLUSHES {
-            self.code_since_flush = 0;
-            self.engine.ctl_flush_tb().checked();
-        } else if start < end {
+        if start < end {
             self.engine.ctl_remove_cache(start, end).checked();
         }
     }
@@ -182,6 +180,7 @@ impl Emulator {
             memory::write_segment(&mut self.engine, segment);
             if segment.permission == Permission::Execute {
                 self.translated = memory::extent(segment);
+                self.code_loaded += segment.size;
             }
         }
         let (memory, calls) = (Memory::new([self.library, program]), Calls::new(program));

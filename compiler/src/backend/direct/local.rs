@@ -1,110 +1,20 @@
 //! The one-pass register allocator of O0.
 //!
-//! It uses only caller-saved registers. A temporary is written once, so after one spill its slot is
-//! good for the rest of its life. Every live temporary is in its slot whenever control branches or
-//! joins, and no register holds anything at a label.
+//! It uses the caller-saved registers that are no variable's home. A temporary is written once, so
+//! after one spill its slot is good for the rest of its life. Every live temporary is in its slot
+//! whenever control branches or joins, and no register holds one at a label.
+//!
+//! A temporary that is loaded from a variable shares its home, until something is stored there.
 
-use super::cache::{Cell, SlotCache};
+use super::cache::Cell;
+use super::homes::{Home, Homes};
+use super::temporaries::Temporaries;
 use crate::backend::emit::Emitter;
-use crate::backend::mir::{Base, Code, Extend, FramePlace, MInst, Role, Source, X87};
+use crate::backend::mir::{Address, Base, Code, Extend, FramePlace, MInst, Role, Source, X87};
 use crate::backend::select::register_type;
 use crate::backend::{PReg, RegClass, RegSet};
-use crate::entity::Table;
-use crate::ir::{Body, Declarations, Slot, Type, VReg};
-use crate::parallel_move::Resolver;
+use crate::ir::{Body, Conversion, Declarations, Slot, Type, VReg};
 use crate::target::Target;
-
-#[derive(Clone, Copy, Default)]
-struct Temporary {
-    reg: Option<PReg>,
-    /// The register that a later instruction wants it in.
-    hint: Option<PReg>,
-    /// Whether the builder may still use it.
-    held: bool,
-    slot: Option<Slot>,
-    /// How many times the instructions at hand have yet to read it.
-    reads: u32,
-}
-
-/// Where the temporaries of the current function are.
-pub(super) struct Temporaries {
-    all: Table<VReg, Temporary>,
-    /// The registers whose entry in `owners` is true.
-    owned: RegSet,
-    owners: [VReg; PReg::COUNT],
-    order: [Vec<PReg>; 2],
-    spare_slots: Vec<Slot>,
-    cache: SlotCache,
-    moves: Resolver<PReg>,
-}
-
-impl Temporaries {
-    pub(super) fn new(target: Target) -> Temporaries {
-        let machine = target.machine();
-        let usable =
-            |reg: &PReg| !machine.callee_saved.contains(*reg) && *reg != machine.frame_pointer;
-        Temporaries {
-            all: Table::default(),
-            owned: RegSet::EMPTY,
-            owners: [VReg(0); PReg::COUNT],
-            order: machine
-                .allocation_order
-                .map(|regs| regs.iter().copied().filter(usable).collect()),
-            spare_slots: Vec::new(),
-            cache: SlotCache::new(),
-            moves: Resolver::default(),
-        }
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.all.clear();
-        self.owned = RegSet::EMPTY;
-        self.spare_slots.clear();
-        self.cache.clear();
-    }
-
-    /// Takes on the registers up to `count` that it does not know yet.
-    #[inline]
-    pub(super) fn adopt(&mut self, count: usize, held: bool) {
-        self.all.grow(count, Temporary { held, ..Temporary::default() });
-    }
-
-    /// Keeps a temporary to the end of the function.
-    pub(super) fn hold(&mut self, temporary: VReg) {
-        self.all[temporary].held = true;
-    }
-
-    #[inline]
-    fn assign(&mut self, temporary: VReg, reg: PReg) {
-        self.all[temporary].reg = Some(reg);
-        self.owners[reg.index()] = temporary;
-        self.owned.insert(reg);
-    }
-
-    #[inline]
-    fn free_if_dead(&mut self, temporary: VReg) {
-        let state = &mut self.all[temporary];
-        if !state.held && state.reads == 0 {
-            state.reg.take().into_iter().for_each(|reg| self.owned.remove(reg));
-            self.spare_slots.extend(state.slot.take());
-        }
-    }
-
-    #[inline]
-    fn note_read(&mut self, temporary: VReg) {
-        self.all[temporary].reads -= 1;
-        self.free_if_dead(temporary);
-    }
-
-    /// Empties registers whose owners, if any, are in their slots.
-    fn vacate(&mut self, regs: RegSet) {
-        for reg in (self.owned & regs).iter() {
-            self.all[self.owners[reg.index()]].reg = None;
-        }
-        self.owned = self.owned - regs;
-        self.cache.forget(regs);
-    }
-}
 
 /// The inputs of one instruction that has no lists of ties.
 #[derive(Default)]
@@ -114,14 +24,16 @@ struct Inputs {
     regs: RegSet,
 }
 
-/// Allocates and emits the machine code of one IR instruction.
+/// Allocates and emits a run of machine code.
 pub(super) struct LocalAllocator<'a> {
     pub(super) target: Target,
     pub(super) declarations: &'a Declarations,
     pub(super) body: &'a mut Body<VReg>,
     pub(super) code: &'a Code,
     pub(super) temporaries: &'a mut Temporaries,
+    pub(super) homes: &'a Homes,
     pub(super) emitter: &'a mut Emitter,
+    pub(super) ends_function: bool,
 }
 
 impl LocalAllocator<'_> {
@@ -139,8 +51,27 @@ impl LocalAllocator<'_> {
             self.temporaries.all[temporary].held = false;
             self.temporaries.free_if_dead(temporary);
         }
-        for inst in &self.code.insts {
+        for (index, inst) in self.code.insts.iter().enumerate() {
+            let next = self.code.insts.get(index + 1);
+            if let Some(&MInst::Store { src: Source::Reg(value), ref address, .. }) = next
+                && let Some(home) = self.home_at(address)
+                && inst.pure_result() == Some(value)
+            {
+                self.temporaries.destination = Some((value, home.reg));
+            }
+            if next.is_none() && self.ends_function && matches!(inst, MInst::Return { .. }) {
+                self.emitter.expect_last_return();
+            }
             self.instruction(inst);
+            self.temporaries.destination = None;
+        }
+    }
+
+    #[inline]
+    fn home_at(&self, address: &Address<VReg>) -> Option<Home> {
+        match address.base {
+            Base::Frame(FramePlace::Slot(slot)) => self.homes.of(slot),
+            _ => None,
         }
     }
 
@@ -154,9 +85,15 @@ impl LocalAllocator<'_> {
             MInst::Load { ty, extend: Extend::Any, volatile: false, dst, ref address }
                 if address.index.is_none() =>
             {
-                self.load(inst, dst, Cell::at(address, ty));
+                match self.home_at(address) {
+                    Some(home) => self.share(dst, home.reg),
+                    None => self.load(inst, dst, Cell::at(address, ty)),
+                }
             }
             MInst::Store { ty, volatile, src, ref address } => {
+                if let Some(home) = self.home_at(address) {
+                    return self.store_at_home(home, src);
+                }
                 let placed = self.plain(inst);
                 self.temporaries.cache.overwrite(address, ty);
                 // A register that is wider than the store holds more than a load would give.
@@ -190,20 +127,58 @@ impl LocalAllocator<'_> {
 
     fn load(&mut self, inst: &MInst<VReg>, dst: VReg, cell: Option<Cell>) {
         match cell.and_then(|cell| self.temporaries.cache.find(cell)) {
-            Some(reg) if !self.temporaries.owned.contains(reg) => {
-                self.temporaries.assign(dst, reg);
-                self.temporaries.free_if_dead(dst);
-            }
-            Some(src) => {
-                let dst = self.output(dst, None, RegSet::of(&[src]));
-                self.emit(MInst::Move { ty: src.class().whole(), dst, src });
-            }
+            Some(reg) => self.share(dst, reg),
             None => {
                 if let (MInst::Load { dst, .. }, Some(cell)) = (self.plain(inst), cell) {
                     self.temporaries.cache.remember(dst, cell);
                 }
             }
         }
+    }
+
+    /// Defines a temporary as what `src` holds.
+    fn share(&mut self, temporary: VReg, src: PReg) {
+        if self.temporaries.owned.contains(src) {
+            let dst = self.output(temporary, None, RegSet::of(&[src]));
+            self.emit(MInst::Move { ty: src.class().whole(), dst, src });
+        } else {
+            self.temporaries.assign(temporary, src);
+            self.temporaries.free_if_dead(temporary);
+        }
+    }
+
+    /// A float constant comes as an integer, and so may what a variadic caller passed.
+    fn store_at_home(&mut self, Home { reg: dst, ty }: Home, value: Source<VReg>) {
+        let ty = register_type(ty);
+        let temporary = match value {
+            Source::Reg(temporary) => temporary,
+            Source::Imm(bits) => {
+                self.evict(dst, RegSet::EMPTY);
+                return self.emit(MInst::Const { ty, dst, bits: ty.normalize(bits.into()) });
+            }
+        };
+        let src = self.input(temporary, RegSet::EMPTY);
+        if src != dst {
+            self.evict(dst, RegSet::of(&[src]));
+            self.emit(match src.class() == dst.class() {
+                true => MInst::Move { ty: src.class().whole(), dst, src },
+                false => {
+                    let (op, from) =
+                        (Conversion::Bitcast, register_type(self.body.regs[temporary]));
+                    MInst::Convert { op, from, to: ty, dst, src }
+                }
+            });
+        }
+        self.temporaries.note_read(temporary);
+    }
+
+    /// Moves the temporary that is in `reg`, if any, to a register that is not `busy`.
+    fn evict(&mut self, reg: PReg, busy: RegSet) {
+        let regs = RegSet::of(&[reg]);
+        if self.temporaries.owned.contains(reg) {
+            self.input_outside(self.temporaries.owners[reg.index()], busy, regs);
+        }
+        self.temporaries.cache.forget(regs);
     }
 
     /// Emits an instruction that can use any registers, and returns it as emitted.
@@ -253,6 +228,11 @@ impl LocalAllocator<'_> {
             self.temporaries.all[temporary].reads -= u32::from(role == Role::Use);
         });
         self.save(clobbers);
+        let homes = self.homes;
+        let sheltered = || homes.shelters.iter().filter(|(reg, _)| clobbers.contains(*reg));
+        for &(reg, slot) in sheltered() {
+            self.emit(MInst::spill(reg.class().whole(), reg, slot));
+        }
         self.shuffle_inputs(inst);
         let mut result = None;
         let placed = inst.map(target, |temporary, role, fixed| match (role, fixed) {
@@ -266,6 +246,9 @@ impl LocalAllocator<'_> {
             }
         });
         self.emit(placed);
+        for &(reg, slot) in sheltered() {
+            self.emit(MInst::reload(reg.class().whole(), reg, slot));
+        }
         self.temporaries.vacate(clobbers);
         inst.visit(target, ties, |temporary, role, fixed| {
             if let (Role::Def, Some(reg)) = (role, fixed.or(result)) {
@@ -351,9 +334,14 @@ impl LocalAllocator<'_> {
         let state = &*self.temporaries;
         let class = RegClass::of(self.body.regs[temporary]);
         let order = || state.order[class as usize].iter().copied();
+        let home = state.destination.filter(|&(value, reg)| {
+            value == temporary && reg.class() == class && !(state.owned | busy).contains(reg)
+        });
+        let busy = busy | self.homes.taken;
         let taken = state.owned | busy;
         let free = |reg: &PReg| reg.class() == class && !taken.contains(*reg);
-        let reg = (state.all[temporary].hint.filter(free))
+        let reg = (home.map(|(_, reg)| reg))
+            .or(state.all[temporary].hint.filter(free))
             .or(preferred.filter(free))
             .or_else(|| order().find(|&reg| !(taken | state.cache.registers()).contains(reg)))
             .or_else(|| order().rfind(free))
@@ -397,6 +385,7 @@ impl LocalAllocator<'_> {
         if let Some(Base::Frame(FramePlace::Slot(slot))) =
             inst.address().map(|address| address.base)
         {
+            assert!(self.homes.of(slot).is_none(), "a variable in a register is used as memory");
             self.emitter.layout.place(slot, self.body.slots[slot]);
         }
         self.emitter.emit(self.declarations, self.code, inst);

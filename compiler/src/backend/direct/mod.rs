@@ -1,10 +1,15 @@
-//! O0: each instruction from the builder is selected, given registers and encoded at once.
+//! O0: each instruction from the builder is selected at once, and short runs of them are given
+//! registers and encoded.
 //!
-//! Locals stay in their slots, and the frame always has a frame pointer, so nothing that comes later
-//! in a function can change the code for what came before. Only the prologue waits for the end.
+//! A local has one place, a slot or a register that is chosen at the start, and slots are found from a
+//! frame pointer. So nothing that comes later in a function can change the code for what came before.
+//! Only the prologue waits for the end.
 
 mod cache;
+mod fold;
+mod homes;
 mod local;
+mod temporaries;
 
 use super::assembler::Labels;
 use super::emit::Emitter;
@@ -12,17 +17,31 @@ use super::frame::Frame;
 use super::mir::MInst;
 use super::select::{Selection, Selector};
 use crate::error::Error;
-use crate::ir::{Block, Body, Declarations, Inst, Location, Signature, Symbol, Terminator, VReg};
+use crate::ir::{
+    BinaryOp, Block, Body, Declarations, Inst, Location, Signature, Symbol, Terminator, VReg,
+};
 use crate::options::Options;
 use crate::output::Object;
-use local::{LocalAllocator, Temporaries};
+use fold::Folder;
+use homes::Homes;
+pub(crate) use homes::{Usage, Variable, VariablePlace};
+use local::LocalAllocator;
+use temporaries::Temporaries;
+
+/// The machine instructions that may wait. Seeing their uses lets values start in the right register.
+const BATCH_SIZE: usize = 64;
 
 /// The direct emitter of one unit. Its methods are those of the builder's sink.
 pub(crate) struct Direct {
     options: Options,
     selection: Selection,
     temporaries: Temporaries,
+    homes: Homes,
     emitter: Emitter,
+    /// Zero once there are source locations, which the emitter takes one at a time.
+    batch_size: usize,
+    /// The temporaries that nothing reads after the instructions that wait.
+    released: Vec<VReg>,
 }
 
 impl Direct {
@@ -31,12 +50,22 @@ impl Direct {
             options: options.clone(),
             selection: Selection::default(),
             temporaries: Temporaries::new(options.target),
+            homes: Homes::new(options.target),
             emitter: Emitter::new(options),
+            batch_size: BATCH_SIZE,
+            released: Vec::new(),
         }
     }
 
-    pub(crate) fn locate(&mut self, location: Location) {
+    pub(crate) fn locate(
+        &mut self,
+        declarations: &Declarations,
+        body: &mut Body<VReg>,
+        location: Location,
+    ) {
+        self.flush(declarations, body, false);
         self.emitter.locate(Some(location));
+        self.batch_size = 0;
     }
 
     pub(crate) fn begin(
@@ -45,18 +74,23 @@ impl Direct {
         body: &mut Body<VReg>,
         symbol: Symbol,
         signature: Signature,
+        usage: &Usage,
     ) {
-        let variadic = declarations.signatures[signature].named.is_some();
-        let frame = Frame { frame_pointer: true, calls: true, variadic, ..Frame::default() };
-        self.emitter.begin_function(symbol, frame);
+        let target = self.options.target;
         self.temporaries.clear();
+        self.released.clear();
+        self.homes.choose(target, usage, body);
+        let variadic = declarations.signatures[signature].named.is_some();
+        let saved = self.homes.taken & target.machine().callee_saved;
+        let frame = Frame { frame_pointer: true, calls: true, variadic, saved, size: 0 };
+        self.emitter.begin_function(symbol, frame);
         let params = std::mem::take(&mut body.params);
         self.select(declarations, body, |selector| selector.entry(signature, &params));
         body.params = params;
         if let Some(address) = self.selection.function.result_address {
             self.temporaries.hold(address);
         }
-        self.allocate(declarations, body, &[]);
+        self.flush_if_full(declarations, body);
     }
 
     #[inline]
@@ -67,9 +101,20 @@ impl Direct {
         inst: &Inst<VReg>,
         released: &[VReg],
     ) {
+        let (first_new, start) = (VReg(body.regs.len() as u32), self.selection.code.insts.len());
         self.select(declarations, body, |selector| selector.instruction(inst));
-        self.allocate(declarations, body, released);
+        let (target, code) = (self.options.target, &mut self.selection.code);
+        let is_simple = match inst {
+            Inst::Load { .. } | Inst::Store { .. } | Inst::Convert { .. } => true,
+            Inst::Binary { op, .. } => *op == BinaryOp::PtrAdd,
+            _ => false,
+        };
+        if is_simple && code.insts.len() > start {
+            Folder { target, code, released, first_new }.run();
+        }
+        self.released.extend_from_slice(released);
         body.pools.args.clear();
+        self.flush_if_full(declarations, body);
     }
 
     pub(crate) fn bind(
@@ -81,7 +126,8 @@ impl Direct {
     ) {
         self.selection.code.insts.push(MInst::Label(Labels::of_block(label)));
         self.temporaries.adopt(body.regs.len(), true);
-        self.allocate(declarations, body, released);
+        self.released.extend_from_slice(released);
+        self.flush(declarations, body, false);
     }
 
     pub(crate) fn terminate(
@@ -96,10 +142,20 @@ impl Direct {
             _ => None,
         };
         self.select(declarations, body, |selector| selector.terminator(terminator, next));
-        self.allocate(declarations, body, released);
+        self.released.extend_from_slice(released);
+        match terminator {
+            // It waits to learn whether it is the function's last instruction.
+            Terminator::Return(_) => self.flush_if_full(declarations, body),
+            _ => self.flush(declarations, body, false),
+        }
     }
 
-    pub(crate) fn end(&mut self, declarations: &Declarations) -> Result<(), Error> {
+    pub(crate) fn end(
+        &mut self,
+        declarations: &Declarations,
+        body: &mut Body<VReg>,
+    ) -> Result<(), Error> {
+        self.flush(declarations, body, true);
         self.emitter.close_frame(declarations, self.selection.function.outgoing)?;
         self.emitter.end_function(declarations, &self.options);
         Ok(())
@@ -123,16 +179,26 @@ impl Direct {
         self.temporaries.adopt(body.regs.len(), false);
     }
 
-    fn allocate(&mut self, declarations: &Declarations, body: &mut Body<VReg>, released: &[VReg]) {
+    #[inline]
+    fn flush_if_full(&mut self, declarations: &Declarations, body: &mut Body<VReg>) {
+        if self.selection.code.insts.len() >= self.batch_size {
+            self.flush(declarations, body, false);
+        }
+    }
+
+    fn flush(&mut self, declarations: &Declarations, body: &mut Body<VReg>, ends_function: bool) {
         LocalAllocator {
             target: self.options.target,
             declarations,
             body,
             code: &self.selection.code,
             temporaries: &mut self.temporaries,
+            homes: &self.homes,
             emitter: &mut self.emitter,
+            ends_function,
         }
-        .run(released);
+        .run(&self.released);
+        self.released.clear();
         self.selection.code.clear();
     }
 }

@@ -117,11 +117,10 @@ impl Checker<'_> {
         self.warn_of_shadow(name, position);
         let local = self.body.locals.push(Local {
             name: is_unused.then_some(name),
-            ty,
             alignment: attributes.alignment,
             is_register,
             is_unused,
-            position,
+            ..Local::new(ty, position)
         });
         let named = declaration.assembler_name.clone().filter(|_| is_register);
         self.body.named_registers.extend(named.map(|register| (local, register)));

@@ -19,6 +19,7 @@ mod place;
 mod shape;
 mod statement;
 mod symbols;
+mod usage;
 mod value;
 mod vector;
 mod volatile;
@@ -59,6 +60,7 @@ pub(crate) struct Output {
     /// The operators whose first operand is being described.
     spine: Vec<ExpressionId>,
     abi_types: Vec<AbiType>,
+    survey: usage::Survey,
 }
 
 impl Output {

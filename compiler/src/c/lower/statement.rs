@@ -31,7 +31,7 @@ impl Lowering<'_, '_, '_> {
         self.output.dispatches.clear();
         self.builder.set_inlining(symbol, self.unit.globals[id].inline.request());
         let start = self.unit.is_debugged.then(|| self.locate(at, 0));
-        self.builder.begin_function(symbol, signature);
+        self.begin_function(symbol, signature);
         for (index, &parameter) in body.parameters.iter().enumerate() {
             self.receive(index, parameter)?;
         }

@@ -103,11 +103,22 @@ impl Parser<'_> {
     /// Runs `parse` in a block scope of its own.
     pub(super) fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         let (outer, block_labels) = (self.flow.context.cleanup, self.flow.block_labels.len());
-        let outer_scope = self.open_block();
+        let (outer_scope, first_local) = (self.open_block(), self.check.body.locals.len());
         let result = parse(self)?;
-        self.close_block(outer, block_labels);
+        self.close_block(outer, block_labels, first_local);
         self.flow.context.scope = outer_scope;
         Ok(result)
+    }
+
+    /// Runs `parse` on the parts of a loop that are repeated.
+    pub(super) fn repeated(&mut self, parse: impl FnOnce(&mut Self) -> Checked<()>) -> Checked<()> {
+        let body = &mut self.check.body;
+        let outer = body.loop_depths.last().map_or(0, |&(_, depth)| depth);
+        body.loop_depths.push((body.expressions.len() as u32, outer + 1));
+        let result = parse(self);
+        let body = &mut self.check.body;
+        body.loop_depths.push((body.expressions.len() as u32, outer));
+        result
     }
 
     /// Gives the debugger's scope around it.
@@ -142,10 +153,12 @@ impl Parser<'_> {
         }
     }
 
-    fn close_block(&mut self, outer: Option<CleanupId>, block_labels: usize) {
+    fn close_block(&mut self, outer: Option<CleanupId>, block_labels: usize, first_local: usize) {
         self.leave_regions(outer);
+        let scope = (first_local as u32, self.check.body.locals.len() as u32);
         for binding in self.check.ordinary.here() {
             if let Ordinary::Local(local) = binding.meaning {
+                self.check.body.locals[local].scope = scope;
                 self.statements.push(Statement::Expire(local));
             }
         }

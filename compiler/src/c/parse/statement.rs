@@ -74,8 +74,8 @@ impl Parser<'_> {
             TokenKind::LeftBrace => this.scoped(Self::block),
             TokenKind::If => this.scoped(Self::selection),
             TokenKind::Switch => this.scoped(Self::switch),
-            TokenKind::While => this.scoped(Self::while_loop),
-            TokenKind::Do => this.scoped(Self::do_loop),
+            TokenKind::While => this.scoped(|this| this.repeated(Self::while_loop)),
+            TokenKind::Do => this.scoped(|this| this.repeated(Self::do_loop)),
             TokenKind::For => this.scoped(Self::for_loop),
             TokenKind::Asm => this.asm(),
             _ => this.simple_statement(),
@@ -272,6 +272,11 @@ impl Parser<'_> {
             self.statements.push(Statement::Evaluate(start));
             self.expect(TokenKind::Semicolon)?;
         }
+        self.repeated(|this| this.for_rounds(at))
+    }
+
+    /// What follows the first semicolon of a `for`.
+    fn for_rounds(&mut self, at: Position) -> Checked<()> {
         let condition = if self.at(TokenKind::Semicolon) {
             self.check.integer(1, Type::INT, at)
         } else {
