@@ -32,7 +32,7 @@ pub use extension::{Allocated, Extension, Home};
 pub use ir::{
     AbiType, Aggregate, AtomicOp, BinaryOp, Condition, Conversion, Data, Field, Inlining, Linkage,
     MemoryOrder, Module, Operation, Signature, Slot, Strength, Symbol, SymbolAttributes,
-    SymbolKind, Type, UnaryOp, Visibility,
+    SymbolKind, Type, UnaryOp, VectorOp, Visibility,
 };
 pub use jit::Jit;
 pub use options::{Level, Options};

@@ -1,4 +1,5 @@
-/* What the x86 intrinsics are written with. They are portable C, so every target has them. */
+/* What the x86 intrinsics are written with. Each is an instruction of the IR or portable C, so every
+   target has them. */
 #ifndef __PLUMB_LANES_H
 #define __PLUMB_LANES_H
 
@@ -26,6 +27,11 @@ __PLUMB_VECTOR(double, __v2df);
 
 #define __PLUMB_INLINE extern __inline__ __attribute__((__gnu_inline__, __always_inline__))
 #define __PLUMB_COUNT(vector) ((int)(sizeof(vector) / sizeof((vector)[0])))
+
+#define __PLUMB_DO(instruction, ...) __builtin_plumb_instruction("vector " instruction, __VA_ARGS__)
+#define __PLUMB_DIRECT(name, type, instruction) \
+    __PLUMB_INLINE type name(type __a, type __b) { return (type)__PLUMB_DO(instruction, __a, __b); }
+#define __PLUMB_X86(...) __builtin_plumb_instruction("x86 " __VA_ARGS__)
 
 /* Returns a `type` whose lane __i, when it is seen as a `to`, is `lane`. */
 #define __PLUMB_RETURN_LANES(type, to, lane)                              \
@@ -81,9 +87,9 @@ __PLUMB_VECTOR(double, __v2df);
     __PLUMB_FLAGS(ucomi, s, type)                                                                           \
     __PLUMB_BITWISE(p, type)                                                                                \
     __PLUMB_MEMORY(p, type, lane)                                                                           \
-    __PLUMB_INTERLEAVE(p, type, type)                                                                       \
-    __PLUMB_SIGNS(_mm_movemask_##p, type, bits)                                                             \
-    __PLUMB_INLINE type _mm_set1_##p(lane __a) { __PLUMB_RETURN_LANES(type, type, __a); }                   \
+    __PLUMB_INTERLEAVE(p, type, "i" #bits)                                                                  \
+    __PLUMB_INLINE int _mm_movemask_##p(type __a) { return __PLUMB_DO("signs i" #bits, __a); }              \
+    __PLUMB_INLINE type _mm_set1_##p(lane __a) { return (type)__PLUMB_DO("splat f" #bits, __a); }           \
     __PLUMB_INLINE type _mm_set_##p##1(lane __a) { return _mm_set1_##p(__a); }                              \
     __PLUMB_INLINE type _mm_set_##s(lane __a) { return (type){__a}; }                                       \
     __PLUMB_INLINE type _mm_move_##s(type __a, type __b) { return __a[0] = __b[0], __a; }                   \
@@ -103,7 +109,7 @@ __PLUMB_VECTOR(double, __v2df);
     __PLUMB_INLINE int _mm_cvt##s##_si32(type __a) { return __plumb_to_int(__plumb_round(__a[0])); }        \
     __PLUMB_INLINE long long _mm_cvtt##s##_si64(type __a) { return __plumb_to_long(__a[0]); }               \
     __PLUMB_INLINE long long _mm_cvt##s##_si64(type __a) { return __plumb_to_long(__plumb_round(__a[0])); } \
-    __PLUMB_UNARY(_mm_sqrt_##p, type, type, type, type, __plumb_sqrt(__a[__i]))
+    __PLUMB_INLINE type _mm_sqrt_##p(type __a) { return (type)__PLUMB_DO("sqrt f" #bits, __a); }
 
 #define __PLUMB_RELATION(all, first, type, op)                       \
     __PLUMB_FLOATING(_mm_cmp##all, _mm_cmp##first, type, __a op __b) \
@@ -120,31 +126,23 @@ __PLUMB_VECTOR(double, __v2df);
 
 #define __PLUMB_BITWISE(suffix, type)                                    \
     __PLUMB_WHOLE(_mm_and_##suffix, type, __m128i, __a & __b)            \
-    __PLUMB_WHOLE(_mm_andnot_##suffix, type, __m128i, ~__a & __b)        \
+    __PLUMB_DIRECT(_mm_andnot_##suffix, type, "andnot i64")              \
     __PLUMB_WHOLE(_mm_or_##suffix, type, __m128i, __a | __b)             \
     __PLUMB_WHOLE(_mm_xor_##suffix, type, __m128i, __a ^ __b)            \
     __PLUMB_INLINE type _mm_setzero_##suffix(void) { return (type){0}; } \
     __PLUMB_INLINE type _mm_undefined_##suffix(void) { return (type){0}; }
 
-/* No access needs alignment, and a non-temporal store is an ordinary one. */
+/* Only a non-temporal store needs alignment. */
 #define __PLUMB_MEMORY(suffix, type, target)                                                 \
     __PLUMB_INLINE type _mm_load_##suffix(const target *__p) { return *(const type *)__p; }  \
     __PLUMB_INLINE type _mm_loadu_##suffix(const target *__p) { return *(const type *)__p; } \
     __PLUMB_INLINE void _mm_store_##suffix(target *__p, type __a) { *(type *)__p = __a; }    \
     __PLUMB_INLINE void _mm_storeu_##suffix(target *__p, type __a) { *(type *)__p = __a; }   \
-    __PLUMB_INLINE void _mm_stream_##suffix(target *__p, type __a) { *(type *)__p = __a; }
+    __PLUMB_INLINE void _mm_stream_##suffix(target *__p, type __a) { __PLUMB_X86("stream v128", __p, __a); }
 
-#define __PLUMB_INTERLEAVE(suffix, type, as)                                            \
-    __PLUMB_BINARY(_mm_unpacklo_##suffix, type, as, as, (__i & 1 ? __b : __a)[__i / 2]) \
-    __PLUMB_BINARY(_mm_unpackhi_##suffix, type, as, as, (__i & 1 ? __b : __a)[(__PLUMB_COUNT(__a) + __i) / 2])
-
-#define __PLUMB_SIGNS(name, type, as)                                                        \
-    __PLUMB_INLINE int name(type __x) {                                                      \
-        as __a = (as)__x;                                                                    \
-        int __signs = 0;                                                                     \
-        for (int __i = 0; __i < __PLUMB_COUNT(__a); __i++) __signs |= (__a[__i] < 0) << __i; \
-        return __signs;                                                                      \
-    }
+#define __PLUMB_INTERLEAVE(suffix, type, lane)                  \
+    __PLUMB_DIRECT(_mm_unpacklo_##suffix, type, "ziplow " lane) \
+    __PLUMB_DIRECT(_mm_unpackhi_##suffix, type, "ziphigh " lane)
 
 /* Lane `i` of __a followed by __b. */
 #define __PLUMB_JOINED(i) ((i) < __PLUMB_COUNT(__a) ? __a : __b)[(i) % __PLUMB_COUNT(__a)]
@@ -165,24 +163,6 @@ __PLUMB_INLINE int __plumb_to_int(double __x) {
 }
 __PLUMB_INLINE long long __plumb_to_long(double __x) {
     return __builtin_fabs(__x) < 0x1p63 ? (long long)__x : -0x7fffffffffffffffLL - 1;
-}
-
-/* Rounded to nearest, and without libm or errno. Newton's method comes within a few units of the
-   root of the significand, and integers settle it. */
-__PLUMB_INLINE double __plumb_sqrt(double __x) {
-    if (!(__x > 0 && __x < __builtin_inf())) return __x < 0 ? -__builtin_nan("") : __x;
-    int __is_tiny = __x < 0x1p-1022;
-    union { double __value; unsigned long __bits; } __it = {__is_tiny ? __x * 0x1p54 : __x};
-    int __exponent = (int)(__it.__bits >> 52) - 1023 - 54 * __is_tiny;
-    unsigned long __significand = (__it.__bits << 12 >> 12 | 1UL << 52) << (__exponent & 1);
-    double __scaled = __significand * 0x1p-52, __estimate = 0.7 + __scaled / 3;
-    for (int __i = 0; __i < 4; __i++) __estimate = (__estimate + __scaled / __estimate) / 2;
-    unsigned long __root = __estimate * 0x1p52;
-    unsigned __int128 __square = (unsigned __int128)__significand << 52;
-    while ((unsigned __int128)__root * (__root - 1) >= __square) __root--;
-    while ((unsigned __int128)__root * (__root + 1) < __square) __root++;
-    __it.__bits = ((unsigned long)((__exponent >> 1) + 1022) << 52) + __root;
-    return __it.__value;
 }
 
 #endif

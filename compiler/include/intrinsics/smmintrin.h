@@ -4,10 +4,13 @@
 
 #include <tmmintrin.h>
 
-__PLUMB_LANE_ACCESS(epi8, int, __v16qu)
-__PLUMB_LANE_ACCESS(epi32, int, __v4si)
-__PLUMB_LANE_ACCESS(epi64, long long, __v2di)
-__PLUMB_INLINE int _mm_extract_ps(__m128 __a, int __n) { return ((__v4si)__a)[__n & 3]; }
+#define _mm_extract_epi8(a, n) ((int)__PLUMB_DO("sse4 extract i8", a, n))
+#define _mm_extract_epi32(a, n) ((int)__PLUMB_DO("sse4 extract i32", a, n))
+#define _mm_extract_epi64(a, n) ((long long)__PLUMB_DO("sse4 extract i64", a, n))
+#define _mm_extract_ps _mm_extract_epi32
+#define _mm_insert_epi8(a, b, n) __PLUMB_DO("sse4 insert i8", a, b, n)
+#define _mm_insert_epi32(a, b, n) __PLUMB_DO("sse4 insert i32", a, b, n)
+#define _mm_insert_epi64(a, b, n) __PLUMB_DO("sse4 insert i64", a, b, n)
 __PLUMB_INLINE __m128 _mm_insert_ps(__m128 __a, __m128 __b, int __n) {
     __a[__n >> 4 & 3] = __b[__n >> 6 & 3];
     __PLUMB_RETURN_LANES(__m128, __m128, __n >> __i & 1 ? 0 : __a[__i]);
@@ -28,13 +31,13 @@ __PLUMB_BLEND_BY_SIGNS(epi8, __m128i, __v16qs)
 __PLUMB_BLEND_BY_SIGNS(ps, __m128, __v4si)
 __PLUMB_BLEND_BY_SIGNS(pd, __m128d, __v2di)
 
-__PLUMB_EXTREMES(epi8, __v16qs)
-__PLUMB_EXTREMES(epu16, __v8hu)
-__PLUMB_EXTREMES(epi32, __v4si)
-__PLUMB_EXTREMES(epu32, __v4su)
-__PLUMB_WHOLE(_mm_cmpeq_epi64, __m128i, __v2di, __a == __b)
-__PLUMB_WHOLE(_mm_cmpgt_epi64, __m128i, __v2di, __a > __b)
-__PLUMB_WHOLE(_mm_mullo_epi32, __m128i, __v4su, __a * __b)
+__PLUMB_EXTREMES(epi8, "sse4 s", "i8")
+__PLUMB_EXTREMES(epu16, "sse4 u", "i16")
+__PLUMB_EXTREMES(epi32, "sse4 s", "i32")
+__PLUMB_EXTREMES(epu32, "sse4 u", "i32")
+__PLUMB_DIRECT(_mm_cmpeq_epi64, __m128i, "sse4 eq i64")
+__PLUMB_DIRECT(_mm_cmpgt_epi64, __m128i, "sse4 gt i64")
+__PLUMB_DIRECT(_mm_mullo_epi32, __m128i, "sse4 mul i32")
 __PLUMB_BINARY(_mm_mul_epi32, __m128i, __v4si, __v2di, (long)__a[2 * __i] * __b[2 * __i])
 __PLUMB_BINARY(_mm_packus_epi32, __m128i, __v4si, __v8hu, __plumb_clamp(__PLUMB_JOINED(__i), 0, 65535))
 #define _mm_stream_load_si128 _mm_load_si128
@@ -118,26 +121,12 @@ __PLUMB_INLINE double __plumb_round_as(double __x, int __how) {
 __PLUMB_ROUNDING(ps, ss, __m128)
 __PLUMB_ROUNDING(pd, sd, __m128d)
 
-/* Castagnoli's polynomial, with the lowest bit first. `operands` completes the instruction. */
-#if defined __x86_64__ && defined __CRC32__
-#define __PLUMB_CRC(name, result, data, operands)              \
-    __PLUMB_INLINE result name(result __crc, data __data) {    \
-        __asm__("crc32" operands : "+r"(__crc) : "r"(__data)); \
-        return __crc;                                          \
-    }
-#else
-#define __PLUMB_CRC(name, result, data, operands)              \
-    __PLUMB_INLINE result name(result __crc, data __data) {    \
-        __crc = (unsigned)__crc ^ __data;                      \
-        for (unsigned __i = 0; __i < 8 * sizeof __data; __i++) \
-            __crc = __crc >> 1 ^ -(__crc & 1) & 0x82f63b78;    \
-        return __crc;                                          \
-    }
-#endif
-__PLUMB_CRC(_mm_crc32_u8, unsigned, unsigned char, "b %b1, %k0")
-__PLUMB_CRC(_mm_crc32_u16, unsigned, unsigned short, "w %w1, %k0")
-__PLUMB_CRC(_mm_crc32_u32, unsigned, unsigned, "l %k1, %k0")
-__PLUMB_CRC(_mm_crc32_u64, unsigned long long, unsigned long long, "q %q1, %q0")
+#define __PLUMB_CRC(bits, result, data) \
+    __PLUMB_INLINE result _mm_crc32_u##bits(result __crc, data __data) { return __PLUMB_DO("crc32 i" #bits, __crc, __data); }
+__PLUMB_CRC(8, unsigned, unsigned char)
+__PLUMB_CRC(16, unsigned, unsigned short)
+__PLUMB_CRC(32, unsigned, unsigned)
+__PLUMB_CRC(64, unsigned long long, unsigned long long)
 
 __PLUMB_INLINE int _mm_popcnt_u32(unsigned __a) { return __builtin_popcount(__a); }
 __PLUMB_INLINE long long _mm_popcnt_u64(unsigned long long __a) { return __builtin_popcountll(__a); }

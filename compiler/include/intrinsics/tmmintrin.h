@@ -20,10 +20,10 @@ __PLUMB_BINARY(_mm_hsubs_epi16, __m128i, __v8hi, __v8hi,
 __PLUMB_BINARY(_mm_maddubs_epi16, __m128i, __v16qs, __v8hi,
                __plumb_clamp((__a[2 * __i] & 255) * __b[2 * __i] + (__a[2 * __i + 1] & 255) * __b[2 * __i + 1], -32768, 32767))
 __PLUMB_BINARY(_mm_mulhrs_epi16, __m128i, __v8hi, __v8hi, (__a[__i] * __b[__i] + 0x4000) >> 15)
-__PLUMB_WHOLE(_mm_shuffle_epi8, __m128i, __v16qs, __builtin_shuffle(__a, __b) & (__b >= 0))
+__PLUMB_DIRECT(_mm_shuffle_epi8, __m128i, "sse4 lookup i8")
 
-__PLUMB_INLINE __m128i _mm_alignr_epi8(__m128i __high, __m128i __low, unsigned __n) {
-    return __n < 16 ? _mm_srli_si128(__low, __n) | _mm_slli_si128(__high, 16 - __n) : _mm_srli_si128(__high, __n - 16);
-}
+#define _mm_alignr_epi8(high, low, n)                                                                  \
+    (_mm_srli_si128(low, n) |                                                                          \
+     _mm_srli_si128(_mm_slli_si128(high, (n) < 16 ? 16 - (n) : 0), (n) < 16 ? 0 : (n) - 16))
 
 #endif

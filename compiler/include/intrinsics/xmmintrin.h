@@ -9,13 +9,13 @@
 
 #define _MM_SHUFFLE(d, c, b, a) ((d) << 6 | (c) << 4 | (b) << 2 | (a))
 
-__PLUMB_FLOATING_FAMILY(ps, ss, __m128, float, __v4si)
+__PLUMB_FLOATING_FAMILY(ps, ss, __m128, float, 32)
 
 /* The instructions only approximate these, and differently from one processor to the next. */
 __PLUMB_INLINE __m128 _mm_rcp_ps(__m128 __a) { return 1 / __a; }
 __PLUMB_INLINE __m128 _mm_rsqrt_ps(__m128 __a) { return 1 / _mm_sqrt_ps(__a); }
 __PLUMB_INLINE __m128 _mm_rcp_ss(__m128 __a) { return __a[0] = 1 / __a[0], __a; }
-__PLUMB_INLINE __m128 _mm_sqrt_ss(__m128 __a) { return __a[0] = __plumb_sqrt(__a[0]), __a; }
+__PLUMB_INLINE __m128 _mm_sqrt_ss(__m128 __a) { return __a[0] = _mm_sqrt_ps(__a)[0], __a; }
 __PLUMB_INLINE __m128 _mm_rsqrt_ss(__m128 __a) { return _mm_rcp_ss(_mm_sqrt_ss(__a)); }
 
 __PLUMB_INLINE __m128 _mm_setr_ps(float __a, float __b, float __c, float __d) { return (__m128){__a, __b, __c, __d}; }
@@ -49,8 +49,8 @@ __PLUMB_INLINE void _mm_storeh_pi(__m64 *__p, __m128 __a) { *__p = ((__m64 *)&__
 
 enum _mm_hint { _MM_HINT_NTA, _MM_HINT_T2, _MM_HINT_T1, _MM_HINT_T0, _MM_HINT_ET1 = 6, _MM_HINT_ET0 };
 __PLUMB_INLINE void _mm_prefetch(const void *__p, enum _mm_hint __hint) { __builtin_prefetch(__p); }
-__PLUMB_INLINE void _mm_sfence(void) { __atomic_thread_fence(__ATOMIC_SEQ_CST); }
-__PLUMB_INLINE void _mm_pause(void) { __atomic_signal_fence(__ATOMIC_SEQ_CST); }
+__PLUMB_INLINE void _mm_sfence(void) { __PLUMB_X86("sfence"); }
+__PLUMB_INLINE void _mm_pause(void) { __PLUMB_X86("pause"); }
 
 /* Only x86-64 has the control and status register. */
 #ifdef __x86_64__

@@ -7,14 +7,15 @@
 //!
 //! Operations have the types `i32`, `i64`, `f32` and `f64`; `i8` and `i16` appear only in loads,
 //! stores and as the source of an extension, and `ptr` never. An `f128` is
-//! a whole 16-byte register, which is only moved, loaded and stored. The bits of a register above an `i8` or
+//! a whole 16-byte register, and stands for a `v128` too: it is never computed with as a number. The bits of a register above an `i8` or
 //! `i16` are unspecified. So are those above an `i32`, except where [`Machine::sign_extends_words`].
 
 use super::fused::Fused;
 use super::{PReg, RegSet};
 use crate::entity::{List, entity};
 use crate::ir::{
-    AtomicAccess, BinaryOp, Condition, Conversion, MemoryOrder, Slot, Symbol, Type, UnaryOp, VReg,
+    AtomicAccess, BinaryOp, Condition, Conversion, MemoryOrder, ProcessorOp, Simd, Slot, Symbol,
+    Type, UnaryOp, VReg,
 };
 #[cfg(doc)]
 use crate::target::Machine;
@@ -220,6 +221,21 @@ pub(crate) enum MInst<R> {
         dst: R,
         src: R,
     },
+    /// One that the target has. `rhs` is an immediate if there is no second operand, and may be one
+    /// for a shift: then it is at most the width.
+    Vector {
+        simd: Simd,
+        dst: R,
+        lhs: R,
+        rhs: Source<R>,
+    },
+    /// Only on x86-64. `value` is the result of a load.
+    Processor {
+        op: ProcessorOp,
+        ty: Type,
+        value: Option<R>,
+        address: Option<R>,
+    },
     Fused(Fused<R>),
     /// The lists here and below are of [`Code::ties`].
     Call {
@@ -362,6 +378,17 @@ impl<R: Copy> MInst<R> {
             X87(inst) => X87(inst.map(|reg, role| rename(reg, role, None))),
             SquareRoot { ty, dst, src } => SquareRoot { ty, src: input!(src), dst: output!(dst) },
             Fused(inst) => Fused(inst.map(|reg, role| rename(reg, role, None))),
+            Vector { simd, dst, lhs, rhs } => {
+                let (lhs, rhs) = (input!(lhs), rhs.map(|reg| input!(reg)));
+                Vector { simd, lhs, rhs, dst: output!(dst) }
+            }
+            Processor { op, ty, value, address } => {
+                let (address, role) = (
+                    address.map(|reg| input!(reg)),
+                    if op.has_result() { Role::Def } else { Role::Use },
+                );
+                Processor { op, ty, address, value: value.map(|reg| rename(reg, role, None)) }
+            }
             Cold => Cold,
             Align => Align,
             TailCall { callee, inputs } => TailCall { callee, inputs },
@@ -428,6 +455,7 @@ impl<R: Copy> MInst<R> {
             | Set { dst, .. }
             | Select { dst, .. }
             | SquareRoot { dst, .. }
+            | Vector { dst, .. }
             | Load { dst, volatile: false, .. } => Some(dst),
             Fused(inst) => inst.pure_result(),
             _ => None,

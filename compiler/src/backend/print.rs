@@ -173,6 +173,13 @@ impl<R: Display> Display for Shown<'_, R> {
             X87(inst) => inst.fmt(f),
             SquareRoot { ty, dst, src } => write!(f, "{dst} = sqrt {} {src}", ty.name()),
             Fused(inst) => inst.fmt(f),
+            Vector { simd, dst, lhs, rhs } => {
+                write!(f, "{dst} = {simd} [{}] {lhs}, {rhs}", simd.immediate)
+            }
+            Processor { op, ty, value, address } => {
+                op.write(*ty, f)?;
+                address.iter().chain(value).try_for_each(|reg| write!(f, " {reg}"))
+            }
             Cold => f.write_str("cold"),
             Align => f.write_str("align"),
             TailCall { callee: Callee::Reg(reg), inputs } => {

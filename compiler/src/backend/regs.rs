@@ -15,7 +15,7 @@ impl RegClass {
     pub(crate) const ALL: [RegClass; 2] = [RegClass::Integer, RegClass::Float];
 
     pub(crate) const fn of(ty: Type) -> RegClass {
-        if ty.is_float() { RegClass::Float } else { RegClass::Integer }
+        if ty.is_float() || matches!(ty, Type::V128) { RegClass::Float } else { RegClass::Integer }
     }
 
     /// The type of the 8 bytes that hold any narrow value, and that a callee preserves.

@@ -7,9 +7,14 @@ use crate::parallel_move::Step;
 use crate::target::Target;
 
 impl Type {
+    /// Whether a value takes all 16 bytes of a floating-point register.
+    pub(crate) const fn is_quad(self) -> bool {
+        self.size() == 16
+    }
+
     /// The type that spills and reloads a register with a value of this type.
     pub(crate) const fn spilled(self) -> Type {
-        if self.is_wide() { self } else { RegClass::of(self).whole() }
+        if self.is_quad() { Type::F128 } else { RegClass::of(self).whole() }
     }
 
     pub(super) const fn spill_slot(self) -> SlotData {

@@ -105,6 +105,7 @@ impl Builder<'_> {
     pub fn select(&mut self) {
         let otherwise = self.take();
         let ty = otherwise.ty;
+        self.check_operator(ty != Type::V128, "select", ty);
         let then = self.take_typed(ty);
         let test = self.take_typed(Type::I32);
         if let Some(test) = test.constant().filter(|_| self.fold) {

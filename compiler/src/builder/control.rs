@@ -158,6 +158,7 @@ impl Builder<'_> {
     fn branch(&mut self, sense: bool, label: Label) {
         let then = self.target(label);
         let held = self.take();
+        self.require(held.ty != Type::V128, "a branch cannot test a v128");
         let differs = if held.ty.is_float() { Condition::FNe } else { Condition::Ne };
         let (condition, ty, lhs, rhs) = match held.value {
             Delayed::Pair(_) if self.error.is_some() => return,

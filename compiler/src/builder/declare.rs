@@ -263,7 +263,9 @@ impl Builder<'_> {
 
     pub(super) fn check_abi_type(&mut self, ty: AbiType) -> bool {
         match ty {
-            AbiType::Scalar(_) => true,
+            AbiType::Scalar(ty) => {
+                self.require(ty != Type::V128, "a v128 is passed as an aggregate")
+            }
             AbiType::Unsigned(ty) => self.require(ty.size() < 4, "only i8 and i16 can be unsigned"),
             AbiType::Aggregate(aggregate) => {
                 let known = self.declarations.aggregates.get(aggregate).is_some();

@@ -146,6 +146,7 @@ impl Builder<'_> {
 
     pub(super) fn read(&mut self, ty: Type, volatile: bool) {
         let held = self.take_typed(Type::Ptr);
+        self.check_volatile(ty, volatile);
         if ty.is_wide() {
             return self.wide_read(ty, volatile, held);
         }
@@ -158,6 +159,7 @@ impl Builder<'_> {
 
     pub(super) fn write(&mut self, volatile: bool) {
         let held = self.take();
+        self.check_volatile(held.ty, volatile);
         if held.ty.is_wide() {
             let address = self.take_typed(Type::Ptr);
             return self.wide_write(volatile, address, held);
@@ -186,6 +188,11 @@ impl Builder<'_> {
     fn overwrite_range(&mut self, address: Operand<VReg>, size: Operand<VReg>) {
         let known = if let Operand::Imm(size) = size { u32::try_from(size).ok() } else { None };
         self.shadow.overwrite(address, known.unwrap_or(u32::MAX));
+    }
+
+    #[inline]
+    fn check_volatile(&mut self, ty: Type, volatile: bool) {
+        self.require(!volatile || ty != Type::V128, "an access to a v128 cannot be volatile");
     }
 
     #[inline]

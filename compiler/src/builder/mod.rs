@@ -17,6 +17,7 @@ mod memory;
 mod shadow;
 mod sink;
 mod stack;
+mod vector;
 mod wide;
 
 pub use control::Label;

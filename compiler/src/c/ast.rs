@@ -16,7 +16,7 @@ use super::scope::{Binding, Ordinary};
 use super::token::Position;
 use super::types::{BitField, Type, Types};
 use crate::entity::{List, Table, entity};
-use crate::ir::{Asm, AtomicOp, MemoryOrder};
+use crate::ir::{self, Asm, AtomicOp, MemoryOrder, ProcessorOp, Simd};
 
 /// How deep a walk over an expression may recurse. Postfix chains such as `p->a->b` count.
 pub(crate) const MAX_EXPRESSION_DEPTH: u32 = 2048;
@@ -126,6 +126,8 @@ pub(crate) enum VectorOperation {
     Shuffle,
     /// Takes two vectors, and for each lane of the result an integer constant that is such an index.
     Pick,
+    /// Takes and gives what the IR's instruction does, which may all be scalars.
+    Instruction(Simd),
 }
 
 /// A compound assignment, increment or decrement. Packing leaves room for the tag of its variant.
@@ -201,6 +203,8 @@ pub(crate) enum ExpressionKind {
     Vector(VectorOperation, List),
     /// A run of `Body::arguments`: a pointer to an unsigned integer, and operands of that type.
     Atomic(AtomicOp, MemoryOrder, List),
+    /// With a run of `Body::arguments`. It has no result.
+    Processor(ProcessorOp, ir::Type, List),
     /// The statements of a statement expression, in `Body::statements`. Its type is `void`: a value
     /// is passed on through a local.
     Statements(List),

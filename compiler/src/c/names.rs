@@ -107,6 +107,8 @@ const KEYWORDS: &[(&str, TokenKind, Since)] = {
         ("__label__", Label, Always),
         ("__real", Real, Always),
         ("__real__", Real, Always),
+        ("__seg_fs", SegmentFs, Always),
+        ("__seg_gs", SegmentGs, Always),
         ("__restrict", Restrict, Always),
         ("__restrict__", Restrict, Always),
         ("__signed", Signed, Always),

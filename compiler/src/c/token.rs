@@ -97,6 +97,7 @@ token_kinds! {
         Volatile "volatile", While "while",
         Alignas "_Alignas", Alignof "_Alignof", Atomic "_Atomic", Bool "_Bool", Complex "_Complex",
         Generic "_Generic", Noreturn "_Noreturn", StaticAssert "_Static_assert", ThreadLocal "_Thread_local",
+        SegmentFs "__seg_fs", SegmentGs "__seg_gs",
         True "true", False "false", Nullptr "nullptr", Typeof "typeof", TypeofUnqual "typeof_unqual",
         Asm "asm", Attribute "__attribute__", AutoType "__auto_type", Extension "__extension__",
         Int128 "__int128", Label "__label__", Real "__real__", Imag "__imag__",

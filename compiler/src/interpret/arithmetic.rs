@@ -112,6 +112,7 @@ pub(super) fn unary(op: UnaryOp, ty: Type, value: u64) -> u64 {
             UnaryOp::Ctz => a.trailing_zeros().into(),
             UnaryOp::Popcount => a.count_ones().into(),
             UnaryOp::Bswap => a.swap_bytes() as u64,
+            UnaryOp::FAbs => value & !(1 << (U::BITS - 1)),
             UnaryOp::FNeg => value ^ (1 << (U::BITS - 1)),
         }
     })

@@ -22,6 +22,7 @@ mod link;
 mod outcome;
 mod tap;
 mod unit;
+mod vector;
 mod wide;
 
 pub use outcome::{Ending, Fault, FaultKind, Global, Outcome, VolatileAccess};

@@ -8,7 +8,7 @@ use super::tap::Code;
 use crate::entity::Table;
 use crate::error::Error;
 use crate::ir::verify::verify;
-use crate::ir::{Module, Operand, Symbol, VReg};
+use crate::ir::{Inst, Module, Operand, Symbol, VReg};
 
 /// A verified [`Module`] that can be part of any number of runs, on any number of threads.
 ///
@@ -55,6 +55,13 @@ impl<'a> Unit<'a> {
         if !declarations.assembly.is_empty() || statements.any(|asm| !asm.is_empty()) {
             return Err(Error::input(
                 "error: 'asm' with instructions cannot be interpreted".to_owned(),
+            ));
+        }
+        let uses_segment =
+            |it: &Inst<_>| matches!(it, Inst::Processor { op, .. } if op.uses_segment());
+        if module.functions.iter().any(|function| function.body.all_insts().any(uses_segment)) {
+            return Err(Error::input(
+                "error: an access through the segment fs or gs cannot be interpreted".to_owned(),
             ));
         }
         let mut used = Table::default();

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{
-    AtomicOp, BinaryOp, Condition, Conversion, Inst, Module, Terminator, Type, UnaryOp, VReg,
+    AtomicOp, BinaryOp, Condition, Conversion, Inst, Module, ProcessorOp, Simd, Terminator, Type,
+    UnaryOp, VReg,
 };
 
 /// A kind of instruction with its types. It displays as in IR text: `add i32`, `sext i8 to i64`.
@@ -21,6 +22,8 @@ enum Kind {
     Load(Type, /* volatile */ bool),
     Store(Type, /* volatile */ bool),
     Atomic(AtomicOp, Type),
+    Vector(Simd),
+    Processor(ProcessorOp, Type),
     Switch(Type),
     Untyped(&'static str),
 }
@@ -42,6 +45,12 @@ impl Operation {
     /// Every operation that [`Module::operations`] can give.
     pub fn all() -> Vec<Operation> {
         let mut all = UNTYPED.map(Kind::Untyped).to_vec();
+        all.extend(Simd::all().map(Kind::Vector));
+        all.extend([Kind::Load(Type::V128, false), Kind::Store(Type::V128, false)]);
+        for (op, _) in ProcessorOp::KEYWORDS.into_iter().filter(|(op, _)| !op.uses_segment()) {
+            let types = Type::ALL.into_iter().chain([Type::V128]).filter(|&ty| op.accepts(ty));
+            all.extend(types.map(|ty| Kind::Processor(op, ty)));
+        }
         for ty in Type::ALL {
             let unary = UnaryOp::ALL.iter().filter(|op| op.accepts(ty));
             all.extend(unary.map(|&op| Kind::Unary(op, ty)));
@@ -84,6 +93,8 @@ impl fmt::Display for Operation {
                 write!(formatter, "store{} {}", marked(volatile), ty.name())
             }
             Kind::Atomic(op, ty) => write!(formatter, "atomic {} {}", op.name(), ty.name()),
+            Kind::Vector(simd) => simd.fmt(formatter),
+            Kind::Processor(op, ty) => op.write(ty, formatter),
             Kind::Switch(ty) => write!(formatter, "switch {}", ty.name()),
             Kind::Untyped(name) => formatter.write_str(name),
         }
@@ -115,6 +126,10 @@ fn of_inst(inst: &Inst<VReg>, module: &Module) -> Option<Kind> {
         Inst::Load { ty, volatile, .. } => Kind::Load(ty, volatile),
         Inst::Store { ty, volatile, .. } => Kind::Store(ty, volatile),
         Inst::Atomic { access, .. } => Kind::Atomic(access.op, access.ty),
+        Inst::Vector { simd, .. } => Kind::Vector(simd.with(0)),
+        // No interpreter can say what these should do.
+        Inst::Processor { op, .. } if op.uses_segment() => return None,
+        Inst::Processor { op, ty, .. } => Kind::Processor(op, ty),
         Inst::Fence(_) => Kind::Untyped("fence"),
         Inst::MemCopy { .. } => Kind::Untyped("memcpy"),
         Inst::MemFill { .. } => Kind::Untyped("memset"),

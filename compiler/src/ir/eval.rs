@@ -69,6 +69,7 @@ pub(crate) fn unary(op: UnaryOp, ty: Type, value: i64) -> i64 {
         UnaryOp::Ctz => unsigned.trailing_zeros().min(ty.bits()).into(),
         UnaryOp::Popcount => unsigned.count_ones().into(),
         UnaryOp::Bswap => (unsigned.swap_bytes() >> unused) as i64,
+        UnaryOp::FAbs => value & !(1 << (ty.bits() - 1)),
         UnaryOp::FNeg => value ^ (1 << (ty.bits() - 1)),
     })
 }

@@ -2,7 +2,7 @@
 
 use super::{
     AbiType, AtomicAccess, AtomicOp, BinaryOp, Block, Condition, Conversion, MemoryOrder,
-    Signature, Slot, Symbol, Type, UnaryOp,
+    ProcessorOp, Signature, Simd, Slot, Symbol, Type, UnaryOp,
 };
 use crate::entity::List;
 
@@ -122,6 +122,19 @@ pub(crate) enum Inst<R> {
         test: Operand<R>,
         then: Operand<R>,
         otherwise: Operand<R>,
+    },
+    /// An operand that the operation does not have is zero.
+    Vector {
+        simd: Simd,
+        dst: R,
+        operands: [Operand<R>; 2],
+    },
+    /// Only the first [`ProcessorOp::operand_count`] operands count, and only a load has `dst`.
+    Processor {
+        op: ProcessorOp,
+        ty: Type,
+        dst: R,
+        operands: [Operand<R>; 2],
     },
     /// Loads and stores need no alignment.
     Load {
@@ -274,6 +287,16 @@ macro_rules! visitors {
                             visit(operand);
                         }
                     }
+                    Inst::Vector { simd, operands, .. } => {
+                        for operand in &$($mutable)? operands[..simd.operand_count()] {
+                            visit(operand);
+                        }
+                    }
+                    Inst::Processor { op, operands, .. } => {
+                        for operand in &$($mutable)? operands[..op.operand_count()] {
+                            visit(operand);
+                        }
+                    }
                     Inst::Call { callee, args, .. } => {
                         visit(callee);
                         for arg in &$($mutable)? pools.args[args.range()] {
@@ -293,7 +316,9 @@ macro_rules! visitors {
             pub(crate) fn $result(&$($mutable)? self) -> Option<&$($mutable)? R> {
                 match self {
                     Inst::Atomic { access: AtomicAccess { op: AtomicOp::Store, .. }, .. } => None,
+                    Inst::Processor { op, dst, .. } => op.has_result().then_some(dst),
                     Inst::Copy { dst, .. }
+                    | Inst::Vector { dst, .. }
                     | Inst::Atomic { dst, .. }
                     | Inst::Unary { dst, .. }
                     | Inst::Binary { dst, .. }
@@ -380,7 +405,10 @@ impl<R: Copy> Inst<R> {
     pub(crate) fn is_removable(&self) -> bool {
         match self {
             Inst::Load { volatile, .. } => !volatile,
-            Inst::Call { .. } | Inst::VaArg { .. } | Inst::Atomic { .. } => false,
+            Inst::Call { .. }
+            | Inst::VaArg { .. }
+            | Inst::Atomic { .. }
+            | Inst::Processor { .. } => false,
             _ => self.result().is_some(),
         }
     }

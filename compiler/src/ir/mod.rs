@@ -17,12 +17,14 @@ mod inst;
 mod libcall;
 mod module;
 mod ops;
+mod processor;
 mod rename;
 mod replay;
 mod symbol;
 pub(crate) mod text;
 mod types;
 mod typing;
+mod vector;
 pub(crate) mod verify;
 
 pub(crate) use asm::{Asm, AsmOperand, Leftover};
@@ -41,7 +43,10 @@ pub(crate) use module::{
     AggregateData, DataAddress, Declarations, Function, SignatureData, SymbolData,
 };
 pub use ops::{BinaryOp, Condition, Conversion, UnaryOp};
+pub(crate) use processor::ProcessorOp;
 pub(crate) use replay::replay;
 pub(crate) use symbol::{Hook, hooks, keyword};
 pub use symbol::{Strength, SymbolAttributes, Visibility};
 pub use types::Type;
+pub(crate) use vector::Simd;
+pub use vector::VectorOp;

@@ -26,14 +26,17 @@ macro_rules! operators {
 
             #[inline]
             const fn row(self) -> $row {
+                #[allow(unused_imports)]
                 use $name::*;
                 match self {
-                    $($variant => $properties,)*
+                    $($name::$variant => $properties,)*
                 }
             }
         }
     };
 }
+
+pub(super) use operators;
 
 type Properties = u16;
 const INTEGER: Properties = 1;
@@ -55,6 +58,7 @@ const fn accepts(properties: Properties, ty: Type) -> bool {
         Type::I64 => INTEGER | LONG,
         Type::F32 | Type::F64 | Type::F80 | Type::F128 => FLOAT,
         Type::Ptr => POINTER,
+        Type::V128 => 0,
     };
     properties & needed != 0
 }
@@ -174,6 +178,8 @@ operators! {
         Bswap = "bswap", INTEGER;
         /// A float with its sign bit flipped.
         FNeg = "fneg", FLOAT;
+        /// A float with its sign bit cleared.
+        FAbs = "fabs", FLOAT;
     }
 }
 

@@ -45,6 +45,12 @@ impl<R: Copy> Inst<R> {
             Atomic { access, dst, operands } => {
                 Atomic { access, dst: r(dst), operands: operands.map(o) }
             }
+            Vector { simd, dst, operands } => {
+                Vector { simd, dst: r(dst), operands: operands.map(o) }
+            }
+            Processor { op, ty, dst, operands } => {
+                Processor { op, ty, dst: r(dst), operands: operands.map(o) }
+            }
             Fence(order) => Fence(order),
             MemCopy { to, from, size } => MemCopy { to: o(to), from: o(from), size: o(size) },
             MemFill { to, byte, size } => MemFill { to: o(to), byte: o(byte), size: o(size) },

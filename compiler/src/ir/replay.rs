@@ -297,6 +297,8 @@ impl Replayer<'_, '_> {
             Inst::Store { volatile: true, .. } => self.builder.store_volatile(),
             Inst::Store { .. } => self.builder.store(),
             Inst::Atomic { access, .. } => self.builder.atomic(access.op, access.ty, access.order),
+            Inst::Vector { simd, .. } => self.builder.simd(simd),
+            Inst::Processor { op, ty, .. } => self.builder.processor(op, ty),
             Inst::Fence(order) => self.builder.fence(order),
             Inst::MemCopy { .. } => self.builder.copy_memory(),
             Inst::MemFill { .. } => self.builder.fill_memory(),

@@ -2,7 +2,7 @@
 
 /// The type of a value. Signedness belongs to operations, not to types.
 ///
-/// The three of 16 bytes are *wide*. The [`Builder`](crate::Builder) takes them like any other and
+/// The three numbers of 16 bytes are *wide*. The [`Builder`](crate::Builder) takes them like any other and
 /// splits them, so in IR only the field of an aggregate has one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -27,10 +27,13 @@ pub enum Type {
     F128,
     /// A 64-bit address.
     Ptr,
+    /// A vector of 16 bytes, for [`VectorOp`](crate::VectorOp). It can also be loaded and stored, unless
+    /// volatile, and is passed as an aggregate. A constant has the same 64 bits in both halves.
+    V128,
 }
 
 impl Type {
-    /// The types that a register can have.
+    /// The scalar types that a register can have.
     pub(crate) const ALL: [Type; 7] =
         [Type::I8, Type::I16, Type::I32, Type::I64, Type::F32, Type::F64, Type::Ptr];
     pub(crate) const WIDE: [Type; 3] = [Type::I128, Type::F80, Type::F128];
@@ -42,7 +45,7 @@ impl Type {
             Type::I16 => 2,
             Type::I32 | Type::F32 => 4,
             Type::I64 | Type::F64 | Type::Ptr => 8,
-            Type::I128 | Type::F80 | Type::F128 => 16,
+            Type::I128 | Type::F80 | Type::F128 | Type::V128 => 16,
         }
     }
 
@@ -58,11 +61,17 @@ impl Type {
             Type::F80 => "f80",
             Type::F128 => "f128",
             Type::Ptr => "ptr",
+            Type::V128 => "v128",
         }
     }
 
+    /// How many bits a constant has.
     pub(crate) const fn bits(self) -> u32 {
-        if matches!(self, Type::F80) { 80 } else { self.size() * 8 }
+        match self {
+            Type::F80 => 80,
+            Type::V128 => 64,
+            _ => self.size() * 8,
+        }
     }
 
     pub(crate) const fn is_wide(self) -> bool {

@@ -14,6 +14,8 @@ impl<R: Copy> Inst<R> {
             | Inst::Load { ty, .. }
             | Inst::Phi { ty, .. } => Some(ty),
             Inst::Atomic { access, .. } => access.result_type(),
+            Inst::Vector { simd, .. } => Some(simd.result_type()),
+            Inst::Processor { op, ty, .. } => op.has_result().then_some(ty),
             Inst::Compare { .. } => Some(Type::I32),
             Inst::Alloca { .. }
             | Inst::StackSave { .. }
@@ -49,7 +51,11 @@ impl<R: Copy> Inst<R> {
             | Inst::Phi { ty, .. } => &[ty],
             Inst::Binary { op, ty, .. } => &[ty, op.right_type(ty)],
             Inst::Select { ty, .. } => &[I32, ty],
-            Inst::Store { ty, .. } => &[Ptr, ty],
+            Inst::Store { ty, .. } | Inst::Processor { ty, .. } => &[Ptr, ty],
+            Inst::Vector { simd, .. } => {
+                let (first, second) = simd.operand_types();
+                &[first, second.unwrap_or(first)]
+            }
             Inst::Atomic { access, .. } => &[Ptr, access.ty],
             Inst::MemCopy { .. } => &[Ptr, Ptr, I64],
             Inst::MemFill { .. } => &[Ptr, I8, I64],

@@ -51,6 +51,7 @@ pub(crate) fn aggregate(aggregate: &AggregateData) -> Checked {
     for field in &aggregate.fields {
         let inside = field.offset.saturating_add(field.size()) <= aggregate.size;
         require!(inside, "a field lies outside its aggregate");
+        require!(field.ty != Type::V128, "a field cannot have the type v128");
         if let Some(bytes) = field.bit_field_bytes {
             let is_integer = field.ty.is_integer() && !field.ty.is_wide();
             let valid = is_integer && (1..=MAX_BIT_FIELD_BYTES).contains(&bytes);
@@ -275,6 +276,12 @@ impl<'a, R: Entity> Verifier<'a, R> {
             Inst::Atomic { access, .. } => {
                 operator(access.op.accepts(access.ty), "atomic", access.ty)
             }
+            Inst::Vector { simd, .. } => simd.check(),
+            Inst::Processor { op, ty, .. } => operator(op.accepts(ty), "this instruction", ty),
+            Inst::Select { ty, .. } => operator(ty != Type::V128, "select", ty),
+            Inst::Load { ty, volatile: true, .. } | Inst::Store { ty, volatile: true, .. } => {
+                operator(ty != Type::V128, "a volatile access", ty)
+            }
             Inst::VaStart { .. } => {
                 let named = self.declarations.signatures[self.signature].named;
                 require!(named.is_some(), "vastart needs a variadic function");
@@ -309,7 +316,9 @@ impl<'a, R: Entity> Verifier<'a, R> {
 
     fn abi_type(&self, ty: AbiType) -> Checked {
         match ty {
-            AbiType::Scalar(_) => {}
+            AbiType::Scalar(ty) => {
+                require!(ty != Type::V128, "a v128 is passed as an aggregate");
+            }
             AbiType::Unsigned(ty) => {
                 require!(matches!(ty, Type::I8 | Type::I16), "only i8 and i16 can be unsigned");
             }

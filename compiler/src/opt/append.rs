@@ -2,7 +2,7 @@
 
 use super::fold;
 use crate::entity::Entity;
-use crate::ir::{BinaryOp, Block, Body, Conversion, Inst, Operand, Type, identity};
+use crate::ir::{BinaryOp, Block, Body, Conversion, Inst, Operand, Simd, Type, VectorOp, identity};
 
 impl<R: Entity> Body<R> {
     /// Appends an instruction that writes a new register.
@@ -68,7 +68,8 @@ impl<R: Entity> Body<R> {
         self.convert(Conversion::Bitcast, between, to, bits)
     }
 
-    /// What a load of type `to` would read `offset` bytes into a stored `value`.
+    /// What a load of type `to` would read `offset` bytes into a stored `value`. In a vector, that
+    /// must be a whole lane.
     pub(super) fn extract(
         &mut self,
         from: Type,
@@ -79,10 +80,46 @@ impl<R: Entity> Body<R> {
         if from.size() == to.size() {
             return self.reinterpret(from, value, to);
         }
+        if from == Type::V128 {
+            let lane = self.on_lane(VectorOp::Extract, to, offset, [value, Operand::Imm(0)]);
+            return self.reinterpret(lane_type(to), lane, to);
+        }
         let (whole, part) = (from.as_integer(), to.as_integer());
         let bits = self.reinterpret(from, value, whole);
         let lowered = self.binary(BinaryOp::LShr, whole, bits, Operand::Imm((8 * offset).into()));
         let cut = self.convert(Conversion::Truncate, whole, part, lowered);
         self.reinterpret(part, cut, to)
     }
+
+    /// `vector` with the lane of type `ty` at `offset` replaced.
+    pub(super) fn insert_lane(
+        &mut self,
+        vector: Operand<R>,
+        offset: u32,
+        ty: Type,
+        value: Operand<R>,
+    ) -> Operand<R> {
+        let lane = self.reinterpret(ty, value, lane_type(ty));
+        self.on_lane(VectorOp::Insert, ty, offset, [vector, lane])
+    }
+
+    fn on_lane(
+        &mut self,
+        op: VectorOp,
+        ty: Type,
+        offset: u32,
+        operands: [Operand<R>; 2],
+    ) -> Operand<R> {
+        let simd = Simd::new(op, lane_type(ty)).with((offset / ty.size()) as u8);
+        Operand::Reg(self.compute(simd.result_type(), |dst| Inst::Vector { simd, dst, operands }))
+    }
+}
+
+fn lane_type(ty: Type) -> Type {
+    if ty == Type::Ptr { Type::I64 } else { ty }
+}
+
+/// Whether [`Body::extract`] can take this part of a value of type `whole`.
+pub(super) fn can_extract(whole: Type, offset: u32, part: Type) -> bool {
+    whole != Type::V128 || offset.is_multiple_of(part.size())
 }

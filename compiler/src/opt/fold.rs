@@ -13,6 +13,7 @@ pub(super) fn is_pure<R>(inst: &Inst<R>) -> bool {
             | Compare { .. }
             | Convert { .. }
             | Select { .. }
+            | Vector { .. }
             | Phi { .. }
     )
 }

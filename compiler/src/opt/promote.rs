@@ -2,8 +2,9 @@
 //!
 //! A slot qualifies if its address goes only into plain loads, stores and small block copies. It is cut
 //! into *cells*, the widest accesses, which must not straddle each other. A narrower access shifts and
-//! masks. The new registers are written many times, so SSA form needs repair afterwards.
+//! masks, or takes a lane of a vector. The new registers are written many times, so SSA form needs repair afterwards.
 
+use super::append::can_extract;
 use crate::entity::{Entity, Table};
 use crate::ir::{BinaryOp, Body, Conversion, Inst, Operand, Parameter, Slot, Type};
 
@@ -169,7 +170,9 @@ impl Plan {
         });
         self.cells.dedup_by(|next, kept| {
             let overlaps = next.slot == kept.slot && next.offset < kept.end();
-            self.qualifies[next.slot] &= !overlaps || next.end() <= kept.end();
+            self.qualifies[next.slot] &= !overlaps
+                || next.end() <= kept.end()
+                    && can_extract(kept.ty, next.offset - kept.offset, next.ty);
             overlaps
         });
         self.cells.retain(|cell| self.qualifies[cell.slot]);
@@ -219,8 +222,9 @@ impl Plan {
             while done < size {
                 let pieces = sides()
                     .filter_map(|side| self.piece(side.displaced(done.into())?, size - done));
-                let ty =
-                    pieces.min_by_key(|&ty| (ty.size(), std::cmp::Reverse(ty))).unwrap_or(Type::I8);
+                // A vector that one side holds whole is best moved whole.
+                let rank = |&ty: &Type| (ty != Type::V128, ty.size(), std::cmp::Reverse(ty));
+                let ty = pieces.min_by_key(rank).unwrap_or(Type::I8);
                 let (offset, volatile) = (done as i32, false);
                 let value = match from {
                     Some(address) => Operand::Reg(body.compute(ty, |dst| Inst::Load {
@@ -262,6 +266,9 @@ impl<R: Entity> CellCode<'_, R> {
         let (body, ty) = (&mut *self.body, self.cell.ty);
         let src = if access.ty.size() == ty.size() {
             body.reinterpret(access.ty, value, ty)
+        } else if ty == Type::V128 {
+            let offset = access.offset - self.cell.offset;
+            body.insert_lane(Operand::Reg(self.reg), offset, access.ty, value)
         } else {
             let (whole, part) = (ty.as_integer(), access.ty.as_integer());
             let shift = i64::from(8 * (access.offset - self.cell.offset));

@@ -86,7 +86,7 @@ fn is_worthwhile(body: &Body<Value>, diamond: &Diamond) -> bool {
         body.insts[body.phi_range(diamond.join)].iter().filter_map(|phi| diamond.choice(body, phi))
     };
     diamond.arms(body).all(is_cheap)
-        && choices().all(|choice| !choice.0.is_float())
+        && choices().all(|choice| !choice.0.is_float() && choice.0 != Type::V128)
         && diamond.arms(body).count() + choices().count() <= MAX_COST
 }
 

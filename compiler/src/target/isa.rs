@@ -7,7 +7,7 @@ use crate::backend::frame::Frame;
 use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
 use crate::backend::{PReg, RegSet};
-use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type, UnaryOp};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Simd, Type, UnaryOp};
 
 /// The facts about a target that are plain data. Arrays are indexed by register class.
 pub(crate) struct Machine {
@@ -38,6 +38,8 @@ pub(crate) struct Machine {
     pub(crate) addresses_symbols: bool,
     /// Whether [`Isa::emit`] has [`MInst::X87`].
     pub(crate) has_x87: bool,
+    /// Whether a floating-point register holds a `v128`.
+    pub(crate) has_vectors: bool,
     /// Whether a test can be [masked](crate::backend::mir::Test::masked).
     pub(crate) tests_masks: bool,
     /// Whether a branch can compare with an immediate other than zero at no cost.
@@ -108,6 +110,7 @@ isa! {
     /// Whether an access of type `access`, or an [`MInst::Lea`] for `None`, can have an index.
     fn accepts_index(access: Option<Type>, shift: u8, with_offset: bool) -> bool;
     fn has(form: &Fused<()>) -> bool;
+    fn has_vector(simd: Simd) -> bool;
     fn fixed_registers(op: BinaryOp, rhs_in_register: bool) -> Fixed;
 
     /// How many bytes below the frame's top the prologue keeps for itself.

@@ -114,7 +114,7 @@ impl Assigner {
             ranges.iter().fold(RegSet::EMPTY, |all, range| all | occupancy.query(positions(range)))
         };
         let mut free = subject.allocatable(class) - facts.forbidden - during(&self.taken);
-        if facts.crosses_call && subject.regs[value].is_wide() {
+        if facts.crosses_call && subject.regs[value].is_quad() {
             // A callee preserves only 8 bytes.
             free = free - subject.target.machine().callee_saved;
         }

@@ -125,7 +125,7 @@ impl Checker<'_> {
         destroy(clobbers | RegSet::of(&target.machine().scratch), needs)?;
         if matches!(inst, MInst::Call { .. }) {
             let is_halved = |&&(value, place): &&(VReg, Place)| {
-                self.regs[value].is_wide() && matches!(place, Place::Reg(_))
+                self.regs[value].is_quad() && matches!(place, Place::Reg(_))
             };
             if let Some((value, _)) = needs.iter().find(is_halved) {
                 return Err(format!("{value} has more bytes than a callee preserves"));

@@ -23,8 +23,10 @@ pub(super) fn offer(
             (None, Backing::Constant(_)) => return None,
             (None, _) => Home::Spill(home.slot),
         };
-        let (float, crosses_call) =
-            (subject.regs[value].is_float(), values.facts[value].crosses_call);
+        let (float, crosses_call) = (
+            RegClass::of(subject.regs[value]) == RegClass::Float,
+            values.facts[value].crosses_call,
+        );
         Some((
             value,
             Allocated { home, float, span: life.start / 2..life.end.div_ceil(2), crosses_call },

@@ -134,7 +134,7 @@ impl<'a> Rewriter<'a> {
         self.overwritten(clobbers);
         if matches!(inst, MInst::Call { .. }) {
             // A callee preserves only 8 bytes.
-            let is_wide = |reg: &PReg| self.subject.regs[self.visitors[reg.index()]].is_wide();
+            let is_wide = |reg: &PReg| self.subject.regs[self.visitors[reg.index()]].is_quad();
             self.overwritten(self.visited.iter().filter(is_wide).collect());
         }
         if let Some((value, reg)) = result {

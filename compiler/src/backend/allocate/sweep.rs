@@ -140,7 +140,7 @@ pub(super) fn share_slots(
     lives.sort_unstable();
     let (mut by_width, mut count) = ([BinaryHeap::new(), BinaryHeap::new()], 0);
     for (life, value) in lives {
-        let busy_until = &mut by_width[usize::from(subject.regs[value].is_wide())];
+        let busy_until = &mut by_width[usize::from(subject.regs[value].is_quad())];
         let mut slot = count;
         if let Some(&Reverse((end, free))) = busy_until.peek()
             && end <= life.start

@@ -231,6 +231,9 @@ fn replaceable_inputs(inst: &MInst<VReg>) -> Option<(VReg, [Option<VReg>; 2])> {
         MInst::Binary { dst, lhs: src, .. } | MInst::Unary { dst, src, .. } => {
             Some((dst, [Some(src), None]))
         }
+        MInst::Vector { simd, dst, lhs, .. } if simd.operand_types().0 == simd.result_type() => {
+            Some((dst, [Some(lhs), None]))
+        }
         MInst::Select { dst, then, otherwise, .. } => Some((dst, [Some(otherwise), Some(then)])),
         _ => None,
     }

@@ -109,6 +109,10 @@ impl LocalAllocator<'_> {
                 self.plain(inst);
                 self.temporaries.cache.overwrite(address, Type::F80);
             }
+            MInst::Processor { .. } => {
+                self.plain(inst);
+                self.temporaries.cache.clear();
+            }
             MInst::Atomic { .. } | MInst::Fence(_) => {
                 self.constrained(inst, inst.clobbers(self.target));
                 self.temporaries.cache.clear();

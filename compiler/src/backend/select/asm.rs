@@ -3,7 +3,7 @@
 use super::{Selector, register_type};
 use crate::backend::asm::{self, Place, Plan};
 use crate::backend::mir::{MInst, Tie};
-use crate::backend::{PReg, RegClass, RegSet};
+use crate::backend::{PReg, RegClass};
 use crate::entity::List;
 use crate::ir::{Asm, Conversion, Operand, Type, VReg};
 
@@ -19,7 +19,6 @@ fn carrier(ty: Type, reg: PReg) -> Type {
 }
 
 impl Selector<'_> {
-    /// A mistake is kept for the emitter, so that it is none in code that turns out to be dead.
     pub(super) fn asm(&mut self, asm: &Asm, dst: Option<VReg>, args: List) {
         let args = &self.pools.args[args.range()];
         let (cells, args) = args.split_at(args.len() - asm.inputs().count());
@@ -43,11 +42,7 @@ impl Selector<'_> {
                 self.push(MInst::Asm { template, clobbers, inputs, outputs });
                 self.asm_results(asm, outputs, dst, cells.first().copied());
             }
-            Err(problem) => {
-                self.selection.code.templates.push(Err(problem));
-                let (inputs, outputs) = Default::default();
-                self.push(MInst::Asm { template, clobbers: RegSet::EMPTY, inputs, outputs });
-            }
+            Err(problem) => self.refuse(problem),
         }
     }
 

@@ -90,6 +90,9 @@ impl Selector<'_> {
         dst: VReg,
         address: Address<VReg>,
     ) {
+        if ty == Type::V128 {
+            return self.load_vector(dst, address);
+        }
         self.push(MInst::Load { ty: access_type(ty), extend: Extend::Any, volatile, dst, address });
     }
 
@@ -107,6 +110,9 @@ impl Selector<'_> {
         address: Address<VReg>,
         mut value: Operand<VReg>,
     ) {
+        if ty == Type::V128 {
+            return self.store_vector(address, value);
+        }
         if let (Operand::Imm(bits), true) = (value, ty.is_float()) {
             ty = ty.as_integer();
             value = Operand::Imm(ty.normalize(bits));

@@ -11,12 +11,15 @@ mod call;
 mod control;
 mod entry;
 mod memory;
+mod processor;
 mod thread_local;
 mod variadic;
+mod vector;
 mod x87;
 
 use std::sync::Arc;
 
+use super::RegSet;
 use super::abi::CallLayout;
 use super::assembler::Labels;
 use super::mir::{Code, MInst, Source, Test};
@@ -33,6 +36,7 @@ pub(crate) fn register_type(ty: Type) -> Type {
     match ty {
         Type::I8 | Type::I16 => Type::I32,
         Type::Ptr => Type::I64,
+        Type::V128 => Type::F128,
         _ => ty,
     }
 }
@@ -56,6 +60,8 @@ pub(crate) struct FunctionFacts {
     /// Where a variadic function has saved its argument registers.
     saved_arguments: Option<Slot>,
     x87_transit: Option<Slot>,
+    vector_transit: Option<Slot>,
+    vector_homes: Table<VReg, Option<Slot>>,
     /// Whether the stack pointer moves by an amount that only the running program knows.
     pub(crate) dynamic_stack: bool,
     /// The most bytes of stack arguments in one call.
@@ -138,6 +144,8 @@ impl<'a> Selector<'a> {
                 self.store_operand(ty, volatile, address, value);
             }
             Inst::Atomic { access, dst, operands } => self.atomic(access, dst, operands),
+            Inst::Vector { simd, dst, operands } => self.vector(simd, dst, operands),
+            Inst::Processor { op, ty, dst, operands } => self.processor(op, ty, dst, operands),
             Inst::Fence(order) => self.push(MInst::Fence(order)),
             Inst::MemCopy { to, from, size } => self.copy_memory(to, from, size),
             Inst::MemFill { to, byte, size } => self.fill_memory(to, byte, size),
@@ -170,6 +178,14 @@ impl<'a> Selector<'a> {
         self.selection.code.insts.push(inst);
     }
 
+    /// Has the emitter report a mistake, so that it is none in code that turns out to be dead.
+    fn refuse(&mut self, problem: String) {
+        let (template, clobbers) = (self.selection.code.templates.len() as u32, RegSet::EMPTY);
+        self.selection.code.templates.push(Err(problem));
+        let (inputs, outputs) = Default::default();
+        self.push(MInst::Asm { template, clobbers, inputs, outputs });
+    }
+
     /// Appends an instruction that writes a new register.
     #[inline]
     fn compute(&mut self, ty: Type, inst: impl FnOnce(VReg) -> MInst<VReg>) -> VReg {
@@ -189,6 +205,9 @@ impl<'a> Selector<'a> {
     }
 
     fn copy(&mut self, ty: Type, dst: VReg, src: Operand<VReg>) {
+        if ty == Type::V128 && !self.machine.has_vectors {
+            return self.copy_vector(dst, src);
+        }
         let ty = register_type(ty);
         match src {
             Operand::Reg(src) => self.push(MInst::Move { ty, dst, src }),

@@ -3,12 +3,16 @@
 use crate::builder::{Builder, Held};
 use crate::ir::Condition::{self, *};
 use crate::ir::Conversion::{self, *};
-use crate::ir::{BinaryOp, Libcall, Type};
+use crate::ir::{BinaryOp, Libcall, Type, UnaryOp};
 
 impl Builder<'_> {
-    pub(super) fn negate_float(&mut self, value: Held) -> Held {
+    pub(super) fn change_sign(&mut self, op: UnaryOp, value: Held) -> Held {
         let [low, high] = value.halves();
-        let high = self.apply_constant(high, BinaryOp::Xor, 1 << (high.ty.bits() - 1));
+        let sign = 1 << (high.ty.bits() - 1);
+        let high = match op {
+            UnaryOp::FNeg => self.apply_constant(high, BinaryOp::Xor, sign),
+            _ => self.apply_constant(high, BinaryOp::And, !sign),
+        };
         self.join(value.ty, [low, high])
     }
 

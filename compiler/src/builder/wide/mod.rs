@@ -58,7 +58,7 @@ impl Builder<'_> {
     #[inline(never)]
     pub(super) fn wide_unary(&mut self, op: UnaryOp, value: Held) {
         self.expand([value], |this| match op {
-            UnaryOp::FNeg => this.negate_float(value),
+            UnaryOp::FNeg | UnaryOp::FAbs => this.change_sign(op, value),
             _ => this.integer_unary(op, value),
         });
     }

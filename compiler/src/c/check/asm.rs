@@ -282,6 +282,8 @@ impl Checker<'_> {
     fn memory_operand(&mut self, operand: ExpressionId, at: Position) -> Checked<ExpressionId> {
         if matches!(self.kind(operand), ExpressionKind::BitField { .. }) {
             return self.unit.fail(at, "a bit-field cannot be a memory operand of 'asm'");
+        } else if self.ty(operand).is_in_segment() {
+            return self.unit.fail(at, "a memory operand of 'asm' in a segment is not supported");
         } else if self.is_lvalue(operand) {
             return Ok(self.address_of_place(operand, at));
         }

@@ -49,6 +49,9 @@ impl<'a> Checker<'a> {
         ty: Type,
         at: Position,
     ) -> Object<'_, 'a> {
+        if self.types().pointee(self.ty(pointer)).is_some_and(Type::is_in_segment) {
+            self.unit.report(at, "an atomic operation through a segment is not supported");
+        }
         let size = self.types().size(ty).filter(|&size| size <= POINTER_SIZE);
         let bits = size.and_then(|size| Integer::of_size(size, false)).map(Type::integer);
         let pointer = self.pointer_to(bits.unwrap_or(Type::VOID), pointer);

@@ -34,6 +34,7 @@ pub(crate) enum Builtin {
     Complex,
     Shuffle,
     PickLanes,
+    Instruction,
     /// `creal`, `cimag` or `conj`, with the type of a part.
     OnComplex(ComplexOperation, Type),
     /// `abs` and its like.
@@ -80,6 +81,7 @@ impl Builtin {
             "complex" => Self::Complex,
             "shuffle" => Self::Shuffle,
             "shufflevector" => Self::PickLanes,
+            "plumb_instruction" => Self::Instruction,
             "abs" => Self::Absolute(Integer::Int),
             "labs" | "imaxabs" => Self::Absolute(Integer::Long),
             "llabs" => Self::Absolute(Integer::LongLong),
@@ -159,6 +161,7 @@ impl Builtin {
             Self::StartArguments => (1, 2),
             Self::Prefetch => (1, 3),
             Self::Expect | Self::AssumeAligned | Self::Shuffle => (2, 3),
+            Self::Instruction => (1, 4),
             Self::PickLanes => (3, usize::MAX),
             Self::CopyArguments
             | Self::LongJump
@@ -227,6 +230,7 @@ impl Checker<'_> {
             Builtin::Complex => self.make_complex(arguments[0], arguments[1], at),
             Builtin::Shuffle => self.shuffle(arguments, at),
             Builtin::PickLanes => self.pick_lanes(arguments, at),
+            Builtin::Instruction => self.instruction(arguments, at),
             Builtin::OnComplex(operation, ty) => {
                 self.complex_operation(operation, ty, arguments[0], at)
             }

@@ -171,6 +171,13 @@ impl Checker<'_> {
             return Ok(value);
         }
         let complaint = match (types.pointee(from), types.pointee(to)) {
+            (Some(source), Some(target)) if source.segment() != target.segment() => {
+                if self.is_null_pointer_constant(value) {
+                    return Ok(self.convert(value, to));
+                }
+                let message = self.conversion_message(purpose, from, to, "changes the segment");
+                return self.unit.fail(self.position(value), message);
+            }
             (Some(from), Some(to)) => self.pointer_complaint(from, to),
             (None, None) if types.is_arithmetic(from) && types.is_arithmetic(to) => {
                 self.warn_of_overflow(value, to);

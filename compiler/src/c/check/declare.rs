@@ -112,6 +112,9 @@ impl Checker<'_> {
 
     pub(crate) fn declare_local(&mut self, declaration: &Declaration) -> Checked<LocalId> {
         let Declaration { name, position, ty, storage, attributes, .. } = *declaration;
+        if ty.is_in_segment() {
+            return self.unit.fail(position, "an automatic variable cannot be in a segment");
+        }
         let is_register = storage == Some(Storage::Register);
         let is_unused = !attributes.maybe_unused && attributes.cleanup.is_none();
         self.warn_of_shadow(name, position);

@@ -15,6 +15,7 @@ mod conversion;
 mod declare;
 mod expansion;
 mod frame;
+mod instruction;
 mod library;
 mod linking;
 mod lint;

@@ -349,6 +349,7 @@ impl<'a> Evaluator<'a> {
         let is_inside = offset + self.types.size(self.ty(place))? <= self.types.size(global.ty)?;
         let is_fixed = (is_literal || global.ty.is_const())
             && !self.ty(place).is_volatile()
+            && !self.ty(place).is_in_segment()
             && !self.ty(place).is_reversed();
         Some((global.contents().filter(|_| is_fixed && is_inside)?, offset))
     }

@@ -75,6 +75,9 @@ impl Evaluator<'_> {
         operands: &[ExpressionId],
         result: Vector,
     ) -> Option<Vec<Value>> {
+        if let VectorOperation::Instruction(_) = operation {
+            return None;
+        }
         let Some(Vector { lane: from, .. }) = self.types.as_vector(self.ty(operands[0])) else {
             return Some(vec![self.value(operands[0])?; result.lanes as usize]);
         };

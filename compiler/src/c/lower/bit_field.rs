@@ -4,6 +4,7 @@
 //! 17, and are then accessed in pieces. In a big-endian record each byte is a piece.
 
 use super::Lowering;
+use super::access::Access;
 use crate::c::types::{BitField, Type as CType};
 use crate::ir::{BinaryOp, Type};
 
@@ -65,7 +66,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// `[address] -> [value]`
-    pub(super) fn load_bits(&mut self, field: BitField, ty: Type, place: CType, is_volatile: bool) {
+    pub(super) fn load_bits(&mut self, field: BitField, ty: Type, place: CType, access: Access) {
         let (mut count, mut pieces) = (0, ordered_pieces(field, place.is_reversed()).peekable());
         while let Some(piece) = pieces.next() {
             // Only the highest piece has the sign.
@@ -78,7 +79,7 @@ impl Lowering<'_, '_, '_> {
                 self.builder.pick(count)
             }
             self.builder.offset(piece.offset.into());
-            self.load_as(piece.ty, is_volatile);
+            self.load_as(piece.ty, access);
             self.resize(piece.ty, work, false);
             self.extract(work, piece.shift, piece.width, is_signed);
             self.resize(work, ty, is_signed);
@@ -91,13 +92,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// `[address, value] -> []`
-    pub(super) fn store_bits(
-        &mut self,
-        field: BitField,
-        ty: Type,
-        place: CType,
-        is_volatile: bool,
-    ) {
+    pub(super) fn store_bits(&mut self, field: BitField, ty: Type, place: CType, access: Access) {
         for piece in ordered_pieces(field, place.is_reversed()) {
             let bits = (mask(piece.width) << piece.shift) as i64;
             self.builder.pick(1);
@@ -109,11 +104,11 @@ impl Lowering<'_, '_, '_> {
                 self.with_constant(BinaryOp::Shl, piece.ty, piece.shift.into());
                 self.with_constant(BinaryOp::And, piece.ty, bits);
                 self.builder.pick(1);
-                self.load_as(piece.ty, is_volatile);
+                self.load_as(piece.ty, access);
                 self.with_constant(BinaryOp::And, piece.ty, !bits);
                 self.builder.binary(BinaryOp::Or);
             }
-            self.store_as(is_volatile);
+            self.store_as(piece.ty, access);
         }
         self.builder.pop();
         self.builder.pop();

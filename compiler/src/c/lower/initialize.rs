@@ -1,7 +1,7 @@
 //! The initialization of automatic objects.
 
 use super::Lowering;
-use super::volatile::Side;
+use super::access::Access;
 use crate::c::ast::{Initializer, Local, LocalId, Stored};
 use crate::c::unit::Checked;
 use crate::entity::List;
@@ -17,6 +17,9 @@ impl Lowering<'_, '_, '_> {
     pub(super) fn initialize(&mut self, local: LocalId, initializers: List) -> Checked<()> {
         let body = self.body;
         let (steps, declared) = (&body.initializers[initializers.range()], body.locals[local]);
+        if declared.ty.is_in_segment() {
+            return self.unit.fail(declared.position, "an automatic object cannot be in a segment");
+        }
         let size = self.types().size(declared.ty).unwrap_or(0);
         if self.copy_template(local, steps, size)? {
             return Ok(());
@@ -63,7 +66,7 @@ impl Lowering<'_, '_, '_> {
     fn step(&mut self, local: LocalId, Initializer { offset, stored }: Initializer) -> Checked<()> {
         let Local { ty, position: at, .. } = self.body.locals[local];
         let size = stored.size(self.body, self.types());
-        let is_volatile = ty.is_volatile() || self.body.returns_twice;
+        let access = if self.body.returns_twice { Access::Volatile } else { Access::to(ty) };
         match stored {
             Stored::Value(value) | Stored::Bits(value, _) => self.value(value)?,
             Stored::String(string, _) => {
@@ -81,14 +84,13 @@ impl Lowering<'_, '_, '_> {
             Stored::Zeros(_) => self.zero(size),
             Stored::Bits(value, field) => {
                 let scalar = self.scalar(self.ty(value), at)?;
-                self.store_bits(field, scalar, self.ty(value), is_volatile);
+                self.store_bits(field, scalar, self.ty(value), access);
             }
             Stored::Value(value) if !self.is_aggregate(self.ty(value)) => {
-                self.store_as(is_volatile)
+                let scalar = self.scalar(self.ty(value), at)?;
+                self.store_as(scalar, access)
             }
-            Stored::Value(value) if ty.is_volatile() => {
-                self.copy_volatile(self.ty(value), Side::Destination)
-            }
+            Stored::Value(value) => self.copy_as(self.ty(value), [Access::to(ty), Access::Plain]),
             _ => self.copy(size),
         }
         Ok(())

@@ -7,6 +7,7 @@
 //! data that has been described mentions it.
 
 mod abi;
+mod access;
 mod arithmetic;
 mod asm;
 mod bit_field;
@@ -17,12 +18,12 @@ mod initialize;
 mod linking;
 mod place;
 mod shape;
+mod simd;
 mod statement;
 mod symbols;
 mod usage;
 mod value;
 mod vector;
-mod volatile;
 
 use std::collections::BTreeMap;
 use std::path::Path;

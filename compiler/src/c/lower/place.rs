@@ -1,7 +1,7 @@
 //! The addresses of objects, and reading and writing them.
 
 use super::Lowering;
-use super::volatile::Side;
+use super::access::Access;
 use crate::c::ast::{Expression, ExpressionId, ExpressionKind, Local, LocalId, Update};
 use crate::c::token::Position;
 use crate::c::types::Type;
@@ -92,66 +92,61 @@ impl Lowering<'_, '_, '_> {
 
     /// After `setjmp` returns again, only memory holds what it held: registers and spill slots have
     /// been reused. So in a function that calls it, every variable is treated as volatile.
-    fn is_volatile(&self, place: Expression) -> bool {
+    fn access(&self, place: Expression) -> Access {
         let whole = match place.kind {
             ExpressionKind::Member { record, .. } | ExpressionKind::BitField { record, .. } => {
                 self.expression(record)
             }
             _ => place,
         };
-        place.ty.is_volatile()
-            || self.body.returns_twice && matches!(whole.kind, ExpressionKind::Local(_))
-    }
-
-    /// `[address] -> [value]`
-    pub(super) fn load_as(&mut self, ty: ir::Type, is_volatile: bool) {
-        if is_volatile { self.builder.load_volatile(ty) } else { self.builder.load(ty) }
-    }
-
-    /// `[address, value] -> []`
-    pub(super) fn store_as(&mut self, is_volatile: bool) {
-        if is_volatile { self.builder.store_volatile() } else { self.builder.store() }
+        match self.body.returns_twice && matches!(whole.kind, ExpressionKind::Local(_)) {
+            true => Access::Volatile,
+            false => Access::to(place.ty),
+        }
     }
 
     /// `[address] -> [value]`
     pub(super) fn load(&mut self, place: Expression) -> Checked<()> {
-        let is_volatile = self.is_volatile(place);
+        let access = self.access(place);
         if !self.is_aggregate(place.ty) {
             let ty = self.scalar(place.ty, place.position)?;
             match place.kind {
                 ExpressionKind::BitField { field, .. } => {
-                    self.load_bits(field, ty, place.ty, is_volatile)
+                    self.load_bits(field, ty, place.ty, access)
                 }
                 _ if place.ty.is_reversed() => {
-                    self.load_as(ty.as_integer(), is_volatile);
+                    self.load_as(ty.as_integer(), access);
                     self.builder.unary(UnaryOp::Bswap);
                     if ty.is_float() {
                         self.builder.convert(Conversion::Bitcast, ty);
                     }
                 }
-                _ => self.load_as(ty, is_volatile),
+                _ => self.load_as(ty, access),
             }
-        } else if place.ty.is_volatile() {
+        } else if Access::to(place.ty) != Access::Plain {
             let copy = self.temporary(place.ty, place.position)?;
             self.builder.slot_address(copy);
             self.builder.swap();
-            self.copy_volatile(place.ty, Side::Source);
+            self.copy_as(place.ty, [Access::Plain, Access::to(place.ty)]);
             self.builder.slot_address(copy);
+        } else if self.register_lanes(place.ty).is_some() {
+            // An inlined call copies blocks, which `promote` moves whole only if it has seen them so.
+            self.builder.load(ir::Type::V128);
+            self.keep_vector();
         }
         Ok(())
     }
 
     /// `[address, value] -> []`
     fn store(&mut self, place: Expression) -> Checked<()> {
-        let is_volatile = self.is_volatile(place);
+        let access = self.access(place);
         match place.kind {
-            _ if self.is_aggregate(place.ty) && place.ty.is_volatile() => {
-                self.copy_volatile(place.ty, Side::Destination)
+            _ if self.is_aggregate(place.ty) => {
+                self.copy_as(place.ty, [Access::to(place.ty), Access::Plain])
             }
-            _ if self.is_aggregate(place.ty) => self.copy(self.types().size(place.ty).unwrap_or(0)),
             ExpressionKind::BitField { field, .. } => {
                 let ty = self.scalar(place.ty, place.position)?;
-                self.store_bits(field, ty, place.ty, is_volatile);
+                self.store_bits(field, ty, place.ty, access);
             }
             _ if place.ty.is_reversed() => {
                 let ty = self.scalar(place.ty, place.position)?;
@@ -159,9 +154,12 @@ impl Lowering<'_, '_, '_> {
                     self.builder.convert(Conversion::Bitcast, ty.as_integer());
                 }
                 self.builder.unary(UnaryOp::Bswap);
-                self.store_as(is_volatile);
+                self.store_as(ty.as_integer(), access);
             }
-            _ => self.store_as(is_volatile),
+            _ => {
+                let ty = self.scalar(place.ty, place.position)?;
+                self.store_as(ty, access);
+            }
         }
         Ok(())
     }
@@ -172,7 +170,7 @@ impl Lowering<'_, '_, '_> {
             return self.store(place);
         }
         self.builder.swap();
-        if self.is_aggregate(place.ty) {
+        if self.is_aggregate(place.ty) && !place.ty.is_in_segment() {
             self.builder.dup();
             self.builder.roll(2);
         } else {

@@ -121,6 +121,12 @@ impl Lowering<'_, '_, '_> {
                 self.intrinsic(intrinsic, operand, ty, at)
             }
             ExpressionKind::Atomic(op, order, operands) => self.atomic(op, order, operands, at),
+            ExpressionKind::Processor(op, ty, operands) => {
+                let operands = &self.body.arguments[operands.range()];
+                operands.iter().try_for_each(|&operand| self.whole_operand(operand))?;
+                self.builder.processor(op, ty);
+                Ok(())
+            }
             ExpressionKind::Statements(list) => self.statements(list),
             ExpressionKind::Complex(real, imaginary) => self.complex([real, imaginary], ty, at),
             _ => self.float_constant(id),

@@ -1,8 +1,7 @@
 //! Operations on vectors, as scalar operations on their lanes.
 //!
 //! A vector is the address of its bytes, and every result is made in a new slot, so it never
-//! overlaps an operand. [`Lowering::vector_operation`] is the only way in: whatever a target can do in
-//! vector registers is to be chosen there.
+//! overlaps an operand. What a target can do in vector registers is in [`super::simd`].
 
 use super::Lowering;
 use crate::c::ast::{Arithmetic, ExpressionId, VectorOperation};
@@ -32,6 +31,9 @@ impl Lowering<'_, '_, '_> {
         ty: Type,
         at: Position,
     ) -> Checked<()> {
+        if self.on_whole_vector(operation, operands, ty, at)? {
+            return Ok(());
+        }
         let from = self.ty(operands[0]);
         let input = self.types().as_vector(from).unwrap_or(Vector { lane: from, lanes: 1 });
         let output = self.types().as_vector(ty).unwrap_or(input);
@@ -68,6 +70,7 @@ impl Lowering<'_, '_, '_> {
                     Ok(())
                 })
             }
+            VectorOperation::Instruction(simd) => self.simd(simd, operands),
             VectorOperation::Shuffle => self.shuffle(operands, output, at),
             VectorOperation::Pick => {
                 self.value(operands[1])?;

@@ -284,6 +284,8 @@ impl Parser<'_> {
         let Declarator { name, position, ty, .. } = *declarator;
         if self.types().is_void(ty) {
             return self.fail(position, "a parameter cannot have the type 'void'");
+        } else if ty.is_in_segment() {
+            return self.fail(position, "a parameter cannot be in a segment");
         }
         self.check_alignment(specifiers, ty, false, position)?;
         let is_register = specifiers.storage == Some(Storage::Register);

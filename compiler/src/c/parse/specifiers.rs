@@ -80,6 +80,8 @@ pub(super) fn qualifier(kind: TokenKind) -> Option<Qualifiers> {
         TokenKind::Volatile => Qualifiers::VOLATILE,
         TokenKind::Restrict => Qualifiers::RESTRICT,
         TokenKind::Atomic => Qualifiers::ATOMIC,
+        TokenKind::SegmentFs => Qualifiers::FS,
+        TokenKind::SegmentGs => Qualifiers::GS,
         _ => return None,
     })
 }
@@ -110,7 +112,7 @@ impl Parser<'_> {
             Identifier => self.typedef_named(token).is_some(),
             Void | Bool | Char | Short | Int | Long | Int128 | Float | Double | Signed
             | Unsigned | Complex | Struct | Union | Enum | Typeof | TypeofUnqual | Const
-            | Volatile | Restrict | Atomic | Alignas | Attribute => true,
+            | Volatile | Restrict | Atomic | SegmentFs | SegmentGs | Alignas | Attribute => true,
             _ => false,
         }
     }

@@ -13,6 +13,8 @@ fn qualifier_words(qualifiers: Qualifiers) -> String {
         (Qualifiers::VOLATILE, "volatile "),
         (Qualifiers::RESTRICT, "restrict "),
         (Qualifiers::ATOMIC, "_Atomic "),
+        (Qualifiers::FS, "__seg_fs "),
+        (Qualifiers::GS, "__seg_gs "),
         (Qualifiers::REVERSED, "big-endian "),
     ];
     words.iter().filter(|(it, _)| qualifiers.contains(*it)).map(|(_, word)| *word).collect()

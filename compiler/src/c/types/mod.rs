@@ -52,7 +52,10 @@ impl Qualifiers {
     pub(crate) const ATOMIC: Self = Self(8);
     /// No keyword: the scalars of a big-endian record have it.
     pub(crate) const REVERSED: Self = Self(16);
-    const BITS: u32 = 5;
+    /// `__seg_fs` and `__seg_gs`: an address is an offset from the base of that segment of x86-64.
+    pub(crate) const FS: Self = Self(32);
+    pub(crate) const GS: Self = Self(64);
+    const BITS: u32 = 7;
 
     pub(crate) fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
@@ -135,6 +138,15 @@ impl Type {
     /// Without [`Qualifiers::REVERSED`].
     pub(crate) fn in_own_order(self) -> Self {
         Self(self.0 & !u32::from(Qualifiers::REVERSED.0))
+    }
+
+    /// [`Qualifiers::FS`], [`Qualifiers::GS`] or neither.
+    pub(crate) fn segment(self) -> Qualifiers {
+        Qualifiers(self.qualifiers().0 & (Qualifiers::FS.0 | Qualifiers::GS.0))
+    }
+
+    pub(crate) fn is_in_segment(self) -> bool {
+        self.segment() != Qualifiers::NONE
     }
 
     pub(crate) fn is_atomic(self) -> bool {

@@ -10,8 +10,8 @@ use super::value::{Cause, Cell, Value};
 use crate::entity::Entity;
 use crate::interpret::link::Program;
 use crate::interpret::outcome::{Record, Stop};
-use crate::interpret::{Ending, Settings, VolatileAccess, bulk_fuel, spend};
-use crate::ir::{BinaryOp, Block, Inst, Operand, Terminator, Type, VReg};
+use crate::interpret::{Ending, FaultKind, Settings, VolatileAccess, bulk_fuel, spend};
+use crate::ir::{BinaryOp, Block, Inst, Operand, ProcessorOp, Terminator, Type, VReg};
 
 pub(super) struct Machine<'a> {
     pub(super) program: &'a Program<'a>,
@@ -96,9 +96,12 @@ impl<'a> Machine<'a> {
         let (body, from) = (&self.frame.routine.function.body, self.frame.block);
         if !body.pools.incoming.is_empty() {
             self.gather(body.phi_inputs(from, target).map(|(_, input)| input))?;
+            let vectors = body.phi_inputs(from, target).filter(|it| body.regs[it.0] == Type::V128);
+            let vectors: Vec<_> = vectors.map(|(dst, it)| (dst, self.vector_operand(it))).collect();
             for (index, (dst, _)) in body.phi_inputs(from, target).enumerate() {
                 self.set(dst, self.in_transit[index]);
             }
+            vectors.into_iter().for_each(|(dst, value)| self.set_vector(dst, value));
         }
         (self.frame.block, self.frame.rest) = (target, body.block_insts(target));
         Ok(())
@@ -108,6 +111,21 @@ impl<'a> Machine<'a> {
     fn inst(&mut self, inst: &'a Inst<VReg>) -> Result<(), Stop> {
         let (dst, value) = match *inst {
             Inst::Nop | Inst::Fence(_) | Inst::Phi { .. } => return Ok(()),
+            Inst::Copy { ty: Type::V128, dst, src } => {
+                self.set_vector(dst, self.vector_operand(src));
+                return Ok(());
+            }
+            Inst::Vector { simd, dst, operands } => return self.vector(simd, dst, operands),
+            Inst::Processor { op: ProcessorOp::Stream, ty, operands: [address, value], .. } => {
+                let pointer = self.operand(address)?;
+                if ty == Type::V128 && (pointer.bits | pointer.unknown) % u64::from(ty.size()) != 0
+                {
+                    let reason = "a non-temporal store of a vector may not be aligned";
+                    return Err(FaultKind::AddressDependent.because(reason));
+                }
+                return self.store(ty, pointer, value);
+            }
+            Inst::Processor { .. } => return Ok(()),
             Inst::Copy { dst, src, .. } => (dst, self.operand(src)?),
             Inst::Unary { op, ty, dst, src } => (dst, operate::unary(op, ty, self.operand(src)?)),
             Inst::Binary { op, ty, checked, dst, lhs, rhs } => {
@@ -130,12 +148,14 @@ impl<'a> Machine<'a> {
             },
             Inst::Load { ty, volatile, dst, address, offset } => {
                 let pointer = self.access(address, offset, ty, volatile, false)?;
+                if ty == Type::V128 {
+                    return self.load_vector(dst, pointer);
+                }
                 (dst, Value::from_cells(ty, self.memory.read(pointer, ty.size().into())?))
             }
             Inst::Store { ty, volatile, address, offset, value } => {
                 let pointer = self.access(address, offset, ty, volatile, true)?;
-                self.operand(value)?.to_cells(self.memory.write(pointer, ty.size().into())?);
-                return Ok(());
+                return self.store(ty, pointer, value);
             }
             Inst::Atomic { access, dst, operands } => {
                 let old = self.atomic(access, operands)?;
@@ -212,6 +232,15 @@ impl<'a> Machine<'a> {
     pub(super) fn set(&mut self, dst: VReg, value: Value) {
         let register = Register { value, writer: self.frame.serial };
         self.stack.registers[self.frame.first.register + dst.index()] = register;
+    }
+
+    #[inline(always)]
+    fn store(&mut self, ty: Type, pointer: Value, value: Operand<VReg>) -> Result<(), Stop> {
+        if ty == Type::V128 {
+            return self.store_vector(pointer, value);
+        }
+        self.operand(value)?.to_cells(self.memory.write(pointer, ty.size().into())?);
+        Ok(())
     }
 
     /// The address of a load or store, which is noted if it is volatile.

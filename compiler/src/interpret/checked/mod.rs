@@ -19,6 +19,7 @@ mod stack;
 #[cfg(test)]
 mod tests;
 mod value;
+mod vector;
 
 use super::link::Program;
 use super::{Outcome, Settings};

@@ -115,7 +115,7 @@ pub(super) fn unary(op: UnaryOp, ty: Type, a: Value) -> Value {
     let unknown = match op {
         UnaryOp::Not | UnaryOp::FNeg => a.unknown,
         UnaryOp::Neg => carried_upward(a.unknown),
-        UnaryOp::Bswap => arithmetic::unary(op, ty, a.unknown),
+        UnaryOp::Bswap | UnaryOp::FAbs => arithmetic::unary(op, ty, a.unknown),
         UnaryOp::Clz | UnaryOp::Ctz | UnaryOp::Popcount if a.unknown != 0 => u64::MAX,
         UnaryOp::Clz | UnaryOp::Ctz | UnaryOp::Popcount => 0,
     };
@@ -163,7 +163,7 @@ pub(super) fn is_nan(ty: Type, value: Value) -> bool {
 
 /// The result of an operation on known operands. Machines agree only that a NaN is a quiet one.
 #[inline]
-fn computed(ty: Type, bits: u64) -> Value {
+pub(super) fn computed(ty: Type, bits: u64) -> Value {
     if ty.is_float() && float(ty, bits).is_nan() { new_nan(ty) } else { Value::known(bits) }
 }
 
@@ -172,7 +172,7 @@ fn new_nan(ty: Type) -> Value {
 }
 
 /// The result of an operation on floats of which some bits are unknown.
-fn unknown_float(from: Type, to: Type, operands: &[Value]) -> Value {
+pub(super) fn unknown_float(from: Type, to: Type, operands: &[Value]) -> Value {
     let unsettled = operands.iter().filter(|&&it| it.unknown != 0 && !is_nan(from, it));
     match unsettled.map(|operand| operand.cause).max() {
         Some(cause) => Value::unknown(to, cause),

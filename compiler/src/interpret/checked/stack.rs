@@ -7,7 +7,9 @@ use super::call::Shape;
 use super::machine::Machine;
 use super::memory::{Kind, ObjectId};
 use super::value::Value;
+use super::vector::Vector;
 use crate::entity::Entity;
+use crate::hash::FastMap;
 use crate::interpret::link::{MAX_REGION, Program, Routine};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, bulk_fuel, spend};
@@ -81,6 +83,8 @@ pub(super) struct Stack<'a> {
     pub(super) callers: Vec<Frame<'a>>,
     /// It never shrinks: the running function's end at `register_end`.
     pub(super) registers: Vec<Register>,
+    /// The contents of those that are vectors, by their position.
+    pub(super) vectors: FastMap<usize, Vector>,
     register_end: usize,
     /// A slot's object starts to live when the slot is first named, and again after it expires.
     pub(super) slots: Vec<ObjectId>,

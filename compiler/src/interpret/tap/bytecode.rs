@@ -3,7 +3,7 @@
 //! A caller writes the arguments just past its own registers, where the callee's window starts.
 //! Nothing in the code depends on linking, so one translation serves every program.
 
-use crate::ir::{BinaryOp, Condition, Conversion, Signature, Symbol, Type, UnaryOp};
+use crate::ir::{BinaryOp, Condition, Conversion, Signature, Symbol, Type, UnaryOp, VectorOp};
 
 /// An index into the running function's window.
 pub(super) type Register = u32;
@@ -58,6 +58,8 @@ pub(super) enum Op {
     Unary(UnaryOp, Type, Register, Register),
     Compare(Condition, Type, Register, Register, Register),
     Convert(Conversion, Type, Type, Register, Register),
+    /// An operator, its lanes and its immediate. A vector takes two neighbouring registers.
+    Vector(VectorOp, Type, u8, Register, Register, Register),
     /// Moves the last if the second is not zero.
     MoveIf(Register, Register, Register),
 

@@ -9,7 +9,7 @@ use super::translate::translate;
 use crate::interpret::link::{Program, Routine};
 use crate::interpret::outcome::Stop;
 use crate::interpret::{CALL_OVERHEAD, Ending, FaultKind, arithmetic, bulk_fuel, spend};
-use crate::ir::Signature;
+use crate::ir::{Signature, Simd, Type};
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
 const MAX_REGISTERS: usize = 1 << 25;
@@ -327,6 +327,9 @@ impl<'a, E: Environment> Machine<'a, E> {
                     r!(d) = arithmetic::compare(condition, ty, r!(a), r!(b)).into()
                 }
                 Op::Convert(op, from, to, d, a) => r!(d) = arithmetic::convert(op, from, to, r!(a)),
+                Op::Vector(op, lane, immediate, d, a, b) => {
+                    vector(window, Simd::new(op, lane).with(immediate), [d, a, b])
+                }
                 Op::MoveIf(d, test, a) => r!(d) = r!(if r!(test) != 0 { a } else { d }),
 
                 Op::Load8(d, a, n) => r!(d) = load!(i8, a, n),
@@ -393,5 +396,16 @@ impl<'a, E: Environment> Machine<'a, E> {
         spend(fuel, (next - run_start) as u64)?;
         (frame.resume, frame.result) = (next, result);
         Ok(transfer)
+    }
+}
+
+#[inline(never)]
+fn vector(window: &mut [u64], simd: Simd, registers: [Register; 3]) {
+    let [d, a, b] = registers.map(|register| register as usize);
+    let [a, b] = [a, b].map(|at| u128::from(window[at + 1]) << 64 | u128::from(window[at]));
+    let result = crate::interpret::vector::apply(simd, a, b);
+    window[d] = result as u64;
+    if simd.result_type() == Type::V128 {
+        window[d + 1] = (result >> 64) as u64;
     }
 }

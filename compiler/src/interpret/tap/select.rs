@@ -3,7 +3,8 @@
 use super::bytecode::{FRAME, Op, Position, Register, UNNAMED};
 use super::translate::{Translator, UNNAMED_ALIGN};
 use crate::ir::{
-    AtomicAccess, AtomicOp, BinaryOp, Condition, Conversion, Inst, Operand, Type, UnaryOp, VReg,
+    AtomicAccess, AtomicOp, BinaryOp, Condition, Conversion, Inst, Operand, ProcessorOp, Type,
+    UnaryOp, VReg,
 };
 
 impl Translator<'_> {
@@ -11,7 +12,28 @@ impl Translator<'_> {
         let d = inst.result().map_or(0, |dst| self.registers[dst]);
         let op = match *inst {
             Inst::Nop | Inst::Fence(_) | Inst::Expire { .. } | Inst::Phi { .. } => return,
-            Inst::Copy { src, .. } => return self.write(d, src),
+            Inst::Copy { ty, src, .. } => return self.write_typed(ty, d, src),
+            Inst::Vector { simd, operands: [a, b], .. } => {
+                let (first, second) = simd.operand_types();
+                let (a, b) =
+                    (self.read_typed(first, a, 0), self.read_typed(second.unwrap_or(first), b, 2));
+                Op::Vector(simd.op, simd.lane, simd.immediate, d, a, b)
+            }
+            Inst::Processor { op: ProcessorOp::Stream, ty, operands: [address, value], .. } => {
+                return self.inst(&Inst::Store { ty, volatile: false, address, offset: 0, value });
+            }
+            Inst::Processor { .. } => return,
+            Inst::Load { ty: Type::V128, address, offset, .. } => {
+                let base = self.whole_address(address, offset);
+                self.emit(Op::Load64(d, base, 0));
+                Op::Load64(d + 1, base, 8)
+            }
+            Inst::Store { ty: ty @ Type::V128, address, offset, value, .. } => {
+                let (base, value) =
+                    (self.whole_address(address, offset), self.read_typed(ty, value, 1));
+                self.emit(Op::Store64(value, base, 0));
+                Op::Store64(value + 1, base, 8)
+            }
             Inst::Call { signature, dst, callee, args } => {
                 return self.call(signature, dst, callee, args);
             }
@@ -70,6 +92,13 @@ impl Translator<'_> {
             }
         };
         self.emit(op);
+    }
+
+    /// Puts an address in the first scratch register.
+    fn whole_address(&mut self, base: Operand<VReg>, offset: i32) -> Register {
+        let (base, offset) = self.address(base, offset);
+        self.emit(Op::AddImm64(self.scratch(0), base, offset));
+        self.scratch(0)
     }
 
     /// On one thread, it is a load and a store.

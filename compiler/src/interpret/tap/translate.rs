@@ -9,13 +9,18 @@ use crate::entity::{List, Table};
 use crate::interpret::link::MAX_REGION;
 use crate::ir::{
     AbiType, Asm, Block, Body, Declarations, Function, Inst, Leftover, Operand, Parameter,
-    Signature, Slot, Terminator, VReg,
+    Signature, Slot, Terminator, Type, VReg,
 };
 
 /// One for each operand that an instruction can have, and one for an unwanted result.
 const SCRATCH_COUNT: u32 = 4;
 /// Each unnamed argument starts at a multiple of this.
 pub(super) const UNNAMED_ALIGN: u32 = 8;
+
+/// How many registers a value takes.
+fn words(ty: Type) -> u32 {
+    ty.size().div_ceil(8)
+}
 
 pub(super) struct Translator<'a> {
     pub(super) declarations: &'a Declarations,
@@ -95,10 +100,10 @@ impl<'a> Translator<'a> {
         for block in body.blocks.keys() {
             let mut phis = 0;
             for inst in body.block_insts(block) {
-                phis += u32::from(matches!(inst, Inst::Phi { .. }));
+                phis += if let Inst::Phi { ty, .. } = *inst { words(ty) } else { 0 };
                 if let Some(result) = inst.result().filter(|&result| registers[result] == 0) {
                     registers[result] = next;
-                    next += 1;
+                    next += words(body.regs[result]);
                 }
             }
             most_phis = most_phis.max(phis);
@@ -140,6 +145,30 @@ impl<'a> Translator<'a> {
                 Op::AddImm64(to, FRAME, offset.wrapping_add(self.slot_offsets[slot] as i32))
             }
         });
+    }
+
+    /// Like [`write`](Self::write), for a value that may be a vector.
+    pub(super) fn write_typed(&mut self, ty: Type, to: Register, operand: Operand<VReg>) {
+        self.write(to, operand);
+        match operand {
+            _ if ty != Type::V128 => {}
+            Operand::Reg(register) => self.emit(Op::Move(to + 1, self.registers[register] + 1)),
+            _ => self.write(to + 1, operand),
+        }
+    }
+
+    /// Like [`read`](Self::read). A vector may take the next scratch register too.
+    pub(super) fn read_typed(
+        &mut self,
+        ty: Type,
+        operand: Operand<VReg>,
+        scratch: u32,
+    ) -> Register {
+        if let Operand::Reg(register) = operand {
+            return self.registers[register];
+        }
+        self.write_typed(ty, self.scratch(scratch), operand);
+        self.scratch(scratch)
     }
 
     /// A register that holds the operand: its own, or else the scratch register of that index.
@@ -285,12 +314,16 @@ impl<'a> Translator<'a> {
     }
 
     fn set_phis(&mut self, from: Block, to: Block) {
-        let body = self.body;
-        for ((_, input), temporary) in body.phi_inputs(from, to).zip(self.phi_temporaries..) {
-            self.write(temporary, input);
+        let (body, mut temporary) = (self.body, self.phi_temporaries);
+        for (dst, input) in body.phi_inputs(from, to) {
+            self.write_typed(body.regs[dst], temporary, input);
+            temporary += words(body.regs[dst]);
         }
-        for ((dst, _), temporary) in body.phi_inputs(from, to).zip(self.phi_temporaries..) {
-            self.emit(Op::Move(self.registers[dst], temporary));
+        let mut temporaries = self.phi_temporaries..;
+        for (dst, _) in body.phi_inputs(from, to) {
+            for (word, temporary) in (0..words(body.regs[dst])).zip(&mut temporaries) {
+                self.emit(Op::Move(self.registers[dst] + word, temporary));
+            }
         }
     }
 }

@@ -169,7 +169,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn accept_type(&mut self) -> Option<Type> {
-        Type::ALL.into_iter().find(|ty| self.accept_keyword(ty.name()))
+        Type::ALL.into_iter().chain([Type::V128]).find(|ty| self.accept_keyword(ty.name()))
     }
 
     pub(super) fn ty(&mut self) -> Parsed<Type> {

@@ -5,7 +5,8 @@ use super::parse_function::FunctionParser;
 use crate::entity::List;
 use crate::ir::{
     AtomicAccess, AtomicOp, BinaryOp, Block, Case, Condition, Conversion, Incoming, Inst,
-    MemoryOrder, Operand, SignatureData, Terminator, Type, UnaryOp, VReg,
+    MemoryOrder, Operand, ProcessorOp, SignatureData, Simd, Terminator, Type, UnaryOp, VReg,
+    VectorOp,
 };
 
 /// Stands for the result until its name has been looked up, which takes its type.
@@ -72,6 +73,8 @@ impl<'a> FunctionParser<'_, 'a> {
                 Inst::MemFill { to, byte, size: self.next_operand(Type::I64)? }
             }
             "atomic" => self.atomic()?,
+            "vector" => self.vector()?,
+            "x86" => self.processor()?,
             "fence" => Inst::Fence(self.memory_order()?),
             "call" => self.call()?,
             "asm" => {
@@ -123,6 +126,43 @@ impl<'a> FunctionParser<'_, 'a> {
             *operand = self.next_operand(access.ty)?;
         }
         Ok(Inst::Atomic { access, dst: VReg(0), operands })
+    }
+
+    /// `vector [sse4] operation lane [[immediate]] operand [, operand]`
+    fn vector(&mut self) -> Parsed<Inst<VReg>> {
+        let cursor = &mut self.unit.cursor;
+        let sse4 = cursor.accept_keyword("sse4");
+        let Word { text, offset } = cursor.word("a vector operation")?;
+        let Some(&op) = VectorOp::ALL.iter().find(|op| op.name() == text) else {
+            return mistake(offset, format!("unknown vector operation '{text}'"));
+        };
+        let mut simd = Simd { sse4, ..Simd::new(op, cursor.ty()?) };
+        if simd.immediates() > 1 {
+            cursor.expect(b'[')?;
+            simd.immediate = cursor.integer()?;
+            cursor.expect(b']')?;
+        }
+        let (first, second) = simd.operand_types();
+        let first = self.operand(first)?;
+        let second = second.map_or(Ok(Operand::Imm(0)), |ty| self.next_operand(ty))?;
+        Ok(Inst::Vector { simd, dst: PENDING, operands: [first, second] })
+    }
+
+    /// `x86 operation [type] [address [, value]]`
+    fn processor(&mut self) -> Parsed<Inst<VReg>> {
+        let cursor = &mut self.unit.cursor;
+        let Some(op) = cursor.accept_any(&ProcessorOp::KEYWORDS) else {
+            return cursor.expected("an instruction of x86-64");
+        };
+        let ty = if op.is_typed() { cursor.ty()? } else { Type::I8 };
+        let mut operands = [Operand::Imm(0); 2];
+        if op.operand_count() > 0 {
+            operands[0] = self.operand(Type::Ptr)?;
+        }
+        if op.operand_count() > 1 {
+            operands[1] = self.next_operand(ty)?;
+        }
+        Ok(Inst::Processor { op, ty, dst: VReg(0), operands })
     }
 
     fn memory_order(&mut self) -> Parsed<MemoryOrder> {

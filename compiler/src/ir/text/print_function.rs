@@ -169,6 +169,11 @@ impl<R: Entity> Printer<'_, R> {
             }
             Inst::Select { ty, .. } => write!(out, "select {}", ty.name()),
             Inst::Atomic { access, .. } => access.fmt(out),
+            Inst::Vector { simd, .. } if simd.immediates() > 1 => {
+                write!(out, "{simd} [{}]", simd.immediate)
+            }
+            Inst::Vector { simd, .. } => simd.fmt(out),
+            Inst::Processor { op, ty, .. } => op.write(ty, out),
             Inst::Fence(order) => write!(out, "fence {}", order.name()),
             Inst::MemCopy { .. } => out.write_str("memcpy"),
             Inst::MemFill { .. } => out.write_str("memset"),

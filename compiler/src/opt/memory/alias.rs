@@ -275,6 +275,7 @@ fn barrier(inst: &Inst<Value>) -> Reach {
         Inst::Load { volatile: true, .. }
         | Inst::Store { volatile: true, .. }
         | Inst::Atomic { .. }
+        | Inst::Processor { .. }
         | Inst::Fence(_)
         | Inst::VaStart { .. }
         | Inst::VaArg { .. }

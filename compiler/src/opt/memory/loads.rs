@@ -8,6 +8,7 @@ use super::effects::Reach;
 use crate::analysis::Analyses;
 use crate::entity::Table;
 use crate::ir::{Block, Body, Inst, Operand, Type, Value};
+use crate::opt::append::can_extract;
 use crate::opt::substitution::Substitution;
 use crate::pipeline::Context;
 
@@ -140,6 +141,7 @@ impl Forwarder<'_> {
                 Some(Operand::Imm(ty.normalize(i64::from_ne_bytes([byte; 8]))))
             }
             (_, Contents::Value(known, value)) if known == ty => Some(value),
+            (offset, Contents::Value(from, _)) if !can_extract(from, offset, ty) => None,
             (offset, Contents::Value(from, value)) => {
                 self.extractions.grow(dst.0 as usize + 1, None);
                 self.extractions[dst] = Some(Extraction { from, value, offset });

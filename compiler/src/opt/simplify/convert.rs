@@ -5,9 +5,21 @@ use super::Rules;
 use crate::entity::Entity;
 use crate::ir::Conversion::{SignExtend, Truncate, ZeroExtend};
 use crate::ir::identity::{self, Composed};
-use crate::ir::{BinaryOp, Conversion, Inst, Operand, Type};
+use crate::ir::{BinaryOp, Conversion, Inst, Operand, Type, UnaryOp};
 
 impl<R: Entity> Rules<'_, R> {
+    /// Finds a float whose sign has been cleared in `bits`.
+    fn absolute_value(&self, ty: Type, dst: R, bits: Operand<R>) -> Option<Inst<R>> {
+        let Inst::Binary { op: BinaryOp::And, lhs, rhs, .. } = self.definition(bits) else {
+            return None;
+        };
+        let Inst::Convert { op: Conversion::Bitcast, from, src, .. } = self.definition(lhs) else {
+            return None;
+        };
+        let clears_sign = from == ty && rhs == Operand::Imm((ty.unsigned(-1) >> 1) as i64);
+        clears_sign.then_some(Inst::Unary { op: UnaryOp::FAbs, ty, dst, src })
+    }
+
     pub(super) fn convert(
         &mut self,
         op: Conversion,
@@ -18,7 +30,11 @@ impl<R: Entity> Rules<'_, R> {
     ) -> Option<Inst<R>> {
         let Inst::Convert { op: first, from: original, src: value, .. } = self.definition(src)
         else {
-            return if op == Truncate { self.narrow(to, dst, src) } else { None };
+            return match op {
+                Truncate => self.narrow(to, dst, src),
+                Conversion::Bitcast if to.is_float() => self.absolute_value(to, dst, src),
+                _ => None,
+            };
         };
         let composed = identity::conversions(original, first, op, to).or_else(|| {
             let loses_nothing = match (first, op) {

@@ -10,6 +10,7 @@ mod compare;
 mod convert;
 mod division;
 mod rotation;
+mod vector;
 
 use super::fold;
 use crate::analysis::Analyses;
@@ -176,6 +177,7 @@ impl<R: Entity> Rules<'_, R> {
             Inst::Select { ty, dst, test, then, otherwise } => {
                 self.select(ty, dst, test, then, otherwise)
             }
+            Inst::Vector { simd, dst, operands } => self.vector(simd, dst, operands),
             Inst::Store { volatile: false, address, offset, value, .. }
                 if matches!(
                     self.definition(value),

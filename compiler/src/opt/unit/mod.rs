@@ -226,6 +226,12 @@ impl<'a> Context<'a> {
                 Some(Operand::Symbol(address.symbol, address.addend.try_into().ok()?))
             }
             Some(_) => None,
+            None if ty == Type::V128 => {
+                let [low, high] =
+                    [0, 8].map(|half| self.constant_at(symbol, offset + half, Type::I64));
+                matches!((&low, &high), (Some(Operand::Imm(a)), Some(Operand::Imm(b))) if a == b)
+                    .then_some(low?)
+            }
             None => {
                 let bytes =
                     (offset..end).rev().map(|at| data.bytes.get(at as usize).copied().unwrap_or(0));

@@ -5,7 +5,7 @@ use object::elf;
 use super::encode::{self, Flag, MOVK, MOVN, MOVZ, Opcode, Reg, put};
 use super::immediate::{self, ADDEND_BITS, TWO_STEP_LIMIT};
 use super::regs::{SCRATCH, SECOND_SCRATCH};
-use super::{atomic, branch, float, fused, memory, thread_local};
+use super::{atomic, branch, float, fused, memory, thread_local, vector};
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
@@ -36,6 +36,8 @@ const TRAP_CODE: u32 = 1000;
 pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
     match *inst {
         MInst::Move { ty, dst, src } => copy(assembler, Reg::of(ty, dst), Reg::of(ty, src)),
+        MInst::Const { ty: Type::F128, dst, bits } => vector::constant(assembler, dst, bits),
+        MInst::Vector { simd, dst, lhs, rhs } => vector::emit(assembler, simd, dst, lhs, rhs),
         MInst::Const { ty, dst, bits } if ty.is_float() => {
             float::constant(assembler, Reg::of(ty, dst), bits);
         }
@@ -188,6 +190,7 @@ fn unary(assembler: &mut Assembler, op: UnaryOp, result: PReg, src: Reg) {
             encode::two(assembler, Opcode("rev", 0x5ac0_0c00), dst, src);
         }
         UnaryOp::Bswap => encode::two(assembler, Opcode("rev", 0x5ac0_0800), dst, src),
+        UnaryOp::FAbs => encode::two(assembler, Opcode("fabs", 0x1e20_c000), dst, src),
         UnaryOp::FNeg => encode::two(assembler, Opcode("fneg", 0x1e21_4000), dst, src),
     }
 }

@@ -13,6 +13,7 @@ mod immediate;
 mod memory;
 mod regs;
 mod thread_local;
+mod vector;
 
 use super::{Isa, Machine};
 use crate::backend::PReg;
@@ -22,7 +23,7 @@ use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
-use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Simd, Type};
 
 pub(super) struct Aarch64;
 
@@ -67,6 +68,10 @@ impl Isa for Aarch64 {
 
     fn fixed_registers(_: BinaryOp, _: bool) -> Fixed {
         Fixed::default()
+    }
+
+    fn has_vector(simd: Simd) -> bool {
+        vector::has(simd)
     }
 
     fn has(form: &Fused<()>) -> bool {

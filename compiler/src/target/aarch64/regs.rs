@@ -54,6 +54,7 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: true,
     addresses_symbols: false,
     has_x87: false,
+    has_vectors: true,
     tests_masks: true,
     branches_on_immediates: true,
     extends_indices: true,

@@ -37,7 +37,7 @@ pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
         MInst::Unary { op, ty, dst, src } => match op {
             UnaryOp::Neg => encode::three(assembler, binary(BinaryOp::Sub, ty), dst, ZERO, src),
             UnaryOp::Not => encode::immediate(assembler, XORI, dst, src, -1),
-            UnaryOp::FNeg => float::negate(assembler, ty, dst, src),
+            UnaryOp::FNeg | UnaryOp::FAbs => float::change_sign(assembler, op, ty, dst, src),
             _ => unreachable!("selection expands {op:?}"),
         },
         MInst::Binary { op, ty, dst, lhs, rhs } => match rhs {

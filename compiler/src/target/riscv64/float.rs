@@ -5,7 +5,7 @@ use super::encode::{self, OP_FP, Opcode, rd, rs1, rs2};
 use super::regs::{SCRATCH, ZERO, name};
 use crate::backend::PReg;
 use crate::backend::assembler::{Assembler, listing};
-use crate::ir::{BinaryOp, Condition, Conversion, Type};
+use crate::ir::{BinaryOp, Condition, Conversion, Type, UnaryOp};
 
 // Rounding modes. An exact conversion has the one that GNU as gives it.
 const EXACT: u32 = 0;
@@ -46,8 +46,11 @@ pub(super) fn copy(assembler: &mut Assembler, dst: PReg, src: PReg) {
     encode::two(assembler, op, dst, src);
 }
 
-pub(super) fn negate(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) {
-    let Opcode(name, bits) = scalar!(ty, "fneg", SIGN_INJECTION, 1);
+pub(super) fn change_sign(assembler: &mut Assembler, op: UnaryOp, ty: Type, dst: PReg, src: PReg) {
+    let Opcode(name, bits) = match op {
+        UnaryOp::FNeg => scalar!(ty, "fneg", SIGN_INJECTION, 1),
+        _ => scalar!(ty, "fabs", SIGN_INJECTION, 2),
+    };
     encode::two(assembler, Opcode(name, bits | rs2(src)), dst, src);
 }
 

@@ -22,7 +22,7 @@ use crate::backend::assembler::{Assembler, ReferenceForm};
 use crate::backend::frame::Frame;
 use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
-use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Simd, Type};
 
 pub(super) struct Riscv64;
 
@@ -62,6 +62,10 @@ impl Isa for Riscv64 {
 
     fn fixed_registers(_: BinaryOp, _: bool) -> Fixed {
         Fixed::default()
+    }
+
+    fn has_vector(_: Simd) -> bool {
+        false
     }
 
     fn has(form: &Fused<()>) -> bool {

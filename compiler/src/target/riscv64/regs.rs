@@ -45,6 +45,7 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: false,
     addresses_symbols: false,
     has_x87: false,
+    has_vectors: false,
     tests_masks: false,
     branches_on_immediates: false,
     extends_indices: false,

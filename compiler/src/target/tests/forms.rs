@@ -4,7 +4,7 @@ use crate::backend::fused::{Direction, Field, Fused, Modifier};
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test, X87};
 use crate::backend::{PReg, RegClass};
 use crate::entity::List;
-use crate::ir::{BinaryOp, Condition, Conversion, Symbol, Type, UnaryOp};
+use crate::ir::{BinaryOp, Condition, Conversion, ProcessorOp, Simd, Symbol, Type, UnaryOp};
 use crate::target::Target;
 
 const OPERATION_TYPES: [Type; 4] = [Type::I32, Type::I64, Type::F32, Type::F64];
@@ -44,6 +44,10 @@ pub(super) fn all(target: Target, symbol: Symbol) -> Vec<MInst<PReg>> {
         forms.fused_accesses(ty, symbol);
     }
     forms.conversions();
+    forms.vectors();
+    if target == Target::X86_64 {
+        forms.processor();
+    }
     forms.memory(symbol);
     forms.calls(symbol);
     if target.machine().has_x87 {
@@ -253,7 +257,7 @@ impl Forms {
         for address in self.addresses(None, symbol) {
             self.insts.push(MInst::Lea { dst: self.any(Type::I64), address });
         }
-        let has_vectors = self.target != Target::Riscv64;
+        let has_vectors = self.target.machine().has_vectors;
         for ty in MEMORY_TYPES.into_iter().chain(has_vectors.then_some(Type::F128)) {
             for (n, address) in self.addresses(Some(ty), symbol).into_iter().enumerate() {
                 let extends = if ty.is_float() || ty == Type::I64 { 1 } else { 3 };
@@ -270,6 +274,46 @@ impl Forms {
                         src: Source::Imm(value),
                         address,
                     });
+                }
+            }
+        }
+    }
+
+    fn vectors(&mut self) {
+        if self.target.machine().has_vectors {
+            for bits in [0, -1, 0x5a5a_5a5a_5a5a_5a5a, 7, i64::MIN] {
+                self.insts.push(MInst::Const { ty: Type::F128, dst: self.any(Type::V128), bits });
+            }
+        }
+        let target = self.target;
+        for simd in Simd::all().filter(|&simd| target.has_vector(simd)) {
+            let (first, second) = simd.operand_types();
+            let types = [simd.result_type(), first, second.unwrap_or(first)];
+            let [dst, lhs, rhs] = types.map(|ty| self.triples(ty));
+            for (n, ((dst, lhs), rhs)) in (0..).zip(dst.iter().zip(&lhs).zip(&rhs)) {
+                let rhs = match second {
+                    None => Source::Imm(0),
+                    _ if simd.is_shift() && n % 2 == 0 => {
+                        Source::Imm((4 * n % (simd.lane.bits() + 4)) as i32)
+                    }
+                    _ => Source::Reg(rhs[2]),
+                };
+                let simd = simd.with((37 * n % simd.immediates()) as u8);
+                self.insts.push(MInst::Vector { simd, dst: dst[0], lhs: lhs[1], rhs });
+            }
+        }
+    }
+
+    fn processor(&mut self) {
+        for (op, _) in ProcessorOp::KEYWORDS {
+            for ty in Type::ALL.into_iter().chain([Type::V128]).filter(|&ty| op.accepts(ty)) {
+                for &address in self.regs(Type::Ptr) {
+                    let value = op.is_typed().then(|| self.any(ty));
+                    let (ty, address) = (
+                        if ty.is_quad() { Type::F128 } else { ty },
+                        (op.operand_count() > 0).then_some(address),
+                    );
+                    self.insts.push(MInst::Processor { op, ty, value, address });
                 }
             }
         }

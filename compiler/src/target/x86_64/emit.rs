@@ -5,7 +5,7 @@
 
 use super::encode::{self, Flag, Immediate, Opcode, Reference, Rm};
 use super::regs::{RDX, SCRATCH};
-use super::{atomic, float, fused, thread_local, x87};
+use super::{atomic, float, fused, processor, thread_local, vector, x87};
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, Base, Callee, CodeLabel, Extend, MInst, Source, Test};
 use crate::backend::{PReg, RegClass};
@@ -82,6 +82,11 @@ impl Arithmetic {
 pub(super) fn emit(assembler: &mut Assembler, inst: &MInst<PReg>) {
     match *inst {
         MInst::Move { ty, dst, src } => copy(assembler, ty, dst, src),
+        MInst::Const { ty: Type::F128, dst, bits } => vector::constant(assembler, dst, bits),
+        MInst::Vector { simd, dst, lhs, rhs } => vector::emit(assembler, simd, dst, lhs, rhs),
+        MInst::Processor { op, ty, value, address } => {
+            processor::emit(assembler, op, ty, value, address)
+        }
         MInst::Const { ty, dst, bits } if ty.is_float() => {
             float::constant(assembler, ty, dst, bits)
         }
@@ -259,7 +264,7 @@ fn unary(assembler: &mut Assembler, op: UnaryOp, ty: Type, dst: PReg, src: PReg)
             copy(assembler, ty, dst, src);
             encode::in_opcode(assembler, Opcode("bswap", &[0x0f, 0xc8]), ty, dst, None);
         }
-        UnaryOp::FNeg => float::negate(assembler, ty, dst, src),
+        UnaryOp::FNeg | UnaryOp::FAbs => float::change_sign(assembler, op, ty, dst, src),
         UnaryOp::Popcount => unreachable!("selection expands popcount"),
     }
 }

@@ -183,6 +183,37 @@ pub(super) fn to_reg(
     mixed(assembler, op, (reg, ty), (rm.into(), ty));
 }
 
+/// `dst = dst op src` on two registers of any classes, and perhaps an immediate byte.
+pub(super) fn packed(
+    assembler: &mut Assembler,
+    op: Opcode,
+    dst: (PReg, Type),
+    src: (PReg, Type),
+    immediate: Option<u8>,
+) {
+    let (field, rm) = ((dst.0.number(), rex_for(Some(dst.0), dst.1)), (src.0.into(), src.1));
+    let byte = immediate.map_or(NO_IMMEDIATE, |byte| Immediate(byte.into(), 1));
+    modrm(assembler, sized(src.1), op.1, field, rm, byte);
+    let (dst, src) = (RegName(dst.0, dst.1), RegName(src.0, src.1));
+    match immediate {
+        Some(byte) => listing!(assembler, "{} ${byte}, {src}, {dst}", op.0),
+        None => listing!(assembler, "{} {src}, {dst}", op.0),
+    }
+}
+
+/// Moves a lane to a general register that is in the r/m field.
+pub(super) fn lane_out(
+    assembler: &mut Assembler,
+    op: Opcode,
+    dst: (PReg, Type),
+    src: PReg,
+    index: u8,
+) {
+    let (field, rm) = ((src.number(), 0), (dst.0.into(), dst.1));
+    modrm(assembler, Bytes::default(), op.1, field, rm, Immediate(index.into(), 1));
+    listing!(assembler, "{} ${index}, {}, {}", op.0, RegName(src, dst.1), RegName(dst.0, dst.1));
+}
+
 /// `rm = rm op reg`.
 pub(super) fn to_rm(assembler: &mut Assembler, op: Opcode, ty: Type, rm: impl Into<Rm>, reg: PReg) {
     let rm = (rm.into(), ty);

@@ -6,7 +6,7 @@ use super::regs::{FLOAT_SCRATCH, SCRATCH};
 use crate::backend::PReg;
 use crate::backend::assembler::Assembler;
 use crate::backend::mir::{Address, CodeLabel, Extend, Source};
-use crate::ir::{BinaryOp, Conversion, Type, eval};
+use crate::ir::{BinaryOp, Conversion, Type, UnaryOp, eval};
 
 const XOR: Opcode = Opcode("xorps", &[0x0f, 0x57]);
 
@@ -39,10 +39,15 @@ pub(super) fn constant(assembler: &mut Assembler, ty: Type, dst: PReg, bits: i64
     convert(assembler, Conversion::Bitcast, integer, ty, dst, SCRATCH);
 }
 
-pub(super) fn negate(assembler: &mut Assembler, ty: Type, dst: PReg, src: PReg) {
-    constant(assembler, ty, FLOAT_SCRATCH, eval::float_bits(ty, -0.0));
+pub(super) fn change_sign(assembler: &mut Assembler, op: UnaryOp, ty: Type, dst: PReg, src: PReg) {
+    let sign = eval::float_bits(ty, -0.0);
+    let (op, mask) = match op {
+        UnaryOp::FNeg => (XOR, sign),
+        _ => (Opcode("andps", &[0x0f, 0x54]), ty.normalize(!sign)),
+    };
+    constant(assembler, ty, FLOAT_SCRATCH, mask);
     emit::copy(assembler, ty, dst, src);
-    encode::to_reg(assembler, XOR, ty, dst, FLOAT_SCRATCH);
+    encode::to_reg(assembler, op, ty, dst, FLOAT_SCRATCH);
 }
 
 pub(super) fn compare(assembler: &mut Assembler, ty: Type, lhs: PReg, rhs: PReg) {

@@ -8,8 +8,10 @@ mod encode;
 mod float;
 mod frame;
 mod fused;
+mod processor;
 mod regs;
 mod thread_local;
+mod vector;
 mod x87;
 
 use super::{Isa, Machine};
@@ -20,7 +22,7 @@ use crate::backend::frame::Frame;
 use crate::backend::fused::Fused;
 use crate::backend::mir::{CodeLabel, Fixed, MInst};
 use crate::backend::{PReg, RegSet};
-use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Type};
+use crate::ir::{BinaryOp, Condition, Declarations, SignatureData, Simd, Type};
 use encode::Reference;
 use regs::{RAX, RCX, RDX};
 
@@ -79,6 +81,10 @@ impl Isa for X86_64 {
         } else {
             Fixed::default()
         }
+    }
+
+    fn has_vector(simd: Simd) -> bool {
+        vector::has(simd)
     }
 
     fn has(form: &Fused<()>) -> bool {

@@ -52,6 +52,7 @@ pub(super) static MACHINE: Machine = Machine {
     rotates: true,
     addresses_symbols: true,
     has_x87: true,
+    has_vectors: true,
     tests_masks: true,
     branches_on_immediates: true,
     extends_indices: false,

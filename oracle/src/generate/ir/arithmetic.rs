@@ -111,7 +111,7 @@ impl Writer<'_, '_> {
         let ty = left.ty;
         if self.choices.percent(10) {
             let operation = match ty {
-                Type::Float(_) => self.choices.pick(&["fneg", "fneg", "copy"]),
+                Type::Float(_) => self.choices.pick(&["fneg", "fneg", "fabs", "copy"]),
                 _ => self.choices.pick(&["neg", "not", "copy"]),
             };
             return self.unary(operation, left);

@@ -73,7 +73,7 @@ impl Writer<'_, '_> {
     }
 
     /// An address and an offset at which `ty` can be accessed.
-    fn place(&mut self, ty: Type, writable: bool) -> (Value, i64) {
+    pub(super) fn place(&mut self, ty: Type, writable: bool) -> (Value, i64) {
         let mut region = self.region(ty.size(), writable);
         if self.choices.percent(25) {
             region = self.indexed(&region, ty.size());

@@ -25,6 +25,7 @@ mod statement;
 mod tests;
 mod unit;
 mod value;
+mod vector;
 mod writer;
 
 use super::{Choices, Feature as _, Generator, Program, Settings, SourceFile};
@@ -57,6 +58,7 @@ super::features! {
         Pointers = "pointers",
         Volatile = "volatile",
         Atomics = "atomics",
+        Vectors = "vectors",
         Asm = "asm",
         Linkage = "linkage",
         MemoryFunctions = "memory-functions",

@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 18] = [
+    const SIMPLE: [Kind<Self>; 19] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
@@ -22,6 +22,7 @@ impl Writer<'_, '_> {
         (6, Some(Feature::Memory), Self::store),
         (3, Some(Feature::Volatile), Self::volatile_access),
         (3, Some(Feature::Atomics), Self::atomic_access),
+        (1, Some(Feature::Vectors), Self::processor_instruction),
         (2, Some(Feature::Asm), Self::empty_asm),
         (2, Some(Feature::Linkage), Self::linked_object),
         (3, Some(Feature::MemoryFunctions), Self::bulk_access),
@@ -30,7 +31,7 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 17] = [
+    const COMPOUND: [Kind<Self>; 18] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
         (6, Some(Feature::Loops), Self::array_loop),
@@ -45,6 +46,7 @@ impl Writer<'_, '_> {
         (3, Some(Feature::RepeatedExpressions), Self::repetition),
         (1, Some(Feature::RegisterPressure), Self::pressure),
         (6, Some(Feature::Memory), Self::store_and_reload),
+        (5, Some(Feature::Vectors), Self::vectors),
         (3, Some(Feature::Slots), Self::local_object),
         (2, Some(Feature::Slots), Self::local_scalar),
         (2, Some(Feature::Alloca), Self::dynamic_object),

@@ -61,7 +61,7 @@ fn programs_use_every_feature_and_instruction() {
         ult ule ugt uge feq flt fle fgt fge fne fnlt fnle fngt fnge sext zext trunc stof utof ftos
         ftou ftof bitcast load store volatile memcpy memset alloca stacksave stackrestore expire
         call into vastart vaarg jump branch switch return trap phi undefined union bitfield u8 u16
-        smulh umulh rotr atomic fence exchange compare_exchange nand weak common hidden thread section";
+        fabs vector sse4 v128 x86 smulh umulh rotr atomic fence exchange compare_exchange nand weak common hidden thread section";
     let programs: Vec<_> =
         (0..500).map(|seed| GENERATOR.generate(seed, &Settings::default())).collect();
     let texts = || programs.iter().map(|program| &program.files[0].text);

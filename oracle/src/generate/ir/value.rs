@@ -9,6 +9,7 @@ pub(super) enum Type {
     Integer(u32),
     Float(u32),
     Pointer,
+    Vector,
 }
 
 pub(super) const I8: Type = Type::Integer(8);
@@ -23,6 +24,7 @@ impl Type {
         match self {
             Type::Integer(width) | Type::Float(width) => width,
             Type::Pointer => 64,
+            Type::Vector => 128,
         }
     }
 
@@ -55,6 +57,7 @@ impl fmt::Display for Type {
             Type::Integer(width) => write!(formatter, "i{width}"),
             Type::Float(width) => write!(formatter, "f{width}"),
             Type::Pointer => formatter.write_str("ptr"),
+            Type::Vector => formatter.write_str("v128"),
         }
     }
 }

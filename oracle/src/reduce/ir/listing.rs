@@ -70,6 +70,11 @@ impl<'a> Line<'a> {
         let stated = words.clone().find(|word| !matches!(*word, "checked" | "volatile"));
         match self.operation() {
             "cmp" => "i32",
+            "vector" => match words.filter(|word| *word != "sse4").collect::<Vec<_>>()[..] {
+                ["extract", lane, ..] => lane,
+                ["signs" | "crc32", ..] => "i32",
+                _ => "v128",
+            },
             "alloca" | "stacksave" | "vaarg" => "ptr",
             _ => register_type(
                 words.skip_while(|word| *word != "to").nth(1).or(stated).unwrap_or(""),

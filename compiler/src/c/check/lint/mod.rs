@@ -31,7 +31,12 @@ impl Checker<'_> {
                         || self.types().is_void(node.ty)
                         || matches!(
                             node.kind,
-                            Assign(..) | Update(_) | Call(..) | Intrinsic(..) | Atomic(..)
+                            Assign(..)
+                                | Update(_)
+                                | Call(..)
+                                | Intrinsic(..)
+                                | Atomic(..)
+                                | Processor(..)
                         )
                 });
                 if !has_effect {

@@ -20,8 +20,10 @@
 #define __LDBL_EPSILON__ 1.08420217248550443400745280086994171e-19L
 #define __LDBL_MANT_DIG__ 64
 #define __LDBL_MAX__ 1.18973149535723176502126385303097021e+4932L
+#define __SEG_FS 1
+#define __SEG_GS 1
 
 /* Built-in functions that are one instruction. */
 #define __builtin_thread_pointer() ({ void *__pointer; __asm__("mov %%fs:0, %0" : "=r"(__pointer)); __pointer; })
-#define __builtin_ia32_pause() ({ __asm__ __volatile__("pause" ::: "memory"); })
+#define __builtin_ia32_pause() __builtin_plumb_instruction("x86 pause")
 #define __builtin_ia32_rdtsc() ({ unsigned __low, __high; __asm__ __volatile__("rdtsc" : "=a"(__low), "=d"(__high)); (unsigned long long)__high << 32 | __low; })

@@ -1,0 +1,248 @@
+//! Runs of operations on vectors, and the special instructions of x86-64.
+//!
+//! Vectors are never offered to other code, which sees their lanes and their bytes in memory. Bits
+//! that come of a NaN are cleared at once.
+
+use super::Writer;
+use super::value::{F32, F64, I8, I16, I32, I64, Type, Value};
+
+const V128: Type = Type::Vector;
+const NARROW: &[Type] = &[I8, I16];
+const INTEGERS: &[Type] = &[I8, I16, I32, I64];
+const FLOATS: &[Type] = &[F32, F64];
+const ALL: &[Type] = &[I8, I16, I32, I64, F32, F64];
+
+#[derive(Clone, Copy)]
+enum Form {
+    Unary,
+    Selecting,
+    Binary,
+    SelectingBinary,
+    Shift,
+    Insert,
+}
+
+/// The operations that make a vector of vectors: names, operands, and lanes.
+const OPERATIONS: [(&str, Form, &[Type]); 24] = [
+    ("add,sub,mul,eq,gt", Form::Binary, ALL),
+    ("add,sub,mul,eq,gt", Form::Binary, ALL),
+    ("div,ge", Form::Binary, FLOATS),
+    ("sqrt", Form::Unary, FLOATS),
+    ("stof", Form::Unary, &[I32]),
+    ("and,andnot,or,xor,sse4 eq,sse4 gt", Form::Binary, &[I64]),
+    ("saddsat,uaddsat,ssubsat,usubsat,average", Form::Binary, NARROW),
+    ("smin,smax,umin,umax", Form::Binary, &[I8, I16, I32]),
+    ("sse4 smin,sse4 smax", Form::Binary, &[I8, I32]),
+    ("sse4 umin,sse4 umax,spack", Form::Binary, &[I16, I32]),
+    ("smulh,umulh,muladd,upack", Form::Binary, &[I16]),
+    ("muleven,sse4 mul", Form::Binary, &[I32]),
+    ("distance,lookup,sse4 lookup", Form::Binary, &[I8]),
+    ("shl,lshr,ashr", Form::Shift, INTEGERS),
+    ("ziplow,ziphigh", Form::Binary, INTEGERS),
+    ("shuffle", Form::Selecting, &[I32]),
+    ("shufflelow,shufflehigh", Form::Selecting, &[I16]),
+    ("bytesup,bytesdown,aeskey", Form::Selecting, &[I8]),
+    ("insert", Form::Insert, ALL),
+    ("insert", Form::Insert, ALL),
+    ("sse4 insert", Form::Insert, &[I8, I32, I64]),
+    ("aesenc,aesenclast,aesdec,aesdeclast", Form::Binary, &[I8]),
+    ("aesimc", Form::Unary, &[I8]),
+    ("clmul", Form::SelectingBinary, &[I64]),
+];
+
+impl Writer<'_, '_> {
+    /// A few vectors are made, changed among other code, and observed.
+    pub(super) fn vectors(&mut self) {
+        let count = if self.choices.percent(4) { 18 } else { self.choices.between(1, 3) };
+        let live: Vec<Value> = (0..count).map(|_| self.new_vector()).collect();
+        for _ in 0..self.choices.between(1, 3) {
+            let changed = &live[self.choices.below(live.len())];
+            match self.choices.below(8) {
+                0 => self.vector_loop(changed, &live),
+                1 => {
+                    let condition = self.condition();
+                    self.when(&condition, |writer| writer.change_vector(changed, &live));
+                }
+                2 => self.through_slot(changed),
+                3 => self.simple_statement(),
+                _ => {}
+            }
+            self.change_vector(changed, &live);
+        }
+        let all = live[1..].iter().fold(live[0].clone(), |sum, next| {
+            self.define(V128, format!("vector add i32 {sum}, {next}"))
+        });
+        self.observe_vector(&all);
+    }
+
+    fn lane_value(&mut self, lane: Type) -> Value {
+        let value = self.operand_or_constant(lane);
+        self.without_nan(&value)
+    }
+
+    fn new_vector(&mut self) -> Value {
+        match self.choices.below(6) {
+            0 => {
+                let lane = self.choices.pick(ALL);
+                let value = self.lane_value(lane);
+                self.define(V128, format!("vector splat {lane} {value}"))
+            }
+            1 | 2 => {
+                let [low, high] = [(); 2].map(|()| self.lane_value(I64));
+                self.define(V128, format!("vector pair i64 {low}, {high}"))
+            }
+            _ => {
+                let (address, offset) = self.place(V128, false);
+                self.load_from(V128, &address, offset)
+            }
+        }
+    }
+
+    fn change_vector(&mut self, changed: &Value, live: &[Value]) {
+        let result = self.vector_operation(changed, live);
+        self.line(format!("{changed} = copy v128 {result}"));
+    }
+
+    fn vector_operation(&mut self, first: &Value, live: &[Value]) -> Value {
+        let (names, form, lanes) = self.choices.pick(&OPERATIONS);
+        let name = self.choices.pick(&names.split(',').collect::<Vec<_>>());
+        let (lane, mut first) = (self.choices.pick(lanes), first.clone());
+        let mut second = match self.choices.percent(20) {
+            true => V128.spelled(self.constant(I64)),
+            false => live[self.choices.below(live.len())].clone(),
+        };
+        if self.choices.percent(25) {
+            std::mem::swap(&mut first, &mut second);
+        }
+        let byte =
+            if self.choices.percent(50) { self.choices.below(18) } else { self.choices.below(256) };
+        let operands = match form {
+            Form::Unary => first.to_string(),
+            Form::Selecting => format!("[{byte}] {first}"),
+            Form::Binary => format!("{first}, {second}"),
+            Form::SelectingBinary => format!("[{byte}] {first}, {second}"),
+            Form::Shift => {
+                let count = match self.choices.below(4) {
+                    0 => self.operand_or_constant(I64),
+                    1 => self.index_below(I64, 2 * lane.width() as usize),
+                    _ => I64.spelled(self.choices.between(0, lane.width() as usize + 1)),
+                };
+                format!("{first}, {count}")
+            }
+            Form::Insert => {
+                format!("[{}] {first}, {}", byte % (16 / lane.size()), self.lane_value(lane))
+            }
+        };
+        let result = self.define(V128, format!("vector {name} {lane} {operands}"));
+        if !lane.is_float() || matches!(name, "eq" | "gt" | "ge" | "insert") {
+            return result;
+        }
+        let numbers = self.define(V128, format!("vector eq {lane} {result}, {result}"));
+        self.define(V128, format!("vector and i64 {result}, {numbers}"))
+    }
+
+    /// Two phis that trade places, and one of which is changed on the way.
+    fn vector_loop(&mut self, changed: &Value, live: &[Value]) {
+        let (head, exit, before) = (self.name("head"), self.name("exit"), self.body.block.clone());
+        let trips = self.choices.between(1, 5).min(self.most_trips());
+        let (counter, other) = (self.unary("copy", &I32.spelled(trips)), &live[0]);
+        let phis = [(); 2].map(|()| self.register(V128));
+        self.bind(&head);
+        let position = self.body.lines.len();
+        let next = self.repeated(trips, |writer| {
+            writer.scoped(|writer| writer.vector_operation(&phis[0], live))
+        });
+        self.line(format!("{counter} = sub i32 {counter}, 1"));
+        self.line(format!("branch sgt i32 {counter}, 0, {head}, {exit}"));
+        let latch = &self.body.block;
+        let lines =
+            [(&phis[0], changed, &phis[1]), (&phis[1], other, &next)].map(|(phi, first, next)| {
+                format!("  {phi} = phi v128 [{before}: {first}, {latch}: {next}]")
+            });
+        self.body.lines.splice(position..position, lines);
+        self.bind(&exit);
+        self.line(format!("{changed} = vector sub i16 {next}, {}", phis[1]));
+    }
+
+    /// Puts a vector in a slot, and reads and writes parts of it there as C's subscripts do.
+    fn through_slot(&mut self, changed: &Value) {
+        let mut slot = Type::Pointer.spelled(self.slot(16, 16));
+        self.line(format!("store v128 [{slot}], {changed}"));
+        for _ in 0..self.choices.between(1, 3) {
+            let ty = self.choices.pick(ALL);
+            let offset = self.choices.between(0, 16 - ty.size());
+            let offset =
+                if self.choices.percent(90) { offset - offset % ty.size() } else { offset };
+            match self.choices.below(5) {
+                0 => {
+                    let copy = Type::Pointer.spelled(self.slot(16, 16));
+                    self.line(format!("memcpy {copy}, {slot}, 16"));
+                    slot = copy;
+                }
+                1 | 2 => self.store_to(ty, &slot, offset as i64),
+                _ => {
+                    let lane = self.load_from(ty, &slot, offset as i64);
+                    self.offer(lane);
+                }
+            }
+        }
+        self.line(format!("{changed} = load v128 [{slot}]"));
+    }
+
+    fn observe_vector(&mut self, vector: &Value) {
+        let extract = |writer: &mut Self, prefix: &str, lane: Type, index: usize| {
+            let value =
+                writer.define(lane, format!("vector {prefix}extract {lane} [{index}] {vector}"));
+            writer.offer(value);
+        };
+        let any = self.choices.below(16);
+        match self.choices.below(6) {
+            0 => {
+                let lane = self.choices.pick(ALL);
+                extract(self, "", lane, any / lane.size());
+            }
+            1 => {
+                let lane = self.choices.pick(&[I8, I32, I64]);
+                extract(self, "sse4 ", lane, any / lane.size());
+                let signs = self.define(I32, format!("vector signs {lane} {vector}"));
+                self.offer(signs);
+            }
+            2 | 3 => {
+                let (address, offset) = self.place(V128, true);
+                return self.line(format!("store v128 [{address}{offset:+}], {vector}"));
+            }
+            _ => {}
+        }
+        (0..2).for_each(|half| extract(self, "", I64, half));
+    }
+
+    pub(super) fn processor_instruction(&mut self) {
+        match self.choices.below(8) {
+            0 => {
+                let name = self.choices.pick(&["lfence", "sfence", "pause"]);
+                self.line(format!("x86 {name}"));
+            }
+            1 => {
+                let address = self.region(8, false).address;
+                self.line(format!("x86 flush {address}"));
+            }
+            2 => {
+                let (slot, vector) = (self.slot(16, 16), self.new_vector());
+                self.line(format!("x86 stream v128 {slot}, {vector}"));
+                let stored = self.define(V128, format!("load v128 [{slot}]"));
+                self.observe_vector(&stored);
+            }
+            3 | 4 => {
+                let (ty, address) = (self.choices.pick(&[I32, I64]), self.region(8, true).address);
+                let value = self.operand_or_constant(ty);
+                self.line(format!("x86 stream {ty} {address}, {value}"));
+            }
+            _ => {
+                let lane = self.choices.pick(INTEGERS);
+                let (crc, data) = (self.operand_or_constant(I32), self.operand_or_constant(lane));
+                let result = self.define(I32, format!("vector crc32 {lane} {crc}, {data}"));
+                self.offer(result);
+            }
+        }
+    }
+}
