@@ -13,17 +13,22 @@ impl Printer<'_> {
         self.named_declaration(variable, &spelled(variable.name));
     }
 
-    fn named_declaration(&mut self, variable: &Variable, name: &str) {
-        self.put(if variable.storage == Storage::Static { "static " } else { "" });
-        if let Placement::Aligned(alignment) = variable.placement {
-            self.put(&format!("_Alignas({alignment}) "));
-        }
+    /// The qualifier and the type of `variable` around `name`.
+    fn declarator(&self, variable: &Variable, name: &str) -> String {
         let qualifier = match variable.qualifier {
             Qualifier::None => "",
             Qualifier::Const => "const ",
             Qualifier::Volatile => "volatile ",
         };
-        self.put(&self.unit.types.declare_qualified(variable.ty, qualifier, name));
+        self.unit.types.declare_qualified(variable.ty, qualifier, name)
+    }
+
+    fn named_declaration(&mut self, variable: &Variable, name: &str) {
+        self.put(if variable.storage == Storage::Static { "static " } else { "" });
+        if let Placement::Aligned(alignment) = variable.placement {
+            self.put(&format!("_Alignas({alignment}) "));
+        }
+        self.put(&self.declarator(variable, name));
         if !matches!(variable.initializer, Initializer::Zero) {
             self.put(" = ");
             self.initializer(&variable.initializer, variable.ty);
@@ -79,25 +84,25 @@ impl Printer<'_> {
     pub(super) fn function(&mut self, function: &Function) {
         let (unit, name) = (self.unit, spelled(function.name));
         let signature = unit.types.signature(function.signature);
-        let parameter =
-            |position: usize| spelled(unit.variable(function.parameters[position]).name);
+        let variables = function.parameters.iter().map(|&id| unit.variable(id));
+        let (names, declarations): (Vec<String>, Vec<String>) =
+            variables.map(|it| (spelled(it.name), self.declarator(it, &spelled(it.name)))).unzip();
         self.lines.blank();
         self.put(function.specifiers);
         if function.is_old_style {
             let parameters = signature.parameters.iter().map(|ty| ty.promoted()).collect();
             let promoted = Signature { parameters, ..signature.clone() };
-            self.put(&unit.types.declare_function(&promoted, &name, |_| String::new()));
+            self.put(&unit.types.declare_prototype(&promoted, &name));
             self.end_line(";");
-            let names: Vec<String> = (0..function.parameters.len()).map(parameter).collect();
             self.put(function.specifiers);
             self.put(
                 &unit.types.declare(signature.result, &format!("{name}({})", names.join(", "))),
             );
-            for (&ty, name) in signature.parameters.iter().zip(&names).rev() {
-                self.put(&format!(" {};", unit.types.declare(ty, name)));
+            for declaration in declarations.iter().rev() {
+                self.put(&format!(" {declaration};"));
             }
         } else {
-            self.put(&unit.types.declare_function(signature, &name, parameter));
+            self.put(&unit.types.declare_function(signature, &name, declarations));
         }
         self.body(" {", &function.body);
         self.end_line("}");

@@ -28,8 +28,7 @@ impl Types {
             }
             Type::FunctionPointer(index) => {
                 let declarator = format!("(*{qualifier}{name})");
-                return self
-                    .declare_function(self.signature(index), &declarator, |_| String::new());
+                return self.declare_prototype(self.signature(index), &declarator);
             }
             // Whether a plain `int` bit-field is signed is up to the compiler.
             Type::BitField(Integer::Int, width) => return format!("signed int {name} : {width}"),
@@ -44,16 +43,19 @@ impl Types {
         [qualifier, base, if name.is_empty() { "" } else { " " }, name].concat()
     }
 
-    /// The head of a function; `parameter_name` names the parameter at a position.
+    /// The head of a function whose parameters have no names.
+    pub(crate) fn declare_prototype(&self, signature: &Signature, name: &str) -> String {
+        let parameters = signature.parameters.iter().map(|&ty| self.declare(ty, ""));
+        self.declare_function(signature, name, parameters.collect())
+    }
+
+    /// The head of a function whose parameters have the declarations in `list`.
     pub(crate) fn declare_function(
         &self,
         signature: &Signature,
         name: &str,
-        parameter_name: impl Fn(usize) -> String,
+        mut list: Vec<String>,
     ) -> String {
-        let parameters = signature.parameters.iter().enumerate();
-        let mut list: Vec<String> =
-            parameters.map(|(position, &ty)| self.declare(ty, &parameter_name(position))).collect();
         if signature.is_variadic {
             list.push("...".to_owned());
         } else if list.is_empty() {
