@@ -24,6 +24,7 @@ pub(super) const FAULTS: &[Fault] = &[
         float_less,
         "A float's less-than is tested as for integers, and holds for a NaN",
     ),
+    fault("aarch64-swapped-pair", swapped_pair, "Two words that are loaded as a pair trade places"),
 ];
 
 fn top_halfword(instruction: &mut [u8]) {
@@ -45,4 +46,12 @@ fn float_less(instruction: &mut [u8]) {
     const FLIP: u32 = 0xf;
     edit_word(instruction, 0xff00_001e, B_MI_OR_PL, |word| word ^ FLIP);
     edit_word(instruction, 0xffff_efe0, CSET_MI_OR_PL, |word| word ^ FLIP << 12);
+}
+
+fn swapped_pair(instruction: &mut [u8]) {
+    const LDP_WORDS: u32 = 0x2940_0000;
+    edit_word(instruction, 0xffc0_0000, LDP_WORDS, |word| {
+        let difference = (word ^ word >> 10) & 31;
+        word ^ difference ^ difference << 10
+    });
 }

@@ -21,6 +21,12 @@ pub(super) const FAULTS: &[Fault] = &[
         "A 64-bit compare with a 32-bit immediate looks at half of the register",
     ),
     fault("x86-parity", parity, "Float equality ignores the parity flag, so a NaN equals anything"),
+    fault("x86-memory-operand", memory_operand, "An exclusive or with a word in memory is an or"),
+    fault(
+        "x86-vector-sign",
+        vector_sign,
+        "Signed lanes are shifted right by a constant with zeros",
+    ),
 ];
 
 const REX: u8 = 0x40;
@@ -67,5 +73,23 @@ fn parity(instruction: &mut [u8]) {
     const SETNP: u8 = 0x9b;
     if let [opcode @ JP, _] | [REX..=0x4f, ESCAPE, opcode @ (SETP | SETNP), _] = instruction {
         *opcode ^= PARITY_BITS;
+    }
+}
+
+fn memory_operand(instruction: &mut [u8]) {
+    const XOR: u8 = 0x33;
+    const OR: u8 = 0x0b;
+    const FIRST_REGISTER_FORM: u8 = 0xc0;
+    if let [opcode @ XOR, ..FIRST_REGISTER_FORM, ..] = instruction {
+        *opcode = OR;
+    }
+}
+
+fn vector_sign(instruction: &mut [u8]) {
+    const SHIFT_SHORTS: u8 = 0x71;
+    const SHIFT_WORDS: u8 = 0x72;
+    const ARITHMETIC_TO_LOGICAL: u8 = 0x30;
+    if let [0x66, ESCAPE, SHIFT_SHORTS | SHIFT_WORDS, form @ 0xe0..=0xe7, _] = instruction {
+        *form ^= ARITHMETIC_TO_LOGICAL;
     }
 }
