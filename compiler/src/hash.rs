@@ -1,4 +1,4 @@
-//! A fast hash for tables whose keys are a few machine words. No order is ever taken from them.
+//! A fast hash for tables whose keys are a few machine words or a name. No order is ever taken from them.
 
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -18,7 +18,13 @@ impl Hasher for WordHasher {
     }
 
     fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+        let (words, rest) = bytes.as_chunks();
+        for &word in words {
+            // Names often differ only in their last bytes, which are the highest.
+            self.write_u64(u64::from_le_bytes(word));
+            self.0 ^= self.0 >> 32;
+        }
+        rest.iter().for_each(|&byte| self.write_u64(byte.into()));
     }
 
     fn write_u32(&mut self, word: u32) {

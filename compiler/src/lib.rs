@@ -35,7 +35,7 @@ pub use ir::{
     SymbolKind, Type, UnaryOp, VectorOp, Visibility,
 };
 pub use jit::Jit;
-pub use options::{Level, Options};
+pub use options::{Level, Options, ThreadPermits};
 pub use output::{Image, ImageSymbol, Object, Permission, Segment};
 #[doc(hidden)]
 pub use parallel_move::sequence_moves;

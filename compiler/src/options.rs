@@ -32,6 +32,12 @@ impl Level {
     }
 }
 
+/// Rations threads, as the jobserver of `make` does.
+pub trait ThreadPermits: Send + Sync {
+    /// Permission for one more thread, which ends when it is dropped. This must not wait.
+    fn try_acquire(&self) -> Option<Box<dyn Send>>;
+}
+
 /// The options of a [`Compiler`](crate::Compiler).
 #[derive(Clone)]
 #[non_exhaustive]
@@ -52,7 +58,7 @@ pub struct Options {
     /// Whether to keep the text that [`Object::assembly`](crate::Object::assembly) needs.
     pub assembly: bool,
     /// Whether to describe C for a debugger: lines and functions, and at O0 also local variables. The
-    /// code stays the same.
+    /// code stays the same, except that O0 then keeps every variable in memory.
     pub debug: bool,
     /// Whether to run the verifiers and the allocation checker after every stage.
     pub verify: bool,
@@ -64,6 +70,12 @@ pub struct Options {
     pub dumps: Vec<String>,
     /// Whether to measure the time of each stage.
     pub time: bool,
+    /// The most threads, the caller's included, that may share the functions of a large unit at O1 and
+    /// O2. The output does not depend on it. It is 1 by default, and counts as 1 with a pass limit,
+    /// dumps or an extension.
+    pub threads: usize,
+    /// Is asked for each thread beyond the caller's.
+    pub thread_permits: Option<Arc<dyn ThreadPermits>>,
     /// The options of the C front end.
     pub c: COptions,
     /// The caller's own steps.
@@ -86,6 +98,8 @@ impl Options {
             pass_limit: None,
             dumps: Vec::new(),
             time: false,
+            threads: 1,
+            thread_permits: None,
             c: COptions::default(),
             extension: None,
         }

@@ -1,5 +1,7 @@
 //! One function on its way through the back end of O1 and O2. Each step is a row of the pass table.
 
+use std::mem::swap;
+
 use super::allocate::{self, Allocation, Allocator, Subject};
 use super::assembler::Labels;
 use super::combine::Combiner;
@@ -10,13 +12,14 @@ use super::frame::Frame;
 use super::fuse::Fuser;
 use super::layout::Layout;
 use super::lines::Lines;
-use super::mir::{Base, FramePlace, MInst};
+use super::mir::{Base, Code, FramePlace, MInst};
 use super::place::Placer;
 use super::select::{Selection, Selector};
-use super::{RegSet, print};
+use super::split::Splitter;
+use super::{PReg, RegSet, print};
 use crate::entity::Entity;
 use crate::error::Error;
-use crate::ir::{Block, Body, Slot, SlotData, Type, VReg};
+use crate::ir::{Block, Body, Location, Slot, SlotData, Type, VReg};
 use crate::opt::unit::is_reentered;
 use crate::options::Level;
 use crate::pipeline::Context;
@@ -36,6 +39,21 @@ pub(crate) struct MachineFunction {
     placer: Placer,
     fuser: Fuser,
     lines: Lines,
+    /// Whether the allocator's assignment is for the code as it stands.
+    is_assigned: bool,
+}
+
+/// A function that has only to be encoded. That is done in the unit's order, on one thread.
+#[derive(Default)]
+pub(crate) struct FinalCode {
+    insts: Vec<MInst<PReg>>,
+    /// Only its tables and templates.
+    code: Code,
+    labels: Labels,
+    locations: Vec<Option<Location>>,
+    frame: Frame,
+    outgoing: u32,
+    /// In the order in which to place them.
     slots: Vec<(SlotData, Slot)>,
 }
 
@@ -51,6 +69,7 @@ impl MachineFunction {
         let (options, declarations) = (context.options, context.declarations);
         let (locations, lines) = (take(&mut body.locations), &mut self.lines);
         self.labels.clear();
+        self.is_assigned = false;
         lines.clear();
         let mut selector =
             Selector::new(options, declarations, body, &mut self.labels, &mut self.selection);
@@ -88,22 +107,38 @@ impl MachineFunction {
         super::cluster::run(context.options.target, &mut self.selection.code.insts)
     }
 
-    pub(crate) fn allocate(&mut self, body: &Body<VReg>, context: &Context) -> bool {
-        let Selection { code, function, .. } = &self.selection;
+    /// Only at O2. If it changes nothing, its trial is the assignment that is kept.
+    pub(crate) fn split(&mut self, body: &mut Body<VReg>, context: &Context) -> bool {
+        if context.options.level != Level::O2 {
+            return false;
+        }
+        self.assign(body, context);
+        let splitter = Splitter {
+            target: context.options.target,
+            flow: &self.flow,
+            allocator: &self.allocator,
+        };
+        let changed = splitter.run(&mut self.selection.code, &mut body.regs, &mut self.labels);
+        self.is_assigned = !changed;
+        changed
+    }
+
+    fn assign(&mut self, body: &Body<VReg>, context: &Context) {
+        let code = &self.selection.code;
         self.flow.connect(&code.insts, &code.tables);
         self.flow.estimate_frequencies(&code.insts);
+        self.allocator.assign(&subject(&self.selection, body, context), &self.flow);
+    }
+
+    pub(crate) fn allocate(&mut self, body: &Body<VReg>, context: &Context) -> bool {
+        if !self.is_assigned {
+            self.assign(body, context);
+        }
         self.allocation.first_spill_slot = body.slots.len() as u32;
-        let is_reentered = is_reentered(body, context.declarations);
-        let subject = Subject::new(
-            context.options.target,
-            code,
-            &body.regs,
-            function.dynamic_stack,
-            is_reentered,
-        );
-        let extension = context.options.extension.as_deref();
-        self.allocator.run(&subject, &self.flow, extension, &mut self.allocation);
-        self.lines.remember_allocated(&code.insts, &self.allocation);
+        let (subject, extension) =
+            (subject(&self.selection, body, context), context.options.extension.as_deref());
+        self.allocator.rewrite(&subject, extension, &mut self.allocation);
+        self.lines.remember_allocated(&self.selection.code.insts, &self.allocation);
         true
     }
 
@@ -158,7 +193,7 @@ impl MachineFunction {
         let Placer { output, origins, .. } = &mut self.placer;
         self.lines.reorder(insts, output, origins);
         self.layout.prune(output, tables);
-        std::mem::swap(insts, output);
+        swap(insts, output);
         insts != output
     }
 
@@ -182,25 +217,15 @@ impl MachineFunction {
         print::function(name, &self.allocation.insts, &self.selection.code)
     }
 
-    /// Lays out the frame and encodes the function.
-    pub(crate) fn emit(
-        &mut self,
-        body: &Body<VReg>,
-        context: &Context,
-        emitter: &mut Emitter,
-    ) -> Result<(), Error> {
-        let declarations = context.declarations;
-        emitter.begin_function(context.symbol, self.frame(context));
-        self.place_slots(body, emitter);
-        emitter.close_frame(declarations, self.selection.function.outgoing)?;
-        std::mem::swap(emitter.labels(), &mut self.labels);
-        let mut locations = self.lines.of(&self.allocation.insts).into_iter();
-        for &inst in &self.allocation.insts {
-            emitter.locate(locations.next().flatten());
-            emitter.emit(declarations, &self.selection.code, inst);
-        }
-        emitter.end_function(declarations, context.options);
-        Ok(())
+    /// Moves the finished code to `out`, and takes that one's memory for the next function.
+    pub(crate) fn conclude(&mut self, body: &Body<VReg>, context: &Context, out: &mut FinalCode) {
+        (out.frame, out.outgoing) = (self.frame(context), self.selection.function.outgoing);
+        out.locations = self.lines.of(&self.allocation.insts);
+        self.list_slots(body, &mut out.slots);
+        swap(&mut out.insts, &mut self.allocation.insts);
+        swap(&mut out.labels, &mut self.labels);
+        swap(&mut out.code.tables, &mut self.selection.code.tables);
+        swap(&mut out.code.templates, &mut self.selection.code.templates);
     }
 
     fn frame(&self, context: &Context) -> Frame {
@@ -219,7 +244,7 @@ impl MachineFunction {
     }
 
     /// Small slots go nearest to the register that addresses them, where offsets are short.
-    fn place_slots(&mut self, body: &Body<VReg>, emitter: &mut Emitter) {
+    fn list_slots(&self, body: &Body<VReg>, slots: &mut Vec<(SlotData, Slot)>) {
         let accessed = |inst: &MInst<_>| {
             let Base::Frame(FramePlace::Slot(slot)) = inst.address()?.base else { return None };
             match (body.slots.get(slot), *inst) {
@@ -231,12 +256,34 @@ impl MachineFunction {
                 (None, _) => Some((Type::I64.spill_slot(), slot)),
             }
         };
-        self.slots.clear();
-        self.slots.extend(self.allocation.insts.iter().filter_map(accessed));
-        self.slots.sort_unstable_by_key(|&(data, slot)| (data.size, slot));
+        slots.clear();
+        slots.extend(self.allocation.insts.iter().filter_map(accessed));
+        slots.sort_unstable_by_key(|&(data, slot)| (data.size, slot));
         if !self.selection.function.dynamic_stack {
-            self.slots.reverse();
+            slots.reverse();
         }
+    }
+}
+
+fn subject<'a>(selection: &'a Selection, body: &'a Body<VReg>, context: &Context) -> Subject<'a> {
+    let (Selection { code, function, .. }, target) = (selection, context.options.target);
+    let is_reentered = is_reentered(body, context.declarations);
+    Subject::new(target, code, &body.regs, function.dynamic_stack, is_reentered)
+}
+
+impl FinalCode {
+    /// Lays out the frame and encodes the function.
+    pub(crate) fn emit(&mut self, context: &Context, emitter: &mut Emitter) -> Result<(), Error> {
+        let declarations = context.declarations;
+        emitter.begin_function(context.symbol, self.frame);
         self.slots.iter().for_each(|&(data, slot)| emitter.layout.place(slot, data));
+        emitter.close_frame(declarations, self.outgoing)?;
+        swap(emitter.labels(), &mut self.labels);
+        for (index, &inst) in self.insts.iter().enumerate() {
+            emitter.locate(self.locations.get(index).copied().flatten());
+            emitter.emit(declarations, &self.code, inst);
+        }
+        emitter.end_function(declarations, context.options);
+        Ok(())
     }
 }

@@ -624,6 +624,8 @@ pub(crate) struct Code {
     pub(crate) tables: Vec<CodeLabel>,
     /// The text of each `asm` statement, or what is wrong with it.
     pub(crate) templates: Vec<Result<String, String>>,
+    /// The moves, as destination and source, that split a live range. In ascending order.
+    pub(crate) kept_apart: Vec<(VReg, VReg)>,
 }
 
 impl Code {
@@ -632,5 +634,6 @@ impl Code {
         self.ties.clear();
         self.tables.clear();
         self.templates.clear();
+        self.kept_apart.clear();
     }
 }

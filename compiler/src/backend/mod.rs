@@ -26,9 +26,10 @@ mod print;
 mod regs;
 mod select;
 mod spill;
+mod split;
 mod tail_calls;
 
 pub(crate) use direct::{Direct, Usage, Variable, VariablePlace};
 pub(crate) use emit::Emitter;
-pub(crate) use function::MachineFunction;
+pub(crate) use function::{FinalCode, MachineFunction};
 pub(crate) use regs::{PReg, RegClass, RegSet};

@@ -1,11 +1,11 @@
 //! A translation unit: symbols, data, signatures and functions.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::debug::DebugInfo;
 use super::{Asm, Body, Strength, SymbolAttributes, Type, VReg, Visibility};
 use crate::entity::{Table, entity};
+use crate::hash::FastMap;
 
 entity! {
     /// A function or data object with a name, defined in this unit or elsewhere.
@@ -265,9 +265,9 @@ pub(crate) struct Declarations {
     pub(crate) debug: Option<Box<DebugInfo>>,
     /// `__tls_get_addr`, which is declared with the first thread-local symbol.
     pub(crate) thread_resolver: Option<Symbol>,
-    symbol_ids: HashMap<Box<str>, Symbol>,
-    signature_ids: HashMap<SignatureData, Signature>,
-    aggregate_ids: HashMap<AggregateData, Aggregate>,
+    symbol_ids: FastMap<Box<str>, Symbol>,
+    signature_ids: FastMap<SignatureData, Signature>,
+    aggregate_ids: FastMap<AggregateData, Aggregate>,
 }
 
 impl Default for Declarations {
@@ -280,9 +280,9 @@ impl Default for Declarations {
             assembly: Vec::new(),
             debug: None,
             thread_resolver: None,
-            symbol_ids: HashMap::new(),
-            signature_ids: HashMap::new(),
-            aggregate_ids: HashMap::new(),
+            symbol_ids: FastMap::default(),
+            signature_ids: FastMap::default(),
+            aggregate_ids: FastMap::default(),
         };
         for name in ["memcpy", "memset"] {
             declarations.declare(name, SymbolKind::Function, Linkage::Global);

@@ -34,6 +34,14 @@ const CLUSTER: Pass = Pass {
     run: |work, context| work.machine.cluster(context),
 };
 
+const SPLIT: Pass = Pass {
+    name: "split",
+    summary: "Gives a value that would be spilled its own live range in each inner loop, at O2",
+    optional: true,
+    leaves: Form::Selected,
+    run: |work, context| work.machine.split(&mut work.flat, context),
+};
+
 const ALLOCATE: Pass = Pass {
     name: "allocate",
     summary: "Coalesces moves and gives each live range a register or a spill slot",
@@ -96,6 +104,7 @@ pub(super) const BACK_END: Phase = Phase {
         COMBINE,
         HOIST,
         CLUSTER,
+        SPLIT,
         ALLOCATE,
         MACHINE_DCE,
         SIBLING_CALLS,

@@ -8,14 +8,17 @@ mod machine;
 mod report;
 mod runner;
 mod tables;
+mod threads;
 
 pub use report::{Report, Stage};
 pub use tables::{PassInfo, passes};
 
 use std::slice;
+use std::sync::{Mutex, PoisonError};
 
 use crate::analysis::Analyses;
-use crate::backend::{Emitter, MachineFunction};
+use crate::backend::{Emitter, FinalCode, MachineFunction};
+use crate::entity::{Entity, Table};
 use crate::error::Error;
 use crate::ir::{Body, Declarations, Function, Module, Signature, Symbol, VReg, Value};
 use crate::opt::unit::{Finished, Unit};
@@ -23,6 +26,7 @@ use crate::options::{Level, Options};
 use crate::output::Object;
 use runner::{Gate, Runner};
 use tables::Plan;
+use threads::{Helpers, Schedule, Task};
 
 /// The function being compiled, in whichever form it has reached, and the memory that passes reuse.
 #[derive(Default)]
@@ -30,6 +34,7 @@ pub(crate) struct Work {
     flat: Body<VReg>,
     ssa: Body<Value>,
     machine: MachineFunction,
+    code: FinalCode,
     analyses: Analyses,
 }
 
@@ -38,9 +43,8 @@ pub(crate) struct Work {
 pub(crate) struct Context<'a> {
     pub(crate) options: &'a Options,
     pub(crate) declarations: &'a Declarations,
-    /// These two are empty for the passes over machine code.
+    /// Empty for the passes over machine code.
     pub(crate) unit: &'a Unit,
-    pub(crate) functions: &'a [Function],
     pub(crate) symbol: Symbol,
     pub(crate) signature: Signature,
 }
@@ -65,36 +69,75 @@ pub(crate) fn optimize(
     if options.level == Level::O2 {
         unit.study_memory(module, options);
     }
-    for index in unit.bottom_up(&module.functions) {
-        let Module { declarations, functions, .. } = module;
-        let Function { symbol, signature, ref mut body } = functions[index];
-        work.flat = std::mem::take(body);
-        let context = Context { options, declarations, unit: &unit, functions, symbol, signature };
-        let result = optimize_function(&plan, context, work, &mut gate);
-        functions[index].body = std::mem::take(&mut work.flat);
-        result?.into_iter().for_each(|finished| unit.finish(symbol, finished));
-    }
+    let Module { declarations, functions, .. } = module;
+    let order = unit.bottom_up(functions);
+    let inputs = Inputs::new(functions, order.iter().copied());
+    let helpers = Helpers::hire(options, inputs.sizes.values().iter().sum());
+    let waits = unit.dependencies().map(|(first, then)| (Task::new(first), Task::new(then)));
+    let waits = if helpers.is_empty() { Vec::new() } else { waits.collect() };
+    let schedule = Schedule { sizes: inputs.sizes.clone(), waits };
+    let bodies = helpers.run(&schedule, work, &mut gate, &|task, work, gate, release| {
+        let context = inputs.begin(task, work, options, declarations, &unit);
+        optimize_function(&plan, context, work, gate, release)?;
+        Ok(std::mem::take(&mut work.flat))
+    })?;
+    order.into_iter().zip(bodies).for_each(|(index, body)| functions[index].body = body);
     gate.run_over_unit(plan.last, module)?;
     module.optional_runs = gate.optional_runs;
     Ok(())
 }
 
-/// Takes [`Work::flat`] through the passes, and returns what its callers may know of it.
+/// The functions of a stage, each waiting for the thread that takes it.
+struct Inputs {
+    functions: Table<Task, (Symbol, Signature, Mutex<Body<VReg>>)>,
+    sizes: Table<Task, usize>,
+}
+
+impl Inputs {
+    fn new(functions: &mut [Function], order: impl Iterator<Item = usize>) -> Inputs {
+        let mut inputs = Inputs { functions: Table::default(), sizes: Table::default() };
+        for index in order {
+            let Function { symbol, signature, ref mut body } = functions[index];
+            inputs.sizes.push(body.insts.len() + body.blocks.len());
+            inputs.functions.push((symbol, signature, Mutex::new(std::mem::take(body))));
+        }
+        inputs
+    }
+
+    /// Moves a function to [`Work::flat`].
+    fn begin<'a>(
+        &self,
+        task: Task,
+        work: &mut Work,
+        options: &'a Options,
+        declarations: &'a Declarations,
+        unit: &'a Unit,
+    ) -> Context<'a> {
+        let (symbol, signature, ref body) = self.functions[task];
+        work.flat = std::mem::take(&mut body.lock().unwrap_or_else(PoisonError::into_inner));
+        Context { options, declarations, unit, symbol, signature }
+    }
+}
+
+/// Takes [`Work::flat`] through the passes. `release` is called once its callers may know of it.
 fn optimize_function(
     plan: &Plan,
     context: Context,
     work: &mut Work,
     gate: &mut Gate,
-) -> Result<Option<Finished>, Error> {
+    release: &dyn Fn(),
+) -> Result<(), Error> {
     let mut runner = Runner::new(context, work, gate);
     runner.inspect_input()?;
     runner.run(plan.independent)?;
     let Work { flat, ssa, analyses, .. } = &mut *runner.work;
     let finished = match context.options.level {
-        Level::O0 => return Ok(None),
+        Level::O0 => return Ok(()),
         Level::O1 => Finished::from_flat(flat, &context),
         Level::O2 => Finished::from_ssa(ssa, analyses, &context),
     };
+    finished.into_iter().for_each(|finished| context.unit.finish(context.symbol, finished));
+    release();
     if let Some([before, over_loops, after]) = plan.lowering {
         runner.run(slice::from_ref(before))?;
         let Work { ssa, analyses, .. } = &mut *runner.work;
@@ -104,7 +147,7 @@ fn optimize_function(
         runner.run(slice::from_ref(after))?;
     }
     work.flat.compact();
-    Ok(finished)
+    Ok(())
 }
 
 /// Runs the passes over machine code, and encodes it.
@@ -114,25 +157,35 @@ pub(crate) fn generate(
     work: &mut Work,
     report: &mut Report,
 ) -> Result<Object, Error> {
-    let Module { declarations, functions, optional_runs } = module;
+    let Module { declarations, mut functions, optional_runs } = module;
     let mut gate = Gate { options, report, optional_runs };
-    let (mut emitter, unit) = (Emitter::new(options), &Unit::default());
-    work.machine.begin_unit();
-    for Function { symbol, signature, body } in functions {
-        let context = Context {
-            options,
-            declarations: &declarations,
-            unit,
-            functions: &[],
-            symbol,
-            signature,
-        };
-        work.flat = body;
-        Runner::new(context, work, &mut gate).run(tables::plan(options.level).machine)?;
+    let (mut emitter, unit, count) = (Emitter::new(options), &Unit::default(), functions.len());
+    let inputs = Inputs::new(&mut functions, 0..count);
+    let lower = |task, work: &mut Work, gate: &mut Gate| {
+        let context = inputs.begin(task, work, options, &declarations, unit);
+        Runner::new(context, work, gate).run(tables::plan(options.level).machine)?;
+        work.machine.conclude(&work.flat, &context, &mut work.code);
+        Ok::<_, Error>(context)
+    };
+    let mut encode = |context: Context, code: &mut FinalCode, gate: &mut Gate| {
         gate.announce("encode", context.name());
         let started = gate.report.start(options);
-        work.machine.emit(&work.flat, &context, &mut emitter)?;
-        gate.report.count("encode", true, started);
+        code.emit(&context, &mut emitter).map(|()| gate.report.count("encode", true, started))
+    };
+    work.machine.begin_unit();
+    let helpers = Helpers::hire(options, inputs.sizes.values().iter().sum());
+    if helpers.is_empty() {
+        for task in inputs.sizes.keys() {
+            encode(lower(task, work, &mut gate)?, &mut work.code, &mut gate)?;
+        }
+    } else {
+        let schedule = Schedule { sizes: inputs.sizes.clone(), waits: Vec::new() };
+        let lowered = helpers.run(&schedule, work, &mut gate, &|task, work, gate, _| {
+            Ok((lower(task, work, gate)?, std::mem::take(&mut work.code)))
+        })?;
+        lowered
+            .into_iter()
+            .try_for_each(|(context, mut code)| encode(context, &mut code, &mut gate))?;
     }
     emitter.finish(declarations)
 }

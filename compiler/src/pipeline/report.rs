@@ -15,7 +15,7 @@ pub struct Stage {
     pub runs: u64,
     /// How many of those runs changed something.
     pub changes: u64,
-    /// Zero unless [`Options::time`] is set.
+    /// Summed over the threads. Zero unless [`Options::time`] is set.
     pub time: Duration,
 }
 
@@ -44,13 +44,24 @@ impl Report {
     }
 
     pub(crate) fn count(&mut self, name: &'static str, changed: bool, started: Option<Instant>) {
-        let index = self.stages.iter().position(|stage| stage.name == name).unwrap_or_else(|| {
-            self.stages.push(Stage { name, runs: 0, changes: 0, time: Duration::ZERO });
-            self.stages.len() - 1
-        });
-        let stage = &mut self.stages[index];
-        stage.runs += 1;
-        stage.changes += u64::from(changed);
-        stage.time += started.map_or(Duration::ZERO, |started| started.elapsed());
+        let time = started.map_or(Duration::ZERO, |started| started.elapsed());
+        self.add(&Stage { name, runs: 1, changes: changed.into(), time });
+    }
+
+    /// Adds what another thread has counted.
+    pub(super) fn add_counters(&mut self, other: &Report) {
+        self.optional_runs += other.optional_runs;
+        other.stages.iter().for_each(|stage| self.add(stage));
+    }
+
+    fn add(&mut self, more: &Stage) {
+        match self.stages.iter_mut().find(|stage| stage.name == more.name) {
+            Some(stage) => {
+                stage.runs += more.runs;
+                stage.changes += more.changes;
+                stage.time += more.time;
+            }
+            None => self.stages.push(more.clone()),
+        }
     }
 }

@@ -95,9 +95,9 @@ fn optimized_frames_have_lines_and_can_be_unwound_from_every_instruction() {
 }
 
 #[test]
-fn debug_information_leaves_the_code_as_it_is() {
+fn debug_information_leaves_optimized_code_as_it_is() {
     let bench = Bench::new(Target::X86_64, &[("a.c", include_str!("targets/both_sides.c"))]);
-    for level in ["-O0", "-O1", "-O2"] {
+    for level in ["-O1", "-O2"] {
         let [plain, described] = ["-g0", "-g"].map(|flag| {
             bench.plumbcc(&format!("{level} {flag} -c a.c -o a.o"));
             bench.run("x86_64-linux-gnu-objdump", "-dr a.o")

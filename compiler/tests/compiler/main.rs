@@ -8,4 +8,6 @@ mod hosted;
 mod images;
 mod interpret;
 mod passes;
+mod registers;
 mod targets;
+mod threads;

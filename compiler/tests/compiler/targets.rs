@@ -58,7 +58,7 @@ impl Bench {
 
     /// Runs `program`. A variable, which it ignores, tells a failure's reader how it was built.
     #[track_caller]
-    fn start(&self, build: &str) -> String {
+    pub fn start(&self, build: &str) -> String {
         let (name, build) = (self.target, build.replace(' ', "_"));
         match name == std::env::consts::ARCH {
             true => self.run("env", &format!("BUILD={build} ./program")),
@@ -200,6 +200,21 @@ fn intrinsics_give_what_the_processor_does() {
         let bench = Bench::new(target, &files);
         bench.plumbcc(&format!("{flags} a.c -o program"));
         compare(bench.start(flags), &format!("{target:?} {flags}"));
+    }
+}
+
+#[test]
+fn segments_are_reached_as_with_gcc() {
+    let files = [
+        ("check.h", include_str!("../programs/check.h")),
+        ("a.c", include_str!("targets/segments.c")),
+    ];
+    let bench = Bench::new(Target::X86_64, &files);
+    bench.gcc("-O1 -w -D__plumb_exit=exit a.c -o program");
+    assert_eq!(bench.start("gcc"), "");
+    for level in ["-O0", "-O1", "-O2"] {
+        bench.plumbcc(&format!("{level} -D__plumb_exit=exit a.c -o program"));
+        assert_eq!(bench.start(level), "");
     }
 }
 

@@ -42,3 +42,18 @@ done:
   %r = add i32 %a, 1
   return %r
 }
+
+function i32 @lanes_of_an_insertion(i32 %x, i32 %y) {
+  %all = vector splat i32 %x
+  %mixed = vector insert i32 [2] %all, %y
+  %put = vector extract i32 [2] %mixed
+  %other = vector extract i32 [0] %all
+  %r = sub i32 %put, %other
+  return %r
+}
+
+function i16 @keep_a_lane_of_another_width(i32 %x) {
+  %all = vector splat i32 %x
+  %r = vector extract i16 [1] %all
+  return %r
+}

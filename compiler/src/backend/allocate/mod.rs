@@ -17,7 +17,7 @@ mod values;
 pub(super) use check::check;
 
 use super::flow::Flow;
-use super::mir::{Code, MInst};
+use super::mir::{Code, MInst, Role};
 use super::{PReg, RegClass, RegSet};
 use crate::entity::Table;
 use crate::extension::Extension;
@@ -113,17 +113,34 @@ pub(super) struct Allocator {
 }
 
 impl Allocator {
-    pub(super) fn run(
-        &mut self,
-        subject: &Subject,
-        flow: &Flow,
-        extension: Option<&dyn Extension>,
-        out: &mut Allocation,
-    ) {
-        let Allocator { ranges, values, assigner, homes, sweep, moves } = self;
+    /// Chooses a home for each value, and writes no code.
+    pub(super) fn assign(&mut self, subject: &Subject, flow: &Flow) {
+        let Allocator { ranges, values, assigner, homes, .. } = self;
         ranges.compute(subject.target, subject.code, flow, subject.regs.len());
         values.compute(subject.target, subject.code, flow, ranges, subject.regs.len());
         assigner.run(subject, values, ranges, homes);
+    }
+
+    /// The value that `reg` is a part of, if that has been assigned to a slot.
+    pub(super) fn spilled_value(&self, reg: VReg) -> Option<VReg> {
+        let value = *self.values.leaders.get(reg)?;
+        let Residence { reg, backing, .. } = self.homes[value];
+        (reg.is_none() && backing == Backing::Slot).then_some(value)
+    }
+
+    pub(super) fn is_live_before(&self, value: VReg, inst: usize) -> bool {
+        let (at, ranges) = (ranges::position(inst, Role::Use), self.ranges.of(value));
+        ranges.get(ranges.partition_point(|range| range.end <= at)).is_some_and(|it| it.start <= at)
+    }
+
+    /// Follows [`assign`](Self::assign).
+    pub(super) fn rewrite(
+        &mut self,
+        subject: &Subject,
+        extension: Option<&dyn Extension>,
+        out: &mut Allocation,
+    ) {
+        let Allocator { ranges, values, homes, sweep, moves, .. } = self;
         let uses_memory = homes.values().iter().any(|home| home.backing != Backing::None);
         if uses_memory {
             sweep.load(ranges, homes);

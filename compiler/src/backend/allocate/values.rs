@@ -112,7 +112,11 @@ impl Values {
             let frequency = flow.frequency(flow.block_of(index));
             self.calls_before.push(calls);
             match (*inst, inst.clobbers(target)) {
-                (MInst::Move { dst, src, .. }, _) => self.moves.push((frequency, dst, src)),
+                (MInst::Move { dst, src, .. }, _) => {
+                    if code.kept_apart.binary_search(&(dst, src)).is_err() {
+                        self.moves.push((frequency, dst, src));
+                    }
+                }
                 (MInst::Call { .. }, _) => calls = (calls.0 + 1, calls.1 + f64::from(frequency)),
                 (_, RegSet::EMPTY) => {}
                 (_, clobbers) => self.clobbers.insert(index..index + 1, clobbers),

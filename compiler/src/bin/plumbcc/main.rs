@@ -8,6 +8,7 @@ mod command;
 mod console;
 mod dependencies;
 mod files;
+mod jobs;
 mod link;
 mod query;
 mod run;
@@ -16,13 +17,18 @@ mod translate;
 
 use std::process::ExitCode;
 
+use plumb_compiler::Level;
+
 use command::{Command, Goal};
 use console::{Console, Failure};
 
 fn main() -> ExitCode {
     let outcome = std::panic::catch_unwind(|| {
         let mut console = Console::new(None);
-        let result = Command::parse(std::env::args_os()).and_then(|command| {
+        let result = Command::parse(std::env::args_os()).and_then(|mut command| {
+            if command.options.level > Level::O0 {
+                jobs::configure(&mut command.options, command.threads);
+            }
             console = Console::new(command.colour);
             perform(&command, console)
         });

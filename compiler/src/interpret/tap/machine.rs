@@ -13,6 +13,8 @@ use crate::ir::{Signature, Simd, Type};
 
 /// Registers are not on the guest's stack, so they need a limit of their own: 256 MiB.
 const MAX_REGISTERS: usize = 1 << 25;
+/// In a window of up to this many, a register's number is masked instead of checked.
+const SMALL_WINDOW: usize = 1 << 16;
 
 /// A call in progress.
 #[derive(Clone, Copy)]
@@ -182,7 +184,11 @@ impl<'a, E: Environment> Machine<'a, E> {
     /// `floor` is that of the last routine that was begun and has not ended.
     pub(crate) fn run_to_pause(&mut self, floor: usize) -> Result<Pause, Stop> {
         loop {
-            match self.execute()? {
+            let transfer = match self.frame.code.window as usize {
+                ..SMALL_WINDOW => self.execute::<true>()?,
+                _ => self.execute_large()?,
+            };
+            match transfer {
                 Transfer::Call(address, signature) => {
                     if let Some(routine) = self.environment.routine_at(address) {
                         self.callers.push(self.frame);
@@ -231,28 +237,37 @@ impl<'a, E: Environment> Machine<'a, E> {
         let slots = (caller_stack + CALL_OVERHEAD + code.frame_align - 1) & !(code.frame_align - 1);
         self.stack_end = slots + code.frame_size;
         self.environment.extend_stack(self.stack_end)?;
-        let needed = base + code.window as usize;
+        let needed = base + SMALL_WINDOW.max(code.window as usize);
         if needed > self.registers.len() {
             if needed > MAX_REGISTERS {
                 return Err(Ending::StackOverflow.into());
             }
-            self.registers.resize(needed, 0);
+            // Fresh zeros cost nothing until they are touched.
+            let mut more = vec![0; (2 * needed).min(MAX_REGISTERS)];
+            more[..self.registers.len()].copy_from_slice(&self.registers);
+            self.registers = more;
         }
         self.registers[base + FRAME as usize] = slots;
         Ok(())
     }
 
+    #[inline(never)]
+    fn execute_large(&mut self) -> Result<Transfer, Stop> {
+        self.execute::<false>()
+    }
+
     /// Runs the current function until it calls or returns. This is one `match` of one line for
     /// each operation, so that the state stays in the host's registers.
     #[inline(always)]
-    fn execute(&mut self) -> Result<Transfer, Stop> {
+    fn execute<const IS_SMALL: bool>(&mut self) -> Result<Transfer, Stop> {
         let Machine { environment, registers, frame, stack_end, fuel, .. } = self;
         let (ops, window) = (&frame.code.ops[..], &mut registers[frame.base..]);
+        let window = if IS_SMALL { &mut window[..SMALL_WINDOW] } else { window };
         let (mut next, mut run_start) = (frame.resume, frame.resume);
 
         macro_rules! r {
             ($register:expr) => {
-                window[$register as usize]
+                window[$register as usize & if IS_SMALL { SMALL_WINDOW - 1 } else { usize::MAX }]
             };
         }
         macro_rules! at {
@@ -265,9 +280,24 @@ impl<'a, E: Environment> Machine<'a, E> {
                 (f64::from_bits(r!($a)) $operator f64::from_bits(r!($b))).to_bits()
             };
         }
+        macro_rules! single {
+            ($a:ident $operator:tt $b:ident) => {
+                (arithmetic::single(r!($a)) $operator arithmetic::single(r!($b))).to_bits().into()
+            };
+        }
+        macro_rules! indexed {
+            ($scale:ident, $offset:ident, $base:ident, $index:ident) => {
+                at!($base, $offset).wrapping_add(r!($index).wrapping_mul($scale.into()))
+            };
+        }
+        macro_rules! store {
+            ($ty:ty, $value:ident, $address:expr) => {
+                environment.store($address, (r!($value) as $ty).to_le_bytes())?
+            };
+        }
         macro_rules! load {
-            ($ty:ty, $register:expr, $offset:expr) => {
-                <$ty>::from_le_bytes(environment.load(at!($register, $offset))?) as u64
+            ($ty:ty, $address:expr) => {
+                <$ty>::from_le_bytes(environment.load($address)?) as u64
             };
         }
         macro_rules! jump {
@@ -307,6 +337,16 @@ impl<'a, E: Environment> Machine<'a, E> {
                 Op::FSub64(d, a, b) => r!(d) = double!(a - b),
                 Op::FMul64(d, a, b) => r!(d) = double!(a * b),
                 Op::FDiv64(d, a, b) => r!(d) = double!(a / b),
+                Op::FAdd32(d, a, b) => r!(d) = single!(a + b),
+                Op::FSub32(d, a, b) => r!(d) = single!(a - b),
+                Op::FMul32(d, a, b) => r!(d) = single!(a * b),
+                Op::Shl32(d, a, b) => r!(d) = (r!(a) as i32).wrapping_shl(r!(b) as u32) as u64,
+                Op::Shl64(d, a, b) => r!(d) = r!(a).wrapping_shl(r!(b) as u32),
+                Op::LShr32(d, a, b) => {
+                    r!(d) = (r!(a) as u32).wrapping_shr(r!(b) as u32) as i32 as u64
+                }
+                Op::LShr64(d, a, b) => r!(d) = r!(a).wrapping_shr(r!(b) as u32),
+                Op::Index(d, s, a, i) => r!(d) = r!(a).wrapping_add(r!(i).wrapping_mul(s.into())),
                 Op::AddImm32(d, a, n) => r!(d) = (r!(a) as i32).wrapping_add(n) as u64,
                 Op::AddImm64(d, a, n) => r!(d) = at!(a, n),
                 Op::MulImm32(d, a, n) => r!(d) = (r!(a) as i32).wrapping_mul(n) as u64,
@@ -319,6 +359,7 @@ impl<'a, E: Environment> Machine<'a, E> {
                 Op::LShrImm32(d, a, n) => r!(d) = (r!(a) as u32).wrapping_shr(n) as i32 as u64,
                 Op::LShrImm64(d, a, n) => r!(d) = r!(a).wrapping_shr(n),
                 Op::AShrImm(d, a, n) => r!(d) = (r!(a) as i64).wrapping_shr(n) as u64,
+                Op::RotateImm32(d, a, n) => r!(d) = (r!(a) as i32).rotate_right(n) as u64,
                 Op::ZeroExtend(d, a, n) => r!(d) = r!(a) << n >> n,
                 Op::SignExtend(d, a, n) => r!(d) = ((r!(a) as i64) << n >> n) as u64,
                 Op::Binary(op, ty, d, a, b) => r!(d) = arithmetic::binary(op, ty, r!(a), r!(b))?,
@@ -330,21 +371,32 @@ impl<'a, E: Environment> Machine<'a, E> {
                 Op::Vector(op, lane, immediate, d, a, b) => {
                     vector(window, Simd::new(op, lane).with(immediate), [d, a, b])
                 }
-                Op::MoveIf(d, test, a) => r!(d) = r!(if r!(test) != 0 { a } else { d }),
+                Op::MoveIf(d, test, a) => {
+                    let chosen = if r!(test) != 0 { a } else { d };
+                    r!(d) = r!(chosen)
+                }
 
-                Op::Load8(d, a, n) => r!(d) = load!(i8, a, n),
-                Op::Load16(d, a, n) => r!(d) = load!(i16, a, n),
-                Op::Load32(d, a, n) => r!(d) = load!(i32, a, n),
-                Op::LoadF32(d, a, n) => r!(d) = load!(u32, a, n),
-                Op::Load64(d, a, n) => r!(d) = load!(i64, a, n),
-                Op::Store8(v, a, n) => environment.store(at!(a, n), [r!(v) as u8])?,
-                Op::Store16(v, a, n) => {
-                    environment.store(at!(a, n), (r!(v) as u16).to_le_bytes())?
-                }
-                Op::Store32(v, a, n) => {
-                    environment.store(at!(a, n), (r!(v) as u32).to_le_bytes())?
-                }
-                Op::Store64(v, a, n) => environment.store(at!(a, n), r!(v).to_le_bytes())?,
+                Op::Load8(d, a, n) => r!(d) = load!(i8, at!(a, n)),
+                Op::Load16(d, a, n) => r!(d) = load!(i16, at!(a, n)),
+                Op::Load32(d, a, n) => r!(d) = load!(i32, at!(a, n)),
+                Op::LoadU8(d, a, n) => r!(d) = load!(u8, at!(a, n)),
+                Op::LoadU16(d, a, n) => r!(d) = load!(u16, at!(a, n)),
+                Op::LoadU32(d, a, n) => r!(d) = load!(u32, at!(a, n)),
+                Op::Load64(d, a, n) => r!(d) = load!(i64, at!(a, n)),
+                Op::Store8(v, a, n) => store!(i8, v, at!(a, n)),
+                Op::Store16(v, a, n) => store!(i16, v, at!(a, n)),
+                Op::Store32(v, a, n) => store!(i32, v, at!(a, n)),
+                Op::Store64(v, a, n) => store!(i64, v, at!(a, n)),
+                Op::Load8At(d, s, n, a, i) => r!(d) = load!(i8, indexed!(s, n, a, i)),
+                Op::Load16At(d, s, n, a, i) => r!(d) = load!(i16, indexed!(s, n, a, i)),
+                Op::Load32At(d, s, n, a, i) => r!(d) = load!(i32, indexed!(s, n, a, i)),
+                Op::LoadU8At(d, s, n, a, i) => r!(d) = load!(u8, indexed!(s, n, a, i)),
+                Op::LoadU32At(d, s, n, a, i) => r!(d) = load!(u32, indexed!(s, n, a, i)),
+                Op::Load64At(d, s, n, a, i) => r!(d) = load!(i64, indexed!(s, n, a, i)),
+                Op::Store8At(v, s, n, a, i) => store!(i8, v, indexed!(s, n, a, i)),
+                Op::Store16At(v, s, n, a, i) => store!(i16, v, indexed!(s, n, a, i)),
+                Op::Store32At(v, s, n, a, i) => store!(i32, v, indexed!(s, n, a, i)),
+                Op::Store64At(v, s, n, a, i) => store!(i64, v, indexed!(s, n, a, i)),
                 Op::Trace { address, offset, size, write } => {
                     environment.trace(at!(address, offset), size, write)
                 }
@@ -381,6 +433,9 @@ impl<'a, E: Environment> Machine<'a, E> {
                 Op::IfSGtImm(a, n, to) => branch!(r!(a) as i64 > n.into(), to),
                 Op::IfULtImm(a, n, to) => branch!(r!(a) < n as u64, to),
                 Op::IfUGtImm(a, n, to) => branch!(r!(a) > n as u64, to),
+                Op::IfLess(holds, a, b, to) => {
+                    branch!((f64::from_bits(r!(a)) < f64::from_bits(r!(b))) == holds, to)
+                }
                 Op::If(condition, ty, a, b, to) => {
                     branch!(arithmetic::compare(condition, ty, r!(a), r!(b)), to)
                 }

@@ -6,6 +6,7 @@
 
 mod bytecode;
 mod environment;
+mod fuse;
 mod heap;
 mod machine;
 mod sandbox;

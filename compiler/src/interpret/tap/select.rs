@@ -1,6 +1,7 @@
 //! Chooses the bytecode for each instruction.
 
 use super::bytecode::{FRAME, Op, Position, Register, UNNAMED};
+use super::fuse::{load_at, store_at};
 use super::translate::{Translator, UNNAMED_ALIGN};
 use crate::ir::{
     AtomicAccess, AtomicOp, BinaryOp, Condition, Conversion, Inst, Operand, ProcessorOp, Type,
@@ -12,6 +13,9 @@ impl Translator<'_> {
         let d = inst.result().map_or(0, |dst| self.registers[dst]);
         let op = match *inst {
             Inst::Nop | Inst::Fence(_) | Inst::Expire { .. } | Inst::Phi { .. } => return,
+            Inst::Copy { ty, src: Operand::Reg(src), .. } if ty != Type::V128 => {
+                self.moved(d, self.registers[src])
+            }
             Inst::Copy { ty, src, .. } => return self.write_typed(ty, d, src),
             Inst::Vector { simd, operands: [a, b], .. } => {
                 let (first, second) = simd.operand_types();
@@ -38,6 +42,9 @@ impl Translator<'_> {
                 return self.call(signature, dst, callee, args);
             }
             Inst::Unary { op, ty, src, .. } => Op::Unary(op, ty, d, self.read(src, 0)),
+            Inst::Binary { op: BinaryOp::PtrAdd, lhs, rhs: Operand::Reg(offset), .. } => {
+                self.sum(d, lhs, offset)
+            }
             Inst::Binary { op, ty, lhs, rhs, .. } => {
                 let a = self.read(lhs, 0);
                 let short = match rhs {
@@ -49,7 +56,10 @@ impl Translator<'_> {
             Inst::Compare { condition, ty, lhs, rhs, .. } => {
                 Op::Compare(condition, ty, d, self.read(lhs, 0), self.read(rhs, 1))
             }
-            Inst::Convert { op, from, to, src, .. } => convert(op, from, to, d, self.read(src, 0)),
+            Inst::Convert { op, from, to, src, .. } => {
+                let a = self.read(src, 0);
+                self.convert(op, from, to, d, a)
+            }
             Inst::Select { test, then, otherwise, .. } => {
                 let (test, then, choice) =
                     (self.read(test, 0), self.read(then, 1), self.scratch(2));
@@ -58,11 +68,18 @@ impl Translator<'_> {
                 Op::Move(d, choice)
             }
             Inst::Load { ty, volatile, address, offset, .. } => {
+                if !volatile && let Some(address) = self.indexed(address, offset) {
+                    return self.emit(load_at(ty, d, address));
+                }
                 let (base, offset) = self.address(address, offset);
                 self.announce(volatile, ty, base, offset, false);
                 load(ty)(d, base, offset)
             }
             Inst::Store { ty, volatile, address, offset, value } => {
+                if !volatile && let Some(address) = self.indexed(address, offset) {
+                    let value = self.read(value, 1);
+                    return self.emit(store_at(ty, value, address));
+                }
                 let ((base, offset), value) = (self.address(address, offset), self.read(value, 1));
                 self.announce(volatile, ty, base, offset, true);
                 store(ty)(value, base, offset)
@@ -92,6 +109,16 @@ impl Translator<'_> {
             }
         };
         self.emit(op);
+    }
+
+    fn convert(&mut self, op: Conversion, from: Type, to: Type, d: Register, a: Register) -> Op {
+        match op {
+            Conversion::SignExtend => self.moved(d, a),
+            Conversion::Bitcast if to.bits() == 64 => self.moved(d, a),
+            Conversion::ZeroExtend => self.zero_extension(d, a, from.bits()),
+            Conversion::Truncate => Op::SignExtend(d, a, 64 - to.bits()),
+            _ => Op::Convert(op, from, to, d, a),
+        }
     }
 
     /// Puts an address in the first scratch register.
@@ -147,7 +174,7 @@ fn load(ty: Type) -> fn(Register, Register, i32) -> Op {
         Type::I8 => Op::Load8,
         Type::I16 => Op::Load16,
         Type::I32 => Op::Load32,
-        Type::F32 => Op::LoadF32,
+        Type::F32 => Op::LoadU32,
         _ => Op::Load64,
     }
 }
@@ -176,6 +203,13 @@ fn binary(op: BinaryOp, ty: Type, d: Register, a: Register, b: Register) -> Op {
         (BinaryOp::FSub, Type::F64) => Op::FSub64(d, a, b),
         (BinaryOp::FMul, Type::F64) => Op::FMul64(d, a, b),
         (BinaryOp::FDiv, Type::F64) => Op::FDiv64(d, a, b),
+        (BinaryOp::FAdd, _) => Op::FAdd32(d, a, b),
+        (BinaryOp::FSub, _) => Op::FSub32(d, a, b),
+        (BinaryOp::FMul, _) => Op::FMul32(d, a, b),
+        (BinaryOp::Shl, Type::I32) => Op::Shl32(d, a, b),
+        (BinaryOp::Shl, Type::I64) => Op::Shl64(d, a, b),
+        (BinaryOp::LShr, Type::I32) => Op::LShr32(d, a, b),
+        (BinaryOp::LShr, Type::I64) => Op::LShr64(d, a, b),
         _ => Op::Binary(op, ty, d, a, b),
     }
 }
@@ -203,19 +237,10 @@ fn binary_with_immediate(
         (BinaryOp::Shl, Type::I64) => Op::ShlImm64(d, a, count),
         (BinaryOp::LShr, Type::I32) => Op::LShrImm32(d, a, count),
         (BinaryOp::LShr, Type::I64) => Op::LShrImm64(d, a, count),
+        (BinaryOp::RotateRight, Type::I32) => Op::RotateImm32(d, a, count),
         (BinaryOp::AShr, _) => Op::AShrImm(d, a, count),
         _ => return None,
     })
-}
-
-fn convert(op: Conversion, from: Type, to: Type, d: Register, a: Register) -> Op {
-    match op {
-        Conversion::SignExtend => Op::Move(d, a),
-        Conversion::Bitcast if to.bits() == 64 => Op::Move(d, a),
-        Conversion::ZeroExtend => Op::ZeroExtend(d, a, 64 - from.bits()),
-        Conversion::Truncate => Op::SignExtend(d, a, 64 - to.bits()),
-        _ => Op::Convert(op, from, to, d, a),
-    }
 }
 
 pub(super) fn branch(condition: Condition, ty: Type, a: Register, b: Register, to: Position) -> Op {
@@ -230,6 +255,12 @@ pub(super) fn branch(condition: Condition, ty: Type, a: Register, b: Register, t
         Condition::ULe => Op::IfULe(a, b, to),
         Condition::UGt => Op::IfULt(b, a, to),
         Condition::UGe => Op::IfULe(b, a, to),
+        Condition::FLt | Condition::FNotLt if ty == Type::F64 => {
+            Op::IfLess(condition == Condition::FLt, a, b, to)
+        }
+        Condition::FGt | Condition::FNotGt if ty == Type::F64 => {
+            Op::IfLess(condition == Condition::FGt, b, a, to)
+        }
         _ => Op::If(condition, ty, a, b, to),
     }
 }

@@ -28,6 +28,10 @@ pub(super) struct Translator<'a> {
     pub(super) code: Code,
     /// Zero until the register is first seen, which keeps windows small after many passes.
     pub(super) registers: Table<VReg, Register>,
+    /// By register of the window, whether it is a scalar that is written once and read once.
+    pub(super) single_uses: Vec<bool>,
+    /// Control may enter at this operation, but at no later one.
+    pub(super) block_start: usize,
     scratch: Register,
     phi_temporaries: Register,
     slot_offsets: Table<Slot, u64>,
@@ -44,6 +48,8 @@ pub(super) fn translate(declarations: &Declarations, function: &Function) -> Cod
         body,
         code: Code { frame_align: 16, ..Code::default() },
         registers: Table::default(),
+        single_uses: Vec::new(),
+        block_start: 0,
         scratch: 0,
         phi_temporaries: 0,
         slot_offsets: Table::default(),
@@ -65,7 +71,8 @@ pub(super) fn translate(declarations: &Declarations, function: &Function) -> Cod
     }
     let mut positions = Vec::with_capacity(body.blocks.len());
     for (block, data) in body.blocks.iter() {
-        positions.push(translator.code.ops.len() as Position);
+        translator.block_start = translator.code.ops.len();
+        positions.push(translator.block_start as Position);
         body.block_insts(block).iter().for_each(|inst| translator.inst(inst));
         translator.terminator(block, data.terminator, signature.result);
     }
@@ -109,6 +116,12 @@ impl<'a> Translator<'a> {
             most_phis = most_phis.max(phis);
         }
         registers.values_mut().iter_mut().filter(|it| **it == 0).for_each(|it| *it = unwritten);
+        self.single_uses.resize(next as usize, false);
+        let (reads, writes) = (body.read_counts(), body.write_counts());
+        for (reg, &number) in registers.iter().filter(|&(_, &number)| number > unwritten) {
+            self.single_uses[number as usize] =
+                (reads[reg], writes[reg], words(body.regs[reg])) == (1, 1, 1);
+        }
         self.phi_temporaries = next;
         self.code.outgoing = next + most_phis;
         self.code.window = self.code.outgoing + ARGUMENTS;

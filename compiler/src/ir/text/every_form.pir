@@ -48,6 +48,22 @@ b0:
   return %0
 }
 
+function i32 @vectors(ptr %0, f32 %1) {
+b0:
+  %2 = load v128 [%0]
+  %3 = vector splat f32 %1
+  %4 = vector sse4 mul i32 %2, %3
+  %5 = vector shuffle i32 [27] %4
+  %6 = vector insert i16 [7] %5, -1
+  %7 = vector extract i32 [3] %6
+  x86 stream v128 %0, %6
+  x86 sfence
+  x86 flush %0
+  %8 = x86 load_gs i32 %0
+  %9 = fabs f32 %1
+  return %7
+}
+
 function i32 @main() {
   slot $0 size 200 align 64
 b0:

@@ -57,7 +57,7 @@ fn survey(module: &Module, unit: &Unit) -> Table<Symbol, Calls> {
                 continue;
             };
             let defined =
-                unit.symbols[callee].function.map(|index| &module.functions[index as usize]);
+                unit.symbols[callee].function.map(|(index, _)| &module.functions[index as usize]);
             if defined.is_none_or(|function| function.signature != signature) {
                 continue;
             }

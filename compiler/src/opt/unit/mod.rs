@@ -5,6 +5,8 @@ mod hidden;
 pub(crate) mod read_only;
 pub(crate) mod unused;
 
+use std::sync::OnceLock;
+
 use super::inline::Candidate;
 use super::memory::effects::Effects;
 use crate::analysis::{Analyses, Groups};
@@ -19,13 +21,17 @@ use crate::pipeline::Context;
 #[derive(Clone, Default)]
 struct SymbolFacts {
     /// Its index in [`Module::functions`] or in [`Declarations::data`].
-    function: Option<u32>,
+    function: Option<(u32, Signature)>,
     data: Option<u32>,
+    /// A function's position in [`Unit::bottom_up`].
+    rank: u32,
+    /// Whether it is named by data, or along a cycle by a function that comes before it.
+    is_named_early: bool,
     /// How many operands and initializers name it.
     references: u32,
     /// Whether it is data that only addresses made from its name can reach.
     is_hidden: bool,
-    finished: Option<Box<Finished>>,
+    finished: OnceLock<Box<Finished>>,
 }
 
 /// What the callers of a function may know of it.
@@ -41,6 +47,10 @@ pub(crate) struct Unit {
     symbols: Table<Symbol, SymbolFacts>,
     /// The symbols that each definition names.
     uses: Groups<Symbol, Symbol>,
+    /// The same as pairs of user and used, in ascending order and each once.
+    mentions: Vec<(Symbol, Symbol)>,
+    /// The functions, callees first.
+    order: Vec<Symbol>,
 }
 
 impl Unit {
@@ -48,7 +58,7 @@ impl Unit {
         let mut symbols = Table::filled(module.declarations.symbols.len(), SymbolFacts::default());
         let mut uses = Vec::new();
         for (index, function) in (0..).zip(&module.functions) {
-            symbols[function.symbol].function = Some(index);
+            symbols[function.symbol].function = Some((index, function.signature));
             function.body.visit_all_operands(|_, operand| {
                 if let Operand::Symbol(used, _) = operand {
                     uses.push((function.symbol, used));
@@ -68,7 +78,7 @@ impl Unit {
         uses.iter().for_each(|&(_, used)| symbols[used].references += 1);
         // The back end may add calls to these.
         [Symbol::MEMCPY, Symbol::MEMSET].into_iter().for_each(|it| symbols[it].references += 1);
-        Unit { uses: Groups::new(symbols.len(), &uses), symbols }
+        Unit { uses: Groups::new(symbols.len(), &uses), symbols, mentions: uses, order: Vec::new() }
     }
 
     pub(crate) fn references(&self, symbol: Symbol) -> u32 {
@@ -95,10 +105,41 @@ impl Unit {
         order
     }
 
-    /// The indices of the functions, callees first.
-    pub(crate) fn bottom_up(&self, functions: &[Function]) -> Vec<usize> {
-        let order = self.reach(functions.iter().map(|function| function.symbol)).into_iter();
-        order.filter_map(|symbol| Some(self.symbols[symbol].function? as usize)).collect()
+    /// Ranks the functions, callees first, and gives their indices in that order.
+    pub(crate) fn bottom_up(&mut self, functions: &[Function]) -> Vec<usize> {
+        self.order = self.reach(functions.iter().map(|function| function.symbol));
+        self.order.retain(|&symbol| self.symbols[symbol].function.is_some());
+        (0..).zip(&self.order).for_each(|(rank, &symbol)| self.symbols[symbol].rank = rank);
+        self.mentions.sort_unstable();
+        self.mentions.dedup();
+        for index in 0..self.mentions.len() {
+            let (user, used) = self.mentions[index];
+            self.symbols[used].is_named_early |= !self.precedes(used, user);
+        }
+        self.order.iter().filter_map(|&it| Some(self.symbols[it].function?.0 as usize)).collect()
+    }
+
+    /// Whether both are functions, and in this order.
+    fn precedes(&self, first: Symbol, second: Symbol) -> bool {
+        let (first, second) = (&self.symbols[first], &self.symbols[second]);
+        first.function.and(second.function).is_some() && first.rank < second.rank
+    }
+
+    /// The rank of each function with that of one which must not start before it is finished.
+    pub(crate) fn dependencies(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rank = |symbol| self.symbols[symbol].rank as usize;
+        let needed = self.mentions.iter().filter(|&&(user, used)| self.precedes(used, user));
+        needed.map(move |&(user, used)| (rank(used), rank(user)))
+    }
+
+    /// What `user` may know of a function. By inlining, it can come to name one that it does not wait
+    /// for itself. That is sure to be finished only if all who name it have waited for it.
+    fn finished(&self, symbol: Symbol, user: Symbol) -> Option<&Finished> {
+        let facts = &self.symbols[symbol];
+        let is_awaited =
+            || self.precedes(symbol, user) && self.mentions.binary_search(&(user, symbol)).is_ok();
+        let is_sure = facts.function.is_none() || !facts.is_named_early || is_awaited();
+        facts.finished.get().filter(|_| is_sure).map(Box::as_ref)
     }
 
     /// Adds what only the passes of O2 ask about.
@@ -110,9 +151,9 @@ impl Unit {
                 && data.linkage == Linkage::Local
                 && usages[symbol].is_complete(facts.references);
             if facts.references > 0 && !data.defined && data.alias.is_none() && options.c.builtins {
-                let effects = Effects::of_library(&data.name);
-                facts.finished =
-                    effects.map(|effects| Finished { candidate: None, effects }.into());
+                if let Some(effects) = Effects::of_library(&data.name) {
+                    self.finish(symbol, Finished { candidate: None, effects });
+                }
             }
         }
     }
@@ -121,8 +162,8 @@ impl Unit {
         self.symbols[symbol].is_hidden
     }
 
-    pub(crate) fn finish(&mut self, symbol: Symbol, finished: Finished) {
-        self.symbols[symbol].finished = Some(Box::new(finished));
+    pub(crate) fn finish(&self, symbol: Symbol, finished: Finished) {
+        self.symbols[symbol].finished.get_or_init(|| Box::new(finished));
     }
 }
 
@@ -176,13 +217,12 @@ impl<'a> Context<'a> {
     /// What is known of the unit's function that a call reaches with the right arguments. A call
     /// without a prototype has a variadic signature, which makes no difference to that.
     fn callee(&self, callee: Symbol, signature: Signature) -> Option<&'a Finished> {
-        let facts = self.facts(callee)?;
-        let own = self.functions[facts.function? as usize].signature;
+        let (_, own) = self.facts(callee)?.function?;
         let agree = || {
             let [call, own] = [signature, own].map(|it| &self.declarations.signatures[it]);
             own.named.is_none() && (&call.params, call.result) == (&own.params, own.result)
         };
-        facts.finished.as_deref().filter(|_| signature == own || agree())
+        self.unit.finished(callee, self.symbol).filter(|_| signature == own || agree())
     }
 
     pub(super) fn inlinable(&self, callee: Symbol, signature: Signature) -> Option<&'a Candidate> {
@@ -192,15 +232,16 @@ impl<'a> Context<'a> {
     /// The longest chain of large functions that has been inlined into one that this one names.
     pub(super) fn inlined_depth(&self) -> u32 {
         let callees = self.unit.uses[self.symbol].iter();
-        let candidates =
-            callees.filter_map(|&it| self.facts(it)?.finished.as_ref()?.candidate.as_ref());
+        let candidates = callees.filter_map(|&it| {
+            self.facts(it).and(self.unit.finished(it, self.symbol))?.candidate.as_ref()
+        });
         candidates.map(Candidate::depth).max().unwrap_or(0)
     }
 
     pub(super) fn effects<R>(&self, callee: Operand<R>, signature: Signature) -> &'a Effects {
         let Operand::Symbol(symbol, 0) = callee else { return &Effects::UNKNOWN };
         let library = || {
-            let known = self.unit.symbols[symbol].finished.as_deref()?;
+            let known = self.unit.finished(symbol, self.symbol)?;
             known.effects.is_standard_for(&self.declarations.signatures[signature]).then_some(known)
         };
         self.callee(symbol, signature).or_else(library).map_or(&Effects::UNKNOWN, |it| &it.effects)

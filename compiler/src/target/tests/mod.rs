@@ -20,8 +20,10 @@ use crate::options::{Level, Options};
 
 /// The symbol that instructions refer to. The linker gives it an address.
 const OUTSIDE: &str = "outside";
-const VARIANTS: usize = 28;
-/// The one that not every target has.
+const VARIANTS: usize = 30;
+/// Those that not every target has.
+const VECTOR_VARIANT: usize = VARIANTS - 3;
+const PROCESSOR_VARIANT: usize = VARIANTS - 2;
 const X87_VARIANT: usize = VARIANTS - 1;
 
 /// A new variant does not compile until it has a number, and then fails until it is encoded here.
@@ -56,6 +58,8 @@ fn variant_number(inst: &MInst<PReg>) -> usize {
         SquareRoot { .. } => 24,
         Fused(_) => 25,
         TailCall { .. } => 26,
+        Vector { .. } => VECTOR_VARIANT,
+        Processor { .. } => PROCESSOR_VARIANT,
     }
 }
 
@@ -72,7 +76,11 @@ impl Unit {
         let options = Options { assembly: true, ..Options::new(target, Level::O1) };
         let emitter = Emitter::new(&options);
         let (declarations, code) = Default::default();
-        let seen = std::array::from_fn(|number| number == X87_VARIANT && !target.machine().has_x87);
+        let seen = std::array::from_fn(|number| match number {
+            VECTOR_VARIANT => !target.machine().has_vectors,
+            PROCESSOR_VARIANT | X87_VARIANT => target != Target::X86_64,
+            _ => false,
+        });
         Unit { options, declarations, emitter, code, seen }
     }
 

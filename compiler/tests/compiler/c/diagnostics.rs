@@ -40,6 +40,8 @@ int a[static 3]; => only a parameter
 void (*restrict p)(void); => cannot be 'restrict'
 void f(void) { for (static int i;;); } => automatic variables
 _Alignas(3) int x; => power of two
+void f(void) { int __seg_gs x; } => an automatic variable cannot be in a segment
+void f(int __seg_fs x); => a parameter cannot be in a segment
 void f(const int *p) { *p = 1; } => read-only
 void f(int a) { a + 1 = 2; } => not an lvalue
 void f(register int a) { &a; } => register variable

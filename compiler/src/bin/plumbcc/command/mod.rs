@@ -64,6 +64,7 @@ pub(crate) struct Command {
     pub(crate) program_arguments: Vec<OsString>,
     /// Hardening flags that were accepted without effect, which the user should know.
     pub(crate) unheeded: Vec<String>,
+    pub(crate) threads: Option<usize>,
     pub(crate) timing: Option<Timing>,
     pub(crate) colour: Option<bool>,
     pub(crate) verbose: bool,

@@ -1,6 +1,7 @@
 //! gcc's flag syntax.
 
 use std::ffi::{OsStr, OsString};
+use std::num::NonZero;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::SystemTime;
@@ -54,6 +55,7 @@ impl Command {
             command: Command::new(goal, named.or(Target::host()).unwrap_or(Target::X86_64)),
             arguments: Arguments::new(words),
             running: goal == Goal::Run,
+            level: None,
             language: None,
             switches: Vec::new(),
             freestanding: false,
@@ -79,6 +81,7 @@ impl Command {
             tool_folders: Vec::new(),
             program_arguments: Vec::new(),
             unheeded: Vec::new(),
+            threads: None,
             timing: None,
             colour: None,
             verbose: false,
@@ -90,6 +93,8 @@ struct Parser {
     command: Command,
     arguments: Arguments,
     running: bool,
+    /// The last `-O`.
+    level: Option<Level>,
     /// The last `-x`.
     language: Option<Language>,
     /// The `-f` and `-m` flags, which are judged once the target is known.
@@ -201,11 +206,11 @@ impl Parser {
         let options = &mut self.command.options;
         let visibility = flag.strip_prefix("-fvisibility=").and_then(Visibility::named);
         match flag {
-            "-O0" => options.level = Level::O0,
-            "-O" | "-O1" | "-Og" => options.level = Level::O1,
-            "-Os" | "-Oz" | "-Ofast" => options.level = Level::O2,
+            "-O0" => self.level = Some(Level::O0),
+            "-O" | "-O1" | "-Og" => self.level = Some(Level::O1),
+            "-Os" | "-Oz" | "-Ofast" => self.level = Some(Level::O2),
             _ if flag.strip_prefix("-O").is_some_and(|it| it.parse::<u8>().is_ok()) => {
-                options.level = Level::O2;
+                self.level = Some(Level::O2);
             }
             "-fPIC" | "-fpic" => options.shared = true,
             "-fPIE" | "-fpie" => options.shared = false,
@@ -305,6 +310,11 @@ impl Parser {
                 let invalid = |_| Failure::new(format!("'{flag}' needs a whole number"));
                 options.pass_limit = Some(value.parse().map_err(invalid)?);
             }
+            "--threads" => {
+                let invalid = |_| Failure::new(format!("'{flag}' needs a number from 1 up"));
+                self.command.threads =
+                    Some(value.parse::<NonZero<usize>>().map_err(invalid)?.get());
+            }
             "--emit" => return Err(Failure::new(format!("'{flag}': use ir, asm or obj"))),
             "-ffile-prefix-map" | "-fmacro-prefix-map" => {
                 let invalid = || Failure::new(format!("'{flag}' needs OLD=NEW"));
@@ -326,7 +336,7 @@ impl Parser {
     }
 
     fn finish(self) -> Result<Command, Failure> {
-        let Parser { mut command, switches, running, freestanding, .. } = self;
+        let Parser { mut command, switches, running, freestanding, level, .. } = self;
         let instructions =
             switches::instruction_macros(&switches).map(|it| MacroOption::Define(it.into()));
         command.options.c.macros.splice(0..0, instructions);
@@ -344,6 +354,9 @@ impl Parser {
             return Err(Failure::new("'-MG' needs '-M' or '-MM'"));
         }
         let options = &mut command.options;
+        // Interpreting an instruction costs more than removing it.
+        let usual = if command.goal == Goal::Interpret { Level::O1 } else { Level::O0 };
+        options.level = level.unwrap_or(usual);
         options.shared |= command.linking.shared && command.goal == Goal::Link;
         options.assembly = command.goal == Goal::Assembly;
         options.time = command.timing.is_some();
