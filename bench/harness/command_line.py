@@ -1,4 +1,4 @@
-"""Reads the options, prepares the compilers, and starts one of the three benchmarks."""
+"""Reads the options, prepares the compilers, and starts one of the benchmarks."""
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import compile_cost, folder, ladders, programs, shapes
+from . import compile_cost, folder, from_source, hunt, ladders, programs, shapes
 from .machine import Machine
 from .report import Report
-from .tools import BASELINE, DEBIAN_ARCHITECTURES, NAMES, PLUMBCC, ROOT, UsageError, prepare_compilers
+from .tools import BASELINE, DEBIAN_ARCHITECTURES, NAMES, PLUMBCC, ROOT, THREADED, UsageError, prepare_compilers
 
 # Counts are exact at any size, and emulation is slow.
 EMULATED_SHRINK = 10
@@ -33,14 +33,17 @@ def parse_options() -> Namespace:
     mode("folder", nargs="?", type=Path, metavar="FOLDER", help="C programs to build and run (default: bench/programs)")
     mode("--ladders", action="store_true", help="show how compile time and memory grow with the input")
     mode("--compile", nargs="+", type=Path, metavar="FILE", help="show the time and memory to compile these files")
+    mode("--start-up", action="store_true", help="show how soon a hello-world has run from its source")
+    mode("--hunt", type=positive, metavar="N", help="compare a hunt with N programs through Csmith, gcc and QEMU")
     option = parser.add_argument
+    option("--interpreter", action="store_true", help="run the programs in the interpreter tap, beside O0 code")
     option("--target", choices=DEBIAN_ARCHITECTURES, help="build for this target, and count instructions under QEMU")
-    option("--compilers", metavar="A,B", help="plumbcc-O0 to -O2, gcc-O0 to -O3, clang-O0 to -O3, tcc")
+    option("--compilers", metavar="A,B", help="plumbcc-O0 to -O2 and -O2-t2, gcc-O0 to -O3, clang-O0 to -O3, tcc")
     option("--only", metavar="A,B", help="run only these programs or ladders")
     option("--skip", metavar="A,B", help="leave out these programs or ladders")
     option("--repeat", type=positive, default=3, metavar="N", help="keep the least of N measurements (default: 3)")
     option(
-        "--shrink", type=positive, metavar="N", help="divide the programs' sizes by N (default: 1; 10 with --target)"
+        "--shrink", type=positive, metavar="N", help="divide the programs' sizes by N (default: 1, or 10 if emulated)"
     )
     option("--largest", type=positive, default=100_000, metavar="N", help="the top of each ladder (default: 100000)")
     option("--keep", type=Path, metavar="FOLDER", help="leave the executables and the ladders' C files there")
@@ -71,6 +74,12 @@ def select(options: Namespace, known: Collection[str]) -> list[str]:
 
 
 def compiler_names(options: Namespace) -> list[str]:
+    if options.hunt:
+        return []
+    if options.start_up or options.interpreter:
+        able = [*PLUMBCC, "tcc"] if options.start_up else PLUMBCC
+        names = known_names(options.compilers, able) if options.compilers else able
+        return list(dict.fromkeys([from_source.NATIVE, *names]))
     if options.compilers:
         names = known_names(options.compilers, NAMES)
         needs_baseline = not options.ladders and not options.compile
@@ -79,11 +88,19 @@ def compiler_names(options: Namespace) -> list[str]:
         return PLUMBCC
     if options.target:
         return [*PLUMBCC, BASELINE]
-    return [*PLUMBCC, "tcc", "gcc-O0", BASELINE, "clang-O0" if options.compile else "clang-O2"]
+    if options.compile:
+        return [*PLUMBCC, *THREADED, "tcc", "gcc-O0", BASELINE, "clang-O0"]
+    return [*PLUMBCC, "tcc", "gcc-O0", BASELINE, "clang-O2"]
 
 
 def choose_benchmark(options: Namespace) -> Callable[..., Report]:
     """Checks the inputs before anything is built. The result takes `machine`, `compilers` and `repeat`."""
+    if options.target and (options.hunt or options.start_up or options.interpreter):
+        raise UsageError("--target does not go with --hunt, --start-up or --interpreter")
+    if options.hunt:
+        return lambda machine, **_: hunt.benchmark(machine, options.hunt)
+    if options.start_up:
+        return from_source.start_up
     if options.ladders:
         if not 10 * ladders.SMALLEST <= options.largest <= shapes.LARGEST:
             raise UsageError(f"--largest must be from {10 * ladders.SMALLEST} to {shapes.LARGEST}")
@@ -94,9 +111,9 @@ def choose_benchmark(options: Namespace) -> Callable[..., Report]:
                 raise UsageError(f"{source} is not a file")
         return partial(compile_cost.benchmark, sources=options.compile)
     sources = folder.sources_in(options.folder or ROOT / "bench/programs")
-    shrink = options.shrink or (EMULATED_SHRINK if options.target else 1)
+    shrink = options.shrink or (EMULATED_SHRINK if options.target or options.interpreter else 1)
     selected = [folder.read_program(sources[name], shrink) for name in select(options, sources)]
-    return partial(programs.benchmark, programs=selected)
+    return partial(from_source.interpreter if options.interpreter else programs.benchmark, programs=selected)
 
 
 def run(options: Namespace) -> Report:

@@ -77,7 +77,11 @@ class Machine:
             cost = replace(cost, instructions=int(self._count.read_text()))
         else:
             cost = self.measure([str(program), *arguments])
-        return cost, (self._scratch / "output").read_bytes()
+        return cost, self.output()
+
+    def output(self) -> bytes:
+        """What the last command printed."""
+        return (self._scratch / "output").read_bytes()
 
     def _describe(self, status: int) -> str:
         code = os.waitstatus_to_exitcode(status)

@@ -14,7 +14,9 @@ DEBIAN_ARCHITECTURES = {"x86_64": "amd64", "aarch64": "arm64", "riscv64": "riscv
 
 BASELINE = "gcc-O2"
 PLUMBCC = [f"plumbcc-O{level}" for level in range(3)]
-NAMES = [*PLUMBCC, *(f"{family}-O{level}" for family in ("gcc", "clang") for level in range(4)), "tcc"]
+# The others have one thread.
+THREADED = ["plumbcc-O1-t2", "plumbcc-O2-t2"]
+NAMES = [*PLUMBCC, *THREADED, *(f"{family}-O{level}" for family in ("gcc", "clang") for level in range(4)), "tcc"]
 
 
 class UsageError(Exception):
@@ -32,6 +34,13 @@ class Compiler:
     def linking(self, inputs: list[Path], output: Path) -> list[str]:
         return [*self.command, *map(str, inputs), "-o", str(output), "-lm"]
 
+    def running(self, source: Path, arguments: list[str], *flags: str) -> list[str]:
+        """Only plumbcc and tcc can run a source file."""
+        program, *own = self.command
+        if self.name == "tcc":
+            return [program, *own, *flags, "-run", str(source), *arguments]
+        return [program, "run", *own, *flags, str(source), "--", *arguments]
+
 
 def set_up(script: str, *arguments: str) -> None:
     """Runs shell commands at the repository's root, with the functions of ci/setup.sh."""
@@ -40,15 +49,15 @@ def set_up(script: str, *arguments: str) -> None:
         raise UsageError("the set-up failed")
 
 
-def find_plumbcc() -> Path:
+def find_binary(name: str) -> Path:
     if os.environ.get("BIN"):
         folder = Path(os.environ["BIN"]).resolve()
     else:
         set_up("need_build_tools; cargo build --release --locked")
         folder = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
-    if not os.access(folder / "plumbcc", os.X_OK):
-        raise UsageError(f"there is no plumbcc in {folder}")
-    return folder / "plumbcc"
+    if not os.access(folder / name, os.X_OK):
+        raise UsageError(f"there is no {name} in {folder}")
+    return folder / name
 
 
 def install(names: list[str], target: str | None) -> None:
@@ -72,12 +81,15 @@ def prepare_compilers(names: list[str], target: str | None, flags: list[str]) ->
         "clang": ["clang", f"--target={triple}"],
         "tcc": ["tcc"],
     }
-    if set(names) & set(PLUMBCC):
-        commands["plumbcc"] = [str(find_plumbcc()), f"--target={triple}"]
+    if set(names) & {*PLUMBCC, *THREADED}:
+        commands["plumbcc"] = [str(find_binary("plumbcc")), f"--target={triple}"]
     compilers = []
     for name in names:
-        family, _, level = name.partition("-")
-        compilers.append(Compiler(name, [*commands[family], *([f"-{level}"] if level else []), "-w", *flags]))
+        family, *details = name.split("-")
+        own = [f"-{level}" for level in details[:1]]
+        if family == "plumbcc":
+            own.append(f"--threads={2 if name in THREADED else 1}")
+        compilers.append(Compiler(name, [*commands[family], *own, "-w", *flags]))
     return compilers
 
 
