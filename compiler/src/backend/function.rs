@@ -4,18 +4,18 @@ use std::mem::swap;
 
 use super::allocate::{self, Allocation, Allocator, Subject};
 use super::assembler::Labels;
-use super::combine::Combiner;
-use super::dead::DeadCode;
 use super::emit::Emitter;
 use super::flow::Flow;
 use super::frame::Frame;
-use super::fuse::Fuser;
-use super::layout::Layout;
 use super::lines::Lines;
 use super::mir::{Base, Code, FramePlace, MInst};
-use super::place::Placer;
+use super::passes::combine::Combiner;
+use super::passes::dead::DeadCode;
+use super::passes::fuse::Fuser;
+use super::passes::layout::Layout;
+use super::passes::place::Placer;
+use super::passes::split::Splitter;
 use super::select::{Selection, Selector};
-use super::split::Splitter;
 use super::{PReg, RegSet, print};
 use crate::entity::Entity;
 use crate::error::Error;
@@ -100,11 +100,11 @@ impl MachineFunction {
         let code = &mut self.selection.code;
         self.flow.connect(&code.insts, &code.tables);
         self.flow.estimate_frequencies(&code.insts);
-        super::hoist::run(context.options.target, code, &mut body.regs, &self.flow)
+        super::passes::hoist::run(context.options.target, code, &mut body.regs, &self.flow)
     }
 
     pub(crate) fn cluster(&mut self, context: &Context) -> bool {
-        super::cluster::run(context.options.target, &mut self.selection.code.insts)
+        super::passes::cluster::run(context.options.target, &mut self.selection.code.insts)
     }
 
     /// Only at O2. If it changes nothing, its trial is the assignment that is kept.
@@ -174,7 +174,7 @@ impl MachineFunction {
             return false;
         }
         self.flow.connect(insts, &code.tables);
-        let changed = super::tail_calls::run(insts, &self.flow);
+        let changed = super::passes::tail_calls::run(insts, &self.flow);
         if changed {
             self.layout.prune(insts, &code.tables);
         }

@@ -12,14 +12,17 @@ mod arithmetic;
 mod compatible;
 mod describe;
 mod enumeration;
+mod handle;
 mod layout;
 mod mode;
 mod model;
 mod record;
+mod size;
 mod vector;
 
 pub(crate) use arithmetic::{Float, FloatFormat, Integer};
 use enumeration::{EnumId, Enumeration};
+pub(crate) use handle::{Qualifiers, Type};
 pub(crate) use layout::{DeclaredMember, LayoutError, LayoutOptions};
 pub(crate) use mode::Mode;
 pub(crate) use model::{DataModel, VaList, VectorPassing};
@@ -39,120 +42,6 @@ pub(crate) const MAX_TYPE_DEPTH: u32 = 512;
 /// How many function types one type may have when it is spelled out. Through `typedef`s that can be
 /// exponentially many, and comparing two types visits them all.
 pub(crate) const MAX_FUNCTIONS_IN_TYPE: u32 = 4096;
-
-/// A set of type qualifiers.
-#[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
-pub(crate) struct Qualifiers(u8);
-
-impl Qualifiers {
-    pub(crate) const NONE: Self = Self(0);
-    pub(crate) const CONST: Self = Self(1);
-    pub(crate) const VOLATILE: Self = Self(2);
-    pub(crate) const RESTRICT: Self = Self(4);
-    pub(crate) const ATOMIC: Self = Self(8);
-    /// No keyword: the scalars of a big-endian record have it.
-    pub(crate) const REVERSED: Self = Self(16);
-    /// `__seg_fs` and `__seg_gs`: an address is an offset from the base of that segment of x86-64.
-    pub(crate) const FS: Self = Self(32);
-    pub(crate) const GS: Self = Self(64);
-    const BITS: u32 = 7;
-
-    pub(crate) fn contains(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    pub(crate) fn union(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-/// A possibly qualified C type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct Type(u32);
-
-impl Type {
-    pub(crate) const VOID: Self = Self::at(0);
-    pub(crate) const BOOL: Self = Self::integer(Integer::Bool);
-    pub(crate) const CHAR: Self = Self::integer(Integer::Char);
-    pub(crate) const INT: Self = Self::integer(Integer::Int);
-    pub(crate) const UNSIGNED: Self = Self::integer(Integer::UnsignedInt);
-    pub(crate) const LONG: Self = Self::integer(Integer::Long);
-    pub(crate) const UNSIGNED_LONG: Self = Self::integer(Integer::UnsignedLong);
-    pub(crate) const FLOAT: Self = Self::float(Float::Single);
-    pub(crate) const DOUBLE: Self = Self::float(Float::Double);
-    pub(crate) const LONG_DOUBLE: Self = Self::float(Float::LongDouble);
-    pub(crate) const VOID_POINTER: Self = Self::at(1 + 2 * Self::REAL_TYPES);
-    /// `size_t`
-    pub(crate) const SIZE: Self = Self::UNSIGNED_LONG;
-    /// `ptrdiff_t`
-    pub(crate) const DIFFERENCE: Self = Self::LONG;
-
-    const REAL_TYPES: usize = Integer::ALL.len() + Float::ALL.len();
-
-    const fn at(index: usize) -> Self {
-        Self((index as u32) << Qualifiers::BITS)
-    }
-
-    pub(crate) const fn integer(integer: Integer) -> Self {
-        Self::at(1 + integer as usize)
-    }
-
-    pub(crate) const fn float(float: Float) -> Self {
-        Self::at(1 + Integer::ALL.len() + float as usize)
-    }
-
-    /// `part` comes from [`Self::integer`] or [`Self::float`].
-    pub(crate) fn complex(part: Self) -> Self {
-        debug_assert!((1..=Self::REAL_TYPES).contains(&part.index()));
-        Self::at(Self::REAL_TYPES + part.index())
-    }
-
-    fn index(self) -> usize {
-        (self.0 >> Qualifiers::BITS) as usize
-    }
-
-    pub(crate) fn qualifiers(self) -> Qualifiers {
-        Qualifiers((self.0 & ((1 << Qualifiers::BITS) - 1)) as u8)
-    }
-
-    pub(crate) fn qualified(self, qualifiers: Qualifiers) -> Self {
-        Self(self.0 | u32::from(qualifiers.0))
-    }
-
-    pub(crate) fn unqualified(self) -> Self {
-        Self::at(self.index())
-    }
-
-    pub(crate) fn is_const(self) -> bool {
-        self.qualifiers().contains(Qualifiers::CONST)
-    }
-
-    pub(crate) fn is_volatile(self) -> bool {
-        self.qualifiers().contains(Qualifiers::VOLATILE)
-    }
-
-    pub(crate) fn is_reversed(self) -> bool {
-        self.qualifiers().contains(Qualifiers::REVERSED)
-    }
-
-    /// Without [`Qualifiers::REVERSED`].
-    pub(crate) fn in_own_order(self) -> Self {
-        Self(self.0 & !u32::from(Qualifiers::REVERSED.0))
-    }
-
-    /// [`Qualifiers::FS`], [`Qualifiers::GS`] or neither.
-    pub(crate) fn segment(self) -> Qualifiers {
-        Qualifiers(self.qualifiers().0 & (Qualifiers::FS.0 | Qualifiers::GS.0))
-    }
-
-    pub(crate) fn is_in_segment(self) -> bool {
-        self.segment() != Qualifiers::NONE
-    }
-
-    pub(crate) fn is_atomic(self) -> bool {
-        self.qualifiers().contains(Qualifiers::ATOMIC)
-    }
-}
 
 /// The number of elements of an array.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -466,65 +355,5 @@ impl Types {
     /// Whether a variable length array occurs in the derivation of `ty`.
     pub(crate) fn is_variably_modified(&self, ty: Type) -> bool {
         self.entries[ty.index()].variably_modified
-    }
-
-    /// Whether `ty` is an object type whose size is known, if only at run time.
-    pub(crate) fn is_complete(&self, ty: Type) -> bool {
-        self.size(ty).is_some() || self.variable_size(ty).is_some()
-    }
-
-    /// The size in bytes of a complete object type that is not a variable length array.
-    pub(crate) fn size(&self, mut ty: Type) -> Option<u64> {
-        let mut count = 1u64;
-        let element_size = loop {
-            break match self.kind(ty) {
-                TypeKind::Array(element, Length::Known(length)) => {
-                    // Only arrays of empty structures can wrap, and their size is 0 regardless.
-                    count = count.wrapping_mul(length);
-                    ty = element;
-                    continue;
-                }
-                TypeKind::Void | TypeKind::Function(_) | TypeKind::Array(..) => return None,
-                TypeKind::Integer(integer) => integer.size(),
-                TypeKind::Enum(_) => self.as_integer(ty)?.size(),
-                TypeKind::Float(float) => float.format(&self.model).size(),
-                TypeKind::Complex(part) => 2 * self.size(part)?,
-                TypeKind::Vector(vector) => u64::from(vector.lanes) * self.lane_size(vector),
-                TypeKind::Pointer(_) => POINTER_SIZE,
-                TypeKind::Record(id) => self.record(id).size?,
-            };
-        };
-        Some(count * element_size)
-    }
-
-    /// The size by which pointer arithmetic and `sizeof` count: in GNU C, 1 for `void` and functions.
-    pub(crate) fn stride(&self, ty: Type) -> Option<u64> {
-        self.size(ty).or((self.is_void(ty) || self.is_function(ty)).then_some(1))
-    }
-
-    /// The alignment in bytes; 1 for a type that has none.
-    pub(crate) fn alignment(&self, mut ty: Type) -> u32 {
-        loop {
-            match self.entries[ty.index()] {
-                Entry { alignment: 0, kind: TypeKind::Array(element, _), .. } => {
-                    ty = element.qualified(ty.qualifiers());
-                }
-                Entry { alignment: 0, .. } => return self.natural_alignment(ty),
-                Entry { alignment, .. } => return alignment,
-            }
-        }
-    }
-
-    /// The alignment of a type other than an array, whatever a `typedef` has said.
-    pub(crate) fn natural_alignment(&self, ty: Type) -> u32 {
-        let size = self.size(ty).unwrap_or(1);
-        match self.kind(ty) {
-            // One instruction can then reach all of it.
-            _ if ty.is_atomic() && matches!(size, 2 | 4 | 8 | 16) => size as u32,
-            TypeKind::Record(id) => self.record(id).alignment,
-            TypeKind::Complex(_) => size as u32 / 2,
-            TypeKind::Vector(_) => (size as u32).min(self.model.largest_vector_alignment),
-            _ => size as u32,
-        }
     }
 }

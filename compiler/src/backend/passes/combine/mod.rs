@@ -7,8 +7,8 @@ mod addresses;
 mod extensions;
 mod operations;
 
-use super::mir::{Code, MInst, Role};
-use super::select::register_type;
+use crate::backend::mir::{Code, MInst, Role};
+use crate::backend::select::register_type;
 use crate::entity::Table;
 use crate::ir::{Type, VReg};
 use crate::target::Target;
@@ -25,13 +25,13 @@ struct Usage {
 
 /// The memory of the pass.
 #[derive(Default)]
-pub(super) struct Combiner {
+pub(crate) struct Combiner {
     usage: Table<VReg, Usage>,
     dead: Vec<bool>,
 }
 
 impl Combiner {
-    pub(super) fn run(&mut self, target: Target, code: &mut Code, regs: usize) -> bool {
+    pub(crate) fn run(&mut self, target: Target, code: &mut Code, regs: usize) -> bool {
         self.usage.reset(regs, Usage::default());
         for inst in &code.insts {
             inst.visit(target, &code.ties, |reg, role, _| match role {

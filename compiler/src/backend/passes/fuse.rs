@@ -5,10 +5,10 @@
 
 use super::cluster::Access;
 use super::dead::DeadCode;
-use super::flow::Flow;
-use super::fused::{Direction, Fused};
-use super::mir::{Address, Base, CodeLabel, Extend, MInst, Source, Test, Tie};
-use super::{PReg, RegSet};
+use crate::backend::flow::Flow;
+use crate::backend::fused::{Direction, Fused};
+use crate::backend::mir::{Address, Base, CodeLabel, Extend, MInst, Source, Test, Tie};
+use crate::backend::{PReg, RegSet};
 use crate::entity::Entity;
 use crate::ir::{BinaryOp, Block, Condition, Type};
 use crate::target::Target;
@@ -27,12 +27,12 @@ struct Effect {
 
 /// The memory of the pass.
 #[derive(Default)]
-pub(super) struct Fuser {
+pub(crate) struct Fuser {
     effects: Vec<Effect>,
 }
 
 impl Fuser {
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         target: Target,
         insts: &mut Vec<MInst<PReg>>,

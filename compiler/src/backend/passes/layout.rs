@@ -1,9 +1,9 @@
 //! Straightens the jumps of allocated code. Moves that went away leave empty blocks behind, so this
 //! finds work even after the IR's own clean-up.
 
-use super::PReg;
-use super::assembler::Labels;
-use super::mir::{CodeLabel, MInst};
+use crate::backend::PReg;
+use crate::backend::assembler::Labels;
+use crate::backend::mir::{CodeLabel, MInst};
 use crate::entity::{Entity, Table};
 
 /// The longest loop test that is copied to the bottom of its loop.
@@ -15,7 +15,7 @@ const MAX_COPIED_DISPATCH: usize = 12;
 
 /// The memory of the pass.
 #[derive(Default)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// The index of the first instruction after each label that is not a label.
     places: Table<CodeLabel, u32>,
     used: Table<CodeLabel, bool>,
@@ -25,7 +25,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         insts: &mut Vec<MInst<PReg>>,
         tables: &mut [CodeLabel],
@@ -40,7 +40,7 @@ impl Layout {
 
     /// Gives each case of an interpreter its own copy of the jump to the next one. That saves a
     /// jump, and lets the processor predict each copy on its own.
-    pub(super) fn copy_dispatches(
+    pub(crate) fn copy_dispatches(
         &mut self,
         insts: &mut Vec<MInst<PReg>>,
         tables: &[CodeLabel],
@@ -67,7 +67,7 @@ impl Layout {
     }
 
     /// Deletes the labels that nothing refers to, and the code that then cannot be reached.
-    pub(super) fn prune<R: Copy>(
+    pub(crate) fn prune<R: Copy>(
         &mut self,
         insts: &mut Vec<MInst<R>>,
         tables: &[CodeLabel],

@@ -1,16 +1,16 @@
 //! Deletes allocated instructions whose result nothing reads, such as the reload of a saved value
 //! between two calls.
 
-use super::flow::Flow;
-use super::mir::{MInst, Role, Tie};
-use super::{PReg, RegSet};
+use crate::backend::flow::Flow;
+use crate::backend::mir::{MInst, Role, Tie};
+use crate::backend::{PReg, RegSet};
 use crate::entity::{Entity, Table};
 use crate::ir::Block;
 use crate::target::Target;
 
 /// The memory of the pass.
 #[derive(Default)]
-pub(super) struct DeadCode {
+pub(crate) struct DeadCode {
     live_out: Table<Block, RegSet>,
     queued: Table<Block, bool>,
     pending: Vec<Block>,
@@ -18,7 +18,7 @@ pub(super) struct DeadCode {
 }
 
 impl DeadCode {
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         target: Target,
         insts: &mut Vec<MInst<PReg>>,
@@ -32,11 +32,11 @@ impl DeadCode {
     }
 
     /// The registers that are needed after `block`, once the code has been analyzed.
-    pub(super) fn live_out(&self, block: Block) -> RegSet {
+    pub(crate) fn live_out(&self, block: Block) -> RegSet {
         self.live_out[block]
     }
 
-    pub(super) fn analyze(
+    pub(crate) fn analyze(
         &mut self,
         target: Target,
         insts: &[MInst<PReg>],
@@ -74,7 +74,7 @@ impl DeadCode {
 impl MInst<PReg> {
     /// The registers that the instruction reads, and those that it writes or destroys.
     #[inline]
-    pub(super) fn registers(&self, target: Target, ties: &[Tie]) -> (RegSet, RegSet) {
+    pub(crate) fn registers(&self, target: Target, ties: &[Tie]) -> (RegSet, RegSet) {
         let (inputs, outputs) = self.tie_lists();
         let [mut read, mut written]: [RegSet; 2] =
             [inputs, outputs].map(|list| ties[list.range()].iter().map(|tie| tie.fixed).collect());

@@ -3,11 +3,11 @@
 //! Edges join blocks into chains, heaviest first (Pettis and Hansen, 1990). Chains keep the order of
 //! their first blocks, but for the cold ones, which go last.
 
-use super::PReg;
-use super::assembler::Labels;
-use super::flow::Flow;
-use super::mir::{CodeLabel, MInst, Test};
 use crate::analysis::Loop;
+use crate::backend::PReg;
+use crate::backend::assembler::Labels;
+use crate::backend::flow::Flow;
+use crate::backend::mir::{CodeLabel, MInst, Test};
 use crate::entity::Table;
 use crate::ir::Block;
 
@@ -35,19 +35,19 @@ struct Node {
 
 /// The memory of the pass.
 #[derive(Default)]
-pub(super) struct Placer {
+pub(crate) struct Placer {
     nodes: Table<Block, Node>,
     edges: Vec<(f32, Block, Block)>,
     order: Vec<Block>,
     unaligned: Table<Loop, bool>,
-    pub(super) output: Vec<MInst<PReg>>,
+    pub(crate) output: Vec<MInst<PReg>>,
     /// For each instruction of the output, the index of the one that it came from.
-    pub(super) origins: Vec<usize>,
+    pub(crate) origins: Vec<usize>,
 }
 
 impl Placer {
     /// Writes [`Self::output`]. Every block gets a label there, needed or not.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         insts: &[MInst<PReg>],
         flow: &Flow,

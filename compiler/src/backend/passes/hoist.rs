@@ -3,9 +3,9 @@
 //! This is free to be generous: where registers run short, the allocator computes a constant again at
 //! each use, which is what the code did before.
 
-use super::flow::Flow;
-use super::mir::{Address, Base, Code, MInst, Role, Source, Test};
 use crate::analysis::{Groups, Loop};
+use crate::backend::flow::Flow;
+use crate::backend::mir::{Address, Base, Code, MInst, Role, Source, Test};
 use crate::entity::{Entity, Table};
 use crate::ir::{Block, Type, VReg};
 use crate::target::Target;
@@ -22,7 +22,7 @@ struct Hoister<'a> {
     target: Target,
 }
 
-pub(super) fn run(
+pub(crate) fn run(
     target: Target,
     code: &mut Code,
     regs: &mut Table<VReg, Type>,

@@ -3,15 +3,15 @@
 //! In allocated code, nothing between the two means that the result is already where the caller wants
 //! it, and that no argument was on the stack. What remains is that nothing may point into the frame.
 
-use super::PReg;
-use super::flow::Flow;
-use super::mir::{Address, Base, Callee, MInst};
+use crate::backend::PReg;
+use crate::backend::flow::Flow;
+use crate::backend::mir::{Address, Base, Callee, MInst};
 
 /// How many labels and jumps may lie between the call and the return.
 const REACH: usize = 6;
 
 /// The function must have neither a frame pointer nor a call that returns twice.
-pub(super) fn run(insts: &mut [MInst<PReg>], flow: &Flow) -> bool {
+pub(crate) fn run(insts: &mut [MInst<PReg>], flow: &Flow) -> bool {
     let exposes_frame = |inst: &MInst<PReg>| {
         matches!(inst, MInst::Lea { address: Address { base: Base::Frame(_), .. }, .. })
     };

@@ -3,8 +3,8 @@
 //! This comes before allocation, which then gives the two values different registers. The later of
 //! two loads moves up and the earlier of two stores moves down.
 
-use super::fused::{Direction, Fused};
-use super::mir::{Address, Base, Extend, MInst, Role, Source};
+use crate::backend::fused::{Direction, Fused};
+use crate::backend::mir::{Address, Base, Extend, MInst, Role, Source};
 use crate::ir::{Type, VReg};
 use crate::target::Target;
 
@@ -13,16 +13,16 @@ const REACH: usize = 12;
 
 /// A load or store of a register that is not volatile.
 #[derive(Clone, Copy)]
-pub(super) struct Access<R> {
-    pub(super) direction: Direction,
-    pub(super) ty: Type,
-    pub(super) reg: R,
-    pub(super) address: Address<R>,
+pub(crate) struct Access<R> {
+    pub(crate) direction: Direction,
+    pub(crate) ty: Type,
+    pub(crate) reg: R,
+    pub(crate) address: Address<R>,
 }
 
 impl<R: Copy + Eq> Access<R> {
     #[inline]
-    pub(super) fn of(inst: &MInst<R>) -> Option<Access<R>> {
+    pub(crate) fn of(inst: &MInst<R>) -> Option<Access<R>> {
         match *inst {
             MInst::Load { ty, extend, volatile: false, dst, address } => {
                 Some(Access { direction: Direction::Load(extend), ty, reg: dst, address })
@@ -42,7 +42,7 @@ impl<R: Copy + Eq> Access<R> {
     }
 
     /// One instruction for this access and for `next`, which comes right after it.
-    pub(super) fn paired(&self, next: &Access<R>, target: Target) -> Option<Fused<R>> {
+    pub(crate) fn paired(&self, next: &Access<R>, target: Target) -> Option<Fused<R>> {
         let Access { direction, ty, reg, address } = *self;
         let distance = self.distance(next).filter(|it| it.abs() == i64::from(ty.size()))?;
         let feeds_next = reg == next.reg || address.base == Base::Reg(reg);
@@ -64,7 +64,7 @@ impl<R: Copy + Eq> Access<R> {
     }
 }
 
-pub(super) fn run(target: Target, insts: &mut [MInst<VReg>]) -> bool {
+pub(crate) fn run(target: Target, insts: &mut [MInst<VReg>]) -> bool {
     let (direction, address) = (Direction::Load(Extend::Any), Address::new(Base::Reg(()), 0));
     if !target.has(&Fused::Pair { direction, ty: Type::I64, regs: [(); 2], address }) {
         return false;

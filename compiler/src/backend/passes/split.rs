@@ -6,12 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use super::allocate::Allocator;
-use super::assembler::Labels;
-use super::flow::Flow;
-use super::mir::{Code, MInst, Role};
-use super::select::register_type;
 use crate::analysis::Loop;
+use crate::backend::allocate::Allocator;
+use crate::backend::assembler::Labels;
+use crate::backend::flow::Flow;
+use crate::backend::mir::{Code, MInst, Role};
 use crate::entity::{Entity, Table};
 use crate::ir::{Block, Type, VReg};
 use crate::target::Target;
@@ -42,15 +41,15 @@ struct Border {
     exits: Vec<(Block, Block)>,
 }
 
-pub(super) struct Splitter<'a> {
-    pub(super) target: Target,
-    pub(super) flow: &'a Flow,
+pub(crate) struct Splitter<'a> {
+    pub(crate) target: Target,
+    pub(crate) flow: &'a Flow,
     /// After its trial.
-    pub(super) allocator: &'a Allocator,
+    pub(crate) allocator: &'a Allocator,
 }
 
 impl Splitter<'_> {
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         code: &mut Code,
         regs: &mut Table<VReg, Type>,
@@ -161,7 +160,8 @@ impl Splitter<'_> {
                     for &Split { outer, inner, is_written } in &splits[around] {
                         let (dst, src) = if is_exit { (outer, inner) } else { (inner, outer) };
                         if (is_written || !is_exit) && self.is_live(outer, edge.1) {
-                            let ty = register_type(regs[outer]);
+                            // The whole register, since a value's parts may differ in width.
+                            let ty = regs[outer].spilled();
                             copies.entry(edge).or_default().push(MInst::Move { ty, dst, src });
                         }
                     }
