@@ -9,13 +9,15 @@ use crate::analysis::Analyses;
 use crate::entity::List;
 use crate::ir::{
     AbiType, Block, BlockData, Body, Declarations, Inlining, Inst, Linkage, Operand, Parameter,
-    Slot, Symbol, Terminator, VReg,
+    SignatureData, Slot, Symbol, Terminator, VReg,
 };
 use crate::options::Level;
 use crate::pipeline::Context;
 
-/// A callee of this size is no larger than a call to it.
+/// A callee of this size is no larger than a call to it, if that passes only scalars.
 const TINY_SIZE: usize = 10;
+/// An aggregate adds a word at a time to the cost of a call, until a loop or `memcpy` takes over.
+const MAX_COPIED_WORDS: u32 = 8;
 const SMALL_SIZE: usize = 30;
 /// What the limit rises by for a call in a loop, for an `inline` function, and for a constant argument.
 const LOOP_BONUS: usize = 70;
@@ -61,7 +63,10 @@ impl Candidate {
         let is_wanted = match context.declarations.symbols[context.symbol].inlining {
             Inlining::Never => false,
             Inlining::Always => true,
-            _ => depth <= MAX_CHAIN && size <= size_limit(context, context.symbol, most_bonus),
+            _ => {
+                depth <= MAX_CHAIN
+                    && size <= size_limit(context, context.symbol, signature, most_bonus)
+            }
         };
         let mut body = is_wanted.then(flatten).filter(|body| can_move(body, context))?;
         body.compact();
@@ -156,7 +161,13 @@ fn choose<'a>(
                 _ if candidate.frame_bytes > MAX_FRAME_GROWTH.saturating_sub(frame_growth) => false,
                 _ => {
                     candidate.size <= TINY_SIZE
-                        || (candidate.size <= size_limit(context, symbol, bonus)
+                        || (candidate.size
+                            <= size_limit(
+                                context,
+                                symbol,
+                                &context.declarations.signatures[signature],
+                                bonus,
+                            )
                             && grown + candidate.size <= budget)
                 }
             };
@@ -170,10 +181,17 @@ fn choose<'a>(
     chosen
 }
 
-fn size_limit(context: &Context, callee: Symbol, bonus: usize) -> usize {
+fn call_size(declarations: &Declarations, signature: &SignatureData) -> usize {
+    let passed = signature.params.iter().chain(&signature.result);
+    let aggregates = passed.filter(|ty| matches!(ty, AbiType::Aggregate(_)));
+    let words = aggregates.map(|&ty| declarations.layout(ty).0.div_ceil(8).min(MAX_COPIED_WORDS));
+    TINY_SIZE + words.sum::<u32>() as usize
+}
+
+fn size_limit(context: &Context, callee: Symbol, signature: &SignatureData, bonus: usize) -> usize {
     let data = &context.declarations.symbols[callee];
     match data.inlining {
-        _ if context.options.level < Level::O2 => TINY_SIZE,
+        _ if context.options.level < Level::O2 => call_size(context.declarations, signature),
         _ if data.linkage == Linkage::Local && context.unit.references(callee) == 1 => {
             CALLED_ONCE_SIZE
         }

@@ -30,12 +30,9 @@ struct Plan {
     qualifies: Table<Slot, bool>,
     cells: Vec<Cell>,
     has_block_operations: bool,
-    has_expiries: bool,
 }
 
-/// Where SSA form is to follow, the end of a slot's life defines its registers. One that is set on some
-/// paths only would otherwise seem to carry a value all round the loop that its scope is in.
-pub(crate) fn run<R: Entity>(body: &mut Body<R>, ends_lives: bool) -> bool {
+pub(crate) fn run<R: Entity>(body: &mut Body<R>) -> bool {
     if body.slots.len() == 0 {
         return false;
     }
@@ -44,22 +41,12 @@ pub(crate) fn run<R: Entity>(body: &mut Body<R>, ends_lives: bool) -> bool {
     if split {
         plan = Plan::new(body, false);
     }
-    if plan.cells.is_empty() && !plan.has_expiries {
+    if plan.cells.is_empty() {
         return split;
     }
     let regs: Vec<R> = plan.cells.iter().map(|cell| body.regs.push(cell.ty)).collect();
     body.rewrite(|body, _, inst| {
         let Some(inst) = inst else { return };
-        if let Inst::Expire { slot } = inst {
-            let own = (plan.first_after(slot, 0)..plan.cells.len())
-                .take_while(|&it| plan.cells[it].slot == slot);
-            let clear = |it: usize| Inst::Copy {
-                ty: plan.cells[it].ty,
-                dst: regs[it],
-                src: Operand::Imm(0),
-            };
-            return body.insts.extend(own.filter(|_| ends_lives).map(clear));
-        }
         let access = access(body, &inst);
         let Some((access, index)) =
             access.and_then(|it| Some((it, plan.cell_at(it.slot, it.offset)?)))
@@ -120,7 +107,7 @@ fn split_size<R>(inst: &Inst<R>) -> Option<u32> {
 impl Plan {
     fn empty<R: Entity>(body: &Body<R>) -> Plan {
         let qualifies = Table::filled(body.slots.len(), true);
-        Plan { qualifies, cells: Vec::new(), has_block_operations: false, has_expiries: false }
+        Plan { qualifies, cells: Vec::new(), has_block_operations: false }
     }
 
     fn new<R: Entity>(body: &Body<R>, will_split: bool) -> Plan {
@@ -152,7 +139,6 @@ impl Plan {
             }
             return;
         }
-        self.has_expiries |= matches!(inst, Inst::Expire { .. });
         let size = split_size(inst).filter(|_| will_split);
         inst.visit_operands(&body.pools, |&operand| {
             match size.and_then(|size| within_slot(body, operand, size)) {

@@ -2,7 +2,6 @@
 
 use super::tables::{Form, Pass, Phase, UnitPass};
 use crate::opt;
-use crate::options::Level;
 
 const MAX_ROUNDS: usize = 3;
 
@@ -88,7 +87,7 @@ const PROMOTE: Pass = Pass {
     summary: "Moves scalar locals and the members of small structs to registers",
     optional: true,
     leaves: Form::Flat,
-    run: |work, context| opt::promote::run(&mut work.flat, context.options.level == Level::O2),
+    run: |work, _| opt::promote::run(&mut work.flat),
 };
 
 const SIMPLIFY: Pass = Pass {
@@ -185,7 +184,7 @@ const MEM2REG: Pass = Pass {
     optional: true,
     leaves: Form::Ssa,
     run: |work, _| {
-        let changed = opt::promote::run(&mut work.ssa, true);
+        let changed = opt::promote::run(&mut work.ssa);
         if changed {
             opt::ssa::repair(&mut work.ssa, &mut work.analyses);
         }

@@ -173,3 +173,23 @@ fn division_by_constants_is_exact_beside_their_multiples() {
         example.caller.check(&optimized, &ty);
     }
 }
+
+#[test]
+fn o1_counts_the_copies_of_structs_as_part_of_a_call() {
+    let chain = "%x = mul i64 %x, %x\n".repeat(11);
+    let text = format!(
+        "pir 1
+        aggregate #triple size 24 {{ 0: i64, 8: i64, 16: i64 }}
+        function local i64 @by_value(#triple $t) {{\n%x = load i64 [$t]\n{chain}return %x\n}}
+        function local i64 @by_address(ptr %t) {{\n%x = load i64 [%t]\n{chain}return %x\n}}
+        function i64 @both(ptr %p) {{
+          %a = call i64 @by_value(#triple %p)
+          %b = call i64 @by_address(ptr %p)
+          %r = add i64 %a, %b
+          return %r
+        }}"
+    );
+    let example = Example::new("structs".into(), text);
+    let optimized = example.optimized(Level::O1, |_| {}).0.to_string();
+    assert!(!optimized.contains("@by_value") && optimized.contains("@by_address"), "{optimized}");
+}
