@@ -11,7 +11,7 @@ use crate::support::Workspace;
 
 /// Each fault shows in about a quarter of the programs, so the tests do not depend on the seed.
 const HUNT: &str = "--seed 5 --generator ir --targets x86_64 --levels O2";
-const FAULTS: &str = "--plant lost-copy,unused-volatile";
+const FAULTS: &str = "--plant lost-copy,x86-short-extension";
 
 /// All of a summary that does not depend on the clock or the folder.
 fn essence(summary: &Value) -> Value {

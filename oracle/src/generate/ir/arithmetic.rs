@@ -78,6 +78,9 @@ impl Writer<'_, '_> {
 
     /// What follows `cmp` or `branch`.
     pub(super) fn condition(&mut self) -> String {
+        if self.uses(Feature::Memory, 15) {
+            return self.condition_on_memory();
+        }
         let mut left = self.any_operand();
         let ty = left.ty;
         if ty.is_float() {

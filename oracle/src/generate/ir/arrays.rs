@@ -14,8 +14,24 @@ struct Sweep {
     bias: Value,
 }
 
+/// Writes the body of a loop, which may use a value that the loop does not change.
+type SweepBody<W> = fn(&mut W, &Sweep, &Value);
+
 impl Writer<'_, '_> {
     pub(super) fn array_loop(&mut self) {
+        let bodies: [SweepBody<Self>; 6] =
+            [Self::fill, Self::copy, Self::accumulate, Self::choose, Self::extend, Self::update];
+        let (write, stride) = (self.choices.pick(&bodies), self.choices.pick(&[1, 1, 1, 1, 2, 3]));
+        self.sweep(write, stride);
+    }
+
+    /// A loop that is likely to amount to `memset` or `memcpy`.
+    pub(super) fn transfer_loop(&mut self) {
+        let write = self.choices.pick::<SweepBody<Self>>(&[Self::fill, Self::copy]);
+        self.sweep(write, 1);
+    }
+
+    fn sweep(&mut self, write: SweepBody<Self>, stride: i32) {
         let element = self.integer_type();
         let count = self
             .choices
@@ -29,7 +45,7 @@ impl Writer<'_, '_> {
         };
         let bias = self.unary("copy", &bias);
         let array = self.region((count * element.size()).max(8), true);
-        let bound = match self.choices.percent(50) {
+        let bound = match self.choices.percent(35) {
             true => I32.spelled(count),
             false => {
                 let opaque = self.operand(I32);
@@ -37,16 +53,13 @@ impl Writer<'_, '_> {
             }
         };
         let last = self.immediate("sub", &bound, 1);
-        let stride = self.choices.pick(&[1, 1, 1, 1, 2, 3]);
         let (start, test, step) = match self.choices.below(5) {
             0 => (last, "sge i32 {}, 0".to_owned(), -stride),
             1 => (I32.literal(0), format!("sle i32 {{}}, {last}"), stride),
             2 => (I32.literal(0), format!("ne i32 {{}}, {bound}"), 1),
             _ => (I32.literal(0), format!("slt i32 {{}}, {bound}"), stride),
         };
-        let bodies: [fn(&mut Self, &Sweep, &Value); 6] =
-            [Self::fill, Self::copy, Self::accumulate, Self::choose, Self::extend, Self::update];
-        let (write, invariant) = (self.choices.pick(&bodies), self.operand(element));
+        let invariant = self.operand(element);
         let (invariant, counter) = (self.unary("copy", &invariant), self.unary("copy", &start));
         let [head, body, exit] = ["head", "body", "exit"].map(|name| self.name(name));
         self.bind(&head);
@@ -83,7 +96,13 @@ impl Writer<'_, '_> {
 
     /// The two arrays may overlap.
     fn copy(&mut self, sweep: &Sweep, _: &Value) {
-        let source = self.region(sweep.count * sweep.element.size(), false);
+        let size = sweep.count * sweep.element.size();
+        let mut source = self.region(size, false);
+        if self.choices.percent(50) {
+            let (name, contents) = (self.name("@array"), self.numbers(I64, size.div_ceil(8), 0));
+            self.head.push(format!("data {name} {{ {contents} }}"));
+            source = Region::writable(name, size);
+        }
         let [from, to] = [&source, &sweep.array].map(|it| self.own_element(sweep, &it.address));
         let value = self.load_from(sweep.element, &from, 0);
         self.line(format!("store {} [{to}], {value}", sweep.element));

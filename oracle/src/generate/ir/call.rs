@@ -30,6 +30,15 @@ pub(super) enum Passed {
     Aggregate(Aggregate),
 }
 
+impl Passed {
+    pub(super) fn scalar(&self) -> Option<Type> {
+        match self {
+            Passed::Scalar(ty) | Passed::Unsigned(ty) => Some(*ty),
+            Passed::Aggregate(_) => None,
+        }
+    }
+}
+
 impl fmt::Display for Passed {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -52,6 +61,11 @@ pub(super) struct Signature {
 impl Signature {
     pub(super) fn result_name(&self) -> String {
         self.result.as_ref().map_or("void".to_owned(), Passed::to_string)
+    }
+
+    /// The named parameters or arguments, each after its type.
+    pub(super) fn typed(&self, values: &[Value]) -> Vec<String> {
+        self.named.iter().zip(values).map(|(ty, value)| format!("{ty} {value}")).collect()
     }
 }
 
@@ -160,6 +174,8 @@ impl Writer<'_, '_> {
             let twin = twin.unwrap_or(&self.callees[index]);
             cost = cost.max(twin.cost);
             target = self.function_pointer([name, twin.name.clone()]);
+        } else if self.choices.percent(20) {
+            target = self.forwarder(&name, &signature).unwrap_or(target);
         }
         self.body.cost += cost * self.body.repeats;
         let depth = signature.recursive.then(|| self.index_below(I32, RECURSION_LIMIT));

@@ -38,7 +38,9 @@ impl Writer<'_, '_> {
             self.recurse(name, &signature, &parameters[0]);
         }
         self.return_sum();
-        self.close(name, signature, &parameters);
+        self.close(name, &signature, &parameters);
+        let cost = self.body.cost;
+        self.callees.push(Callee { name: name.to_owned(), signature, cost, called: false });
     }
 
     /// Names the parameters, and sets `%sum` and the variables.
@@ -141,24 +143,19 @@ impl Writer<'_, '_> {
         self.line(format!("return {result}"));
     }
 
-    fn close(&mut self, name: &str, signature: Signature, parameters: &[Value]) {
-        let mut list: Vec<String> = signature
-            .named
-            .iter()
-            .zip(parameters)
-            .map(|(ty, name)| format!("{ty} {name}"))
-            .collect();
+    pub(super) fn close(&mut self, name: &str, signature: &Signature, parameters: &[Value]) {
+        let mut list = signature.typed(parameters);
         list.extend(signature.unnamed.is_some().then(|| "...".to_owned()));
-        let (linkage, result) = (
-            self.choices.pick(&["", "local ", "", "local ", "local noinline "]),
-            signature.result_name(),
-        );
-        self.code
-            .push(format!("\nfunction {linkage}{result} {name}({}) {{\nentry:", list.join(", ")));
+        let linkage = self.choices.pick(&["", "local "]);
+        let inlining = match self.choices.below(10) {
+            7 | 8 => "noinline ",
+            9 => self.choices.pick(&["inline ", "always_inline "]),
+            _ => "",
+        };
+        let (result, list) = (signature.result_name(), list.join(", "));
+        self.code.push(format!("\nfunction {linkage}{inlining}{result} {name}({list}) {{\nentry:"));
         self.code.append(&mut self.body.declarations);
         self.code.append(&mut self.body.lines);
         self.code.push("}".to_owned());
-        let cost = self.body.cost;
-        self.callees.push(Callee { name: name.to_owned(), signature, cost, called: false });
     }
 }

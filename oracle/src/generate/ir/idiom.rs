@@ -101,7 +101,10 @@ impl Writer<'_, '_> {
         let (ty, width) = (value.ty, value.ty.width() as usize);
         let (up, down) = if self.choices.percent(35) {
             let count = self.index_below(ty, width);
-            let negated = self.unary("neg", &count);
+            let negated = match self.choices.pick(&[0, 0, width, width, width / 2, width - 1]) {
+                0 => self.unary("neg", &count),
+                whole => self.binary("sub", &ty.spelled(whole), &count),
+            };
             (count, self.immediate("and", &negated, width as u64 - 1))
         } else {
             let count = self.choices.between(1, width - 1);

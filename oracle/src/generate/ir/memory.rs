@@ -56,7 +56,7 @@ impl Writer<'_, '_> {
     }
 
     /// A part of `region` with at least `size` bytes, whose place the compiler cannot know.
-    fn indexed(&mut self, region: &Region, size: usize) -> Region {
+    pub(super) fn indexed(&mut self, region: &Region, size: usize) -> Region {
         let scale = self.choices.pick(&[1, 2, 4, 8]);
         let count = 1 << ((region.size - size) / scale + 1).ilog2();
         let ty = self.choices.pick(&[I64, I32]);
@@ -326,6 +326,17 @@ impl Writer<'_, '_> {
         if let Some(mark) = mark {
             self.line(format!("stackrestore {mark}"));
         }
+    }
+
+    pub(super) fn heap_object(&mut self) {
+        let size = self.choices.pick(&[8, 16, 21, 40]);
+        let call = match self.choices.percent(70) {
+            true => format!("call ptr @malloc(i64 {size})"),
+            false => format!("call ptr @calloc(i64 1, i64 {size})"),
+        };
+        let address = self.define(Type::Pointer, call);
+        self.live_with(Region::writable(&address, size));
+        self.line(format!("call void @free(ptr {address})"));
     }
 
     /// A slot too large for short offsets, of which both ends are used.

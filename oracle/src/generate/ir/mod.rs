@@ -8,6 +8,7 @@
 //! - Loops count with registers that nothing else writes, and calls are charged to a budget.
 //! - A value that nothing has read goes into the register `%sum`, which reaches the output.
 
+mod algebra;
 mod arithmetic;
 mod arrays;
 mod asm;
@@ -15,6 +16,7 @@ mod atomic;
 mod branch;
 mod call;
 mod function;
+mod helpers;
 mod idiom;
 mod linkage;
 mod loops;
@@ -44,6 +46,7 @@ super::features! {
         BitOperations = "bit-operations",
         Select = "select",
         Idioms = "idioms",
+        ConstantExpressions = "constant-expressions",
         RepeatedExpressions = "repeated-expressions",
         RegisterPressure = "register-pressure",
         Phis = "phis",
@@ -65,6 +68,7 @@ super::features! {
         Slots = "slots",
         OverAligned = "over-aligned",
         Alloca = "alloca",
+        Heap = "heap",
         Calls = "calls",
         FunctionPointers = "function-pointers",
         ManyArguments = "many-arguments",

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::arithmetic::INTEGER_CONDITIONS;
-use super::value::{I8, I16, I32, I64, Type};
+use super::value::{I8, I16, I32, I64, Type, Value};
 
 impl Writer<'_, '_> {
     /// The offset and the shift of each byte of a value, in either order, and now and then one wrong.
@@ -40,6 +40,55 @@ impl Writer<'_, '_> {
         self.offer(result);
     }
 
+    /// A test of a value that is loaded for it, and perhaps extended, which x86-64 does in memory.
+    pub(super) fn condition_on_memory(&mut self) -> String {
+        let narrow = self.choices.pick(&[I8, I16, I32, I64]);
+        let wide = if narrow.width() < 32 { self.choices.pick(&[I32, I64, narrow]) } else { I64 };
+        let (address, offset) = self.place(narrow, true);
+        let width = self.choices.pick(&[narrow.width(), wide.width()]);
+        let bits = self.choices.boundary_bits(width);
+        // Then its low bits, at least, are often those of the constant.
+        if self.choices.percent(40) {
+            let difference = self.index_below(narrow, 2);
+            let near = self.immediate("add", &difference, bits);
+            self.line(format!("store {narrow} [{address}{offset:+}], {near}"));
+        }
+        let loaded = self.load_from(narrow, &address, offset);
+        let left = self.convert(&loaded, wide);
+        let right = if self.choices.percent(80) { wide.literal(bits) } else { self.operand(wide) };
+        format!("{} {wide} {left}, {right}", self.choices.pick(&INTEGER_CONDITIONS))
+    }
+
+    /// Loads or stores of neighbouring elements, in either direction, now and then with a gap or
+    /// another access between them.
+    pub(super) fn neighbouring_accesses(&mut self) {
+        let (ty, count) = (self.number_type(), self.choices.between(2, 4));
+        let region = self.region((count + 1) * ty.size(), true);
+        let base = self.indexed(&region, (count + 1) * ty.size()).address;
+        let (stores, constants) = (self.choices.percent(55), self.choices.percent(50));
+        let gap = self.choices.below(3 * count);
+        let mut elements: Vec<_> = (0..count).map(|at| at + usize::from(at >= gap)).collect();
+        if self.choices.percent(40) {
+            elements.reverse();
+        }
+        for offset in elements.into_iter().map(|element| (element * ty.size()) as i64) {
+            if !stores {
+                let value = self.load_from(ty, &base, offset);
+                self.offer(value);
+            } else if constants && !ty.is_float() {
+                let constant = self.constant(ty);
+                self.line(format!("store {ty} [{base}+{offset}], {constant}"));
+            } else {
+                self.store_to(ty, &base, offset);
+            }
+            match self.choices.below(12) {
+                10 => self.store(),
+                11 => self.load(),
+                _ => {}
+            }
+        }
+    }
+
     /// Tests of one value against constants near each other, as `&&` and `||` make them.
     pub(super) fn chain_of_tests(&mut self) {
         let (value, skip) = (self.any_integer(), self.name("skip"));
@@ -65,20 +114,57 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// A switch on an entry of a constant table, as a computed `goto` makes one.
-    pub(super) fn table_switch(&mut self) {
-        let [table, one, two, join] = ["@table", "one", "two", "join"].map(|name| self.name(name));
+    /// The address of four constants, each below 4.
+    fn small_table(&mut self) -> Value {
+        let table = self.name("@table");
         let entries = [(); 4].map(|()| self.choices.below(4).to_string()).join(", ");
         self.head.push(format!("data local {table} {{ i64 {entries} }}"));
+        Type::Pointer.spelled(table)
+    }
+
+    fn table_entry(&mut self, table: &Value) -> Value {
         let index = self.index_below(I64, 4);
         let offset = self.immediate("shl", &index, 3);
-        let address = self.binary("ptradd", &Type::Pointer.spelled(table), &offset);
-        let entry = self.load_from(I64, &address, 0);
+        let address = self.binary("ptradd", table, &offset);
+        self.load_from(I64, &address, 0)
+    }
+
+    /// A switch on an entry of a constant table, as a computed `goto` makes one.
+    pub(super) fn table_switch(&mut self) {
+        let ([one, two, join], table) =
+            (["one", "two", "join"].map(|name| self.name(name)), self.small_table());
+        let entry = self.table_entry(&table);
         self.line(format!("switch i64 {entry}, {join} [1: {one}, 2: {two}]"));
         for label in [one, two] {
             self.bind(&label);
             self.block();
         }
         self.bind(&join);
+    }
+
+    /// An interpreter, each of whose handlers looks up the next, now and then in another table.
+    pub(super) fn threaded_code(&mut self) {
+        let [head, zero, one, two, exit] =
+            ["head", "zero", "one", "two", "exit"].map(|name| self.name(name));
+        let (trips, mut table) = (self.most_trips().min(5), self.small_table());
+        let first = match self.choices.percent(50) {
+            true => I64.spelled(self.choices.below(4)),
+            false => self.table_entry(&table),
+        };
+        let (next, fuel) = (self.unary("copy", &first), self.unary("copy", &I32.spelled(trips)));
+        self.bind(&head);
+        self.line(format!("switch i64 {next}, {zero} [1: {one}, 2: {two}]"));
+        for handler in [zero, one, two] {
+            self.bind(&handler);
+            self.repeated(trips, |writer| writer.scoped(Self::simple_statement));
+            if self.choices.percent(8) {
+                table = self.small_table();
+            }
+            let entry = self.table_entry(&table);
+            self.line(format!("{next} = copy i64 {entry}"));
+            self.line(format!("{fuel} = sub i32 {fuel}, 1"));
+            self.line(format!("branch sgt i32 {fuel}, 0, {head}, {exit}"));
+        }
+        self.bind(&exit);
     }
 }

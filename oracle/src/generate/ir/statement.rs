@@ -9,15 +9,18 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 19] = [
+    const SIMPLE: [Kind<Self>; 22] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
         (4, Some(Feature::BitOperations), Self::bit_operation),
         (5, Some(Feature::Select), Self::selection),
         (14, Some(Feature::Idioms), Self::idiom),
-        (1, Some(Feature::Division), Self::quotient_and_remainder),
+        (12, Some(Feature::Idioms), Self::identity),
+        (3, Some(Feature::ConstantExpressions), Self::constant_expression),
+        (3, Some(Feature::Division), Self::quotient_and_remainder),
         (2, Some(Feature::Memory), Self::bytewise_access),
+        (4, Some(Feature::Memory), Self::neighbouring_accesses),
         (6, Some(Feature::Memory), Self::load),
         (6, Some(Feature::Memory), Self::store),
         (3, Some(Feature::Volatile), Self::volatile_access),
@@ -31,12 +34,15 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 18] = [
+    const COMPOUND: [Kind<Self>; 22] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
         (6, Some(Feature::Loops), Self::array_loop),
+        (6, Some(Feature::Loops), Self::transfer_loop),
         (2, Some(Feature::Idioms), Self::chain_of_tests),
         (1, Some(Feature::Switch), Self::table_switch),
+        (1, Some(Feature::Switch), Self::threaded_code),
+        (4, Some(Feature::Recursion), Self::accumulation),
         (4, Some(Feature::Phis), Self::phi_loop),
         (2, Some(Feature::IrreducibleLoops), Self::tangle),
         (3, Some(Feature::Switch), Self::switch),
@@ -50,6 +56,7 @@ impl Writer<'_, '_> {
         (3, Some(Feature::Slots), Self::local_object),
         (2, Some(Feature::Slots), Self::local_scalar),
         (2, Some(Feature::Alloca), Self::dynamic_object),
+        (1, Some(Feature::Heap), Self::heap_object),
     ];
 
     pub(super) fn has_room(&self) -> bool {

@@ -5,27 +5,19 @@ use plumb_compiler::{Module, Target};
 
 use super::*;
 
-/// Stands in for the C library: writes the checksum's bytes.
-const PRINTF: &str = "pir 1
-declare function @__plumb_write
-function i32 @printf(ptr %format, ...) {
-  slot $list size 32
-  vastart $list
-  %sum = vaarg i64 $list
-  call void @__plumb_write(ptr %sum, i64 8)
-  return 17
-}";
+/// The length of a printed checksum.
+const LINE: usize = 17;
 
 /// What `program` prints under the checked interpreter, which must find nothing wrong.
 fn checksums(program: &Program) -> Vec<u8> {
     let text = &program.files[0].text;
-    let [unit, library] = [text, PRINTF].map(|text| {
-        let module = Module::parse("program.pir", text.as_bytes());
-        Unit::new(module.unwrap_or_else(|error| panic!("{text}\n{error}"))).unwrap()
-    });
+    let module = Module::parse("program.pir", text.as_bytes());
+    let unit = Unit::new(module.unwrap_or_else(|error| panic!("{text}\n{error}"))).unwrap();
+    let library = crate::guest::units(Target::X86_64).unwrap();
+    let units: Vec<_> = [&unit].into_iter().chain(library).collect();
     let settings = interpret::Settings::new(Target::X86_64);
-    let outcome = interpret::run(Engine::Checked, &[&unit, &library], &settings).unwrap();
-    assert_eq!(outcome.output.len(), 32, "{text}\n{}", outcome.ending);
+    let outcome = interpret::run(Engine::Checked, &units, &settings).unwrap();
+    assert_eq!(outcome.output.len(), 4 * LINE, "{text}\n{}", outcome.ending);
     outcome.output
 }
 
@@ -33,7 +25,7 @@ fn checksums(program: &Program) -> Vec<u8> {
 fn programs_are_defined_and_depend_on_their_inputs() {
     let tells_rows_apart = |&seed: &u64| {
         let output = checksums(&GENERATOR.generate(seed, &Settings::default()));
-        output.chunks(8).collect::<BTreeSet<_>>().len() == 4
+        output.chunks(LINE).collect::<BTreeSet<_>>().len() == 4
     };
     let count = (0..500).filter(tells_rows_apart).count();
     println!("{count} of 500 programs print four different checksums");

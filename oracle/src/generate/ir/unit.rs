@@ -33,7 +33,7 @@ impl Writer<'_, '_> {
     }
 
     /// `count` integers, of which about `boundary_percent` in a hundred are boundary values.
-    fn numbers(&mut self, ty: Type, count: usize, boundary_percent: u32) -> String {
+    pub(super) fn numbers(&mut self, ty: Type, count: usize, boundary_percent: u32) -> String {
         let mut number = |_| match self.choices.percent(boundary_percent) {
             true => self.constant(ty).to_string(),
             false => ty.literal(self.choices.bits(ty.width())).to_string(),
@@ -54,6 +54,10 @@ impl Writer<'_, '_> {
             "data @port { i64 0x0123456789abcdef }".to_owned(),
             "data @zero size 4".to_owned(),
         ]);
+        if self.allows(Feature::Heap) {
+            self.head
+                .extend(["malloc", "calloc", "free"].map(|it| format!("declare function @{it}")));
+        }
         self.globals = vec![
             Region::writable("@memory", MEMORY_SIZE),
             Region { writable: false, ..Region::writable("@constants", 24) },

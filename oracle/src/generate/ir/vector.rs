@@ -23,8 +23,7 @@ enum Form {
 }
 
 /// The operations that make a vector of vectors: names, operands, and lanes.
-const OPERATIONS: [(&str, Form, &[Type]); 24] = [
-    ("add,sub,mul,eq,gt", Form::Binary, ALL),
+const OPERATIONS: [(&str, Form, &[Type]); 23] = [
     ("add,sub,mul,eq,gt", Form::Binary, ALL),
     ("div,ge", Form::Binary, FLOATS),
     ("sqrt", Form::Unary, FLOATS),
@@ -69,7 +68,13 @@ impl Writer<'_, '_> {
             }
             self.change_vector(changed, &live);
         }
-        let all = live[1..].iter().fold(live[0].clone(), |sum, next| {
+        // There are many operations, and in a chain one hides what another got wrong.
+        let mut results = live.clone();
+        for _ in 0..self.choices.pick(&[0, 4, 8, 12]) {
+            let first = &live[self.choices.below(live.len())];
+            results.push(self.vector_operation(first, &live));
+        }
+        let all = results[1..].iter().fold(results[0].clone(), |sum, next| {
             self.define(V128, format!("vector add i32 {sum}, {next}"))
         });
         self.observe_vector(&all);
@@ -104,7 +109,8 @@ impl Writer<'_, '_> {
     }
 
     fn vector_operation(&mut self, first: &Value, live: &[Value]) -> Value {
-        let (names, form, lanes) = self.choices.pick(&OPERATIONS);
+        let weighted = OPERATIONS.map(|it| ((it.0.split(',').count() * it.2.len()) as u32, it));
+        let (names, form, lanes) = self.choices.weighted(&weighted);
         let name = self.choices.pick(&names.split(',').collect::<Vec<_>>());
         let (lane, mut first) = (self.choices.pick(lanes), first.clone());
         let mut second = match self.choices.percent(20) {

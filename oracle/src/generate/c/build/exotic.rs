@@ -93,7 +93,13 @@ impl Builder<'_, '_> {
     fn formula(&mut self, formula: Formula) -> Option<ExpressionId> {
         let count = formula.operand_count();
         let varying = self.choices.below(count);
-        let operand = |position| if position == varying { self.integer() } else { self.operand() };
+        // Builtins and wide types have folders of their own.
+        let folds = self.chance(Feature::ConstantExpressions, 15);
+        let operand = |position| match position == varying {
+            _ if folds => self.integer_constant(),
+            true => self.integer(),
+            false => self.operand(),
+        };
         let operands: Vec<ExpressionId> = (0..count).map(operand).collect();
         let operands = self.nodes.add_arguments(&operands);
         Some(self.nodes.add(Kind::Formula(formula, operands), Type::SIZE))
