@@ -1,6 +1,7 @@
 //! C compilers other than Plumb, run as child processes.
 
 mod disassemble;
+mod extensions;
 pub(crate) mod process;
 
 use std::ffi::OsString;
@@ -33,20 +34,6 @@ const CRASH_REPORTS: [&str; 4] =
 /// It needs no header, since a young compiler may have no preprocessor.
 const TRIVIAL_PROGRAM: &str =
     "int puts(const char *);\nint main(void) { puts(\"ok\"); return 0; }\n";
-
-/// The generators' features that a compiler of standard C may lack, each with a declaration.
-const EXTENSIONS: [(&str, &str); 10] = [
-    ("int128", "__int128 wide; __uint128_t bits;"),
-    ("complex", "_Complex double root = 1.0i;"),
-    ("vectors", "int __attribute__((vector_size(16))) v; int f(void) { return (v + 1)[0]; }"),
-    ("variable-arrays", "int f(int n) { int a[n][n]; return sizeof a; }"),
-    ("alloca", "#include <alloca.h>\nint f(int n) { return !alloca(n); }"),
-    ("cleanup", "int f(int *p) { __attribute__((cleanup(f))) int a = 0; return a; }"),
-    ("short-conditional", "int f(int n) { return n ?: 1; }"),
-    ("statement-expressions", "int f(int n) { return ({ n; }); }"),
-    ("builtins", "int f(int n) { return __builtin_add_overflow(n, __builtin_clrsb(n), &n); }"),
-    ("case-ranges", "void f(int n) { switch (n) { case 1 ... 2:; } }"),
-];
 
 /// How long child processes may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -140,21 +127,6 @@ impl OutsideCompiler {
         }
         let command = format!("{name}-linux-gnu-gcc -w -static");
         OutsideCompiler::probe(&command, Some(&format!("qemu-{name}")), timeouts)
-    }
-
-    /// The names of the generators' features that need an extension which it does not have.
-    ///
-    /// # Errors
-    ///
-    /// The compiler cannot be started, or its files cannot be written.
-    pub fn missing_extensions(&self) -> Result<Vec<&'static str>, Error> {
-        let (folder, mut missing) = (temporary_folder()?, Vec::new());
-        for (feature, declaration) in EXTENSIONS {
-            let file = CaseFile::new("extension.c", format!("{declaration}\n{TRIVIAL_PROGRAM}"));
-            let built = self.build(&Case::default(), &[Input::Source(&file)], folder.path())?;
-            missing.extend(built.is_err().then_some(feature));
-        }
-        Ok(missing)
     }
 
     /// The command as it was given.

@@ -85,3 +85,13 @@ fn abi_pairs_agree_with_gcc_on_every_target() {
         assert_eq!(summary["runs"][format!("{target}-O1 calls {compiler}")], 2);
     }
 }
+
+#[test]
+fn an_extension_that_is_accepted_and_ignored_is_left_out() {
+    let workspace = Workspace::new();
+    let leaves_out = |cc: &str| {
+        let hunt = format!("plumb hunt --generator c --seed 1 --count 1 --size 10 --cc '{cc}'");
+        workspace.run(&hunt).errors.contains("leaving out `cleanup`")
+    };
+    assert!(leaves_out("gcc -Dcleanup(f)=unused") && !leaves_out("gcc"));
+}
