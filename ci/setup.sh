@@ -21,6 +21,7 @@ evidence_of() {
         libc6-dev-arm64-cross) compgen -G /usr/aarch64-linux-gnu/include/stdio.h ;;
         libc6-dev-riscv64-cross) compgen -G /usr/riscv64-linux-gnu/include/stdio.h ;;
         qemu-user) command -v qemu-aarch64 && command -v qemu-riscv64 ;;
+        llvm-*) command -v "llvm-cov-${1#llvm-}" ;;
         *) command -v "$1" ;;
     esac
 }
