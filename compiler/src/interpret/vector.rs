@@ -97,7 +97,7 @@ pub(super) fn apply(simd: Simd, a: u128, b: u128) -> u128 {
             (0..64).filter(|bit| y >> bit & 1 != 0).fold(0, |sum, bit| sum ^ x << bit)
         }
         Crc32 => {
-            let step = |crc: u32, bit| (crc >> 1) ^ ((crc ^ (b >> bit) as u32) & 1) * CRC32C;
+            let step = |crc: u32, bit| (crc >> 1) ^ (((crc ^ (b >> bit) as u32) & 1) * CRC32C);
             word(Type::I32, (0..width).fold(a as u32, step).into()).into()
         }
     }
@@ -130,7 +130,7 @@ const fn field_product(mut a: u8, mut b: u8) -> u8 {
     let mut sum = 0;
     while b != 0 {
         sum ^= (b & 1) * a;
-        (a, b) = (a << 1 ^ (a >> 7) * 0x1b, b >> 1);
+        (a, b) = ((a << 1) ^ ((a >> 7) * 0x1b), b >> 1);
     }
     sum
 }

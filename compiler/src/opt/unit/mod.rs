@@ -150,10 +150,13 @@ impl Unit {
             facts.is_hidden = facts.data.is_some()
                 && data.linkage == Linkage::Local
                 && usages[symbol].is_complete(facts.references);
-            if facts.references > 0 && !data.defined && data.alias.is_none() && options.c.builtins {
-                if let Some(effects) = Effects::of_library(&data.name) {
-                    self.finish(symbol, Finished { candidate: None, effects });
-                }
+            if facts.references > 0
+                && !data.defined
+                && data.alias.is_none()
+                && options.c.builtins
+                && let Some(effects) = Effects::of_library(&data.name)
+            {
+                self.finish(symbol, Finished { candidate: None, effects });
             }
         }
     }
