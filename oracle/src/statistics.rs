@@ -53,6 +53,9 @@ impl Phase {
 pub(crate) struct PassCounts {
     pub(crate) runs: u64,
     pub(crate) changes: u64,
+    /// Those in which at least one run changed something.
+    #[serde(default)]
+    pub(crate) programs: u64,
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -93,9 +96,11 @@ impl Statistics {
         }
     }
 
+    /// `report` is of all the compilations of one program.
     pub(crate) fn count_passes(&mut self, report: &Report) {
         for stage in &report.stages {
-            let counts = PassCounts { runs: stage.runs, changes: stage.changes };
+            let (runs, changes) = (stage.runs, stage.changes);
+            let counts = PassCounts { runs, changes, programs: changes.min(1) };
             self.count_pass(stage.name.to_owned(), counts);
         }
     }
@@ -104,6 +109,7 @@ impl Statistics {
         let counts = self.passes.entry(name).or_default();
         counts.runs += more.runs;
         counts.changes += more.changes;
+        counts.programs += more.programs;
     }
 
     pub(crate) fn add(&mut self, other: Statistics) {

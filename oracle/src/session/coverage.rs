@@ -80,6 +80,10 @@ impl fmt::Display for Coverage {
             }
             writeln!(formatter)?;
         }
+        let rarest = self.passes.iter().min_by_key(|(_, counts)| counts.programs);
+        if let Some((name, PassCounts { programs: programs @ 1.., .. })) = rarest {
+            writeln!(formatter, "{:<11} the rarest, {name}, in {programs} of the programs", "")?;
+        }
         Ok(())
     }
 }
