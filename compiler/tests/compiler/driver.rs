@@ -282,3 +282,18 @@ fn the_compiler_shows_its_work() {
     assert!(times.starts_with(r#"{"version":1,"file":"answer.pir","stages":[{"name":"#), "{times}");
     project.fails("-fdiagnostics-color=always absent.c", "\x1b[1;31merror:");
 }
+
+#[test]
+fn the_examples_in_the_manual_work() {
+    let first_block =
+        |page: &'static str| page.split("```").nth(1).unwrap().split_once('\n').unwrap().1;
+    let project = Project::new(&[
+        ("main.c", "int main(void) { return 0; }\n"),
+        ("util.c", "int unused;\n"),
+        ("fibonacci.pir", first_block(include_str!("../../../docs/ir.md"))),
+    ]);
+    for line in first_block(include_str!("../../../docs/plumbcc.md")).lines() {
+        project.succeeds(line.strip_prefix("plumbcc ").unwrap().split('#').next().unwrap());
+    }
+    assert!(project.succeeds("run fibonacci.pir").ends_with("\n55\n89\n"));
+}

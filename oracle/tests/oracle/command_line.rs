@@ -18,6 +18,8 @@ fn a_hunt_runs_every_rung() {
     let runs = whole["runs"].as_object().unwrap();
     assert!(runs.len() == 12 && runs.values().all(|count| count == 3), "{runs:?}");
     assert!(whole["exercised"]["operations"]["add i32"].as_u64().unwrap() > 0);
+    let passes = &whole["exercised"]["passes"];
+    assert!(passes["promote"]["programs"] == 3 && passes["promote"]["changes"].as_u64() > Some(3));
     let saved = plumb_oracle::Summary::load(&workspace.path("plumb-findings")).unwrap();
     assert_eq!(serde_json::from_str::<Value>(&saved.json()).unwrap(), whole);
 }
@@ -113,4 +115,15 @@ fn bad_usage_exits_with_2_and_names_the_cause() {
     ] {
         workspace.run(&format!("plumb {line}")).assert_refused(message);
     }
+}
+
+#[test]
+fn bash_completes_commands_and_flags() {
+    let workspace = Workspace::new();
+    workspace.write("plumb.bash", &workspace.run("plumb completions bash").output);
+    let script = r#"source plumb.bash; COMP_WORDS=(plumb hunt --res); COMP_CWORD=2
+        _plumb plumb --res hunt; echo "${COMPREPLY[@]}""#;
+    let mut bash = std::process::Command::new("bash");
+    let completed = bash.args(["-c", script]).current_dir(workspace.path("")).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&completed.stdout), "--resume\n");
 }

@@ -78,6 +78,14 @@ impl Workspace {
         std::fs::write(path, text).unwrap();
     }
 
+    /// Copies the contents of one of the crate's folders.
+    pub fn copy_in(&self, from: &str, to: &str) {
+        let from = Path::new(env!("CARGO_MANIFEST_DIR")).join(from).join(".");
+        assert!(
+            Command::new("cp").arg("-r").arg(from).arg(self.path(to)).status().unwrap().success()
+        );
+    }
+
     /// Runs a command line that starts with `plumb`, split as a shell would.
     pub fn run(&self, line: &str) -> Ran {
         self.command(line).output().unwrap().into()

@@ -4,6 +4,7 @@ mod arguments;
 mod bisect;
 mod check;
 mod corpus;
+mod examples;
 mod faults;
 mod generate;
 mod hunt;
@@ -16,7 +17,8 @@ mod triage;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap_complete::Shell;
 
 /// The exit status of `plumb`.
 #[derive(Clone, Copy)]
@@ -59,11 +61,24 @@ enum Command {
     Report(report::Arguments),
     /// List the faults that --plant knows
     Faults,
+    /// Print the script with which a shell completes these commands
+    Completions { shell: Shell },
+}
+
+fn command_line() -> clap::Command {
+    examples::add_to(Arguments::command())
+}
+
+fn print_completions(shell: Shell) -> Result<Status> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command_line(), "plumb", &mut script);
+    print(str::from_utf8(&script)?).map(|()| Status::Clean)
 }
 
 fn main() -> ExitCode {
     plumb_oracle::isolate();
-    let result = match Arguments::parse().command {
+    let arguments = Arguments::from_arg_matches(&command_line().get_matches());
+    let result = match arguments.unwrap_or_else(|error| error.exit()).command {
         Command::Hunt(arguments) => hunt::run(arguments),
         Command::Gen(arguments) => generate::run(arguments),
         Command::Check(arguments) => check::run(arguments),
@@ -73,6 +88,7 @@ fn main() -> ExitCode {
         Command::Triage(arguments) => triage::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Faults => faults::run(),
+        Command::Completions { shell } => print_completions(shell),
     };
     let status = result.unwrap_or_else(|error| {
         note(&format!("plumb: error: {error}"));

@@ -355,7 +355,7 @@ impl Parser {
         }
         let options = &mut command.options;
         // Interpreting an instruction costs more than removing it.
-        let usual = if command.goal == Goal::Interpret { Level::O1 } else { Level::O0 };
+        let usual = if command.goal == Goal::Interpret { Level::O2 } else { Level::O0 };
         options.level = level.unwrap_or(usual);
         options.shared |= command.linking.shared && command.goal == Goal::Link;
         options.assembly = command.goal == Goal::Assembly;
