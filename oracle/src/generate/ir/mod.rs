@@ -9,10 +9,12 @@
 //! - A value that nothing has read goes into the register `%sum`, which reaches the output.
 
 mod algebra;
+mod aliases;
 mod arithmetic;
 mod arrays;
 mod asm;
 mod atomic;
+mod bounds;
 mod branch;
 mod call;
 mod function;

@@ -60,7 +60,7 @@ impl Writer<'_, '_> {
     }
 
     /// Loads or stores of neighbouring elements, in either direction, now and then with a gap or
-    /// another access between them.
+    /// another access between them. Some loads overwrite a register that has just been read.
     pub(super) fn neighbouring_accesses(&mut self) {
         let (ty, count) = (self.number_type(), self.choices.between(2, 4));
         let region = self.region((count + 1) * ty.size(), true);
@@ -71,8 +71,14 @@ impl Writer<'_, '_> {
         if self.choices.percent(40) {
             elements.reverse();
         }
+        let first = self.operand(ty);
+        let reused = self.unary("copy", &first);
         for offset in elements.into_iter().map(|element| (element * ty.size()) as i64) {
-            if !stores {
+            if !stores && self.choices.percent(35) {
+                let old = self.operate_on(&reused);
+                self.line(format!("{reused} = load {ty} [{base}+{offset}]"));
+                self.offer(old);
+            } else if !stores {
                 let value = self.load_from(ty, &base, offset);
                 self.offer(value);
             } else if constants && !ty.is_float() {
@@ -87,6 +93,7 @@ impl Writer<'_, '_> {
                 _ => {}
             }
         }
+        self.offer(reused);
     }
 
     /// Tests of one value against constants near each other, as `&&` and `||` make them.

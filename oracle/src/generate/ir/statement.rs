@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 22] = [
+    const SIMPLE: [Kind<Self>; 23] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
@@ -17,6 +17,7 @@ impl Writer<'_, '_> {
         (5, Some(Feature::Select), Self::selection),
         (14, Some(Feature::Idioms), Self::idiom),
         (12, Some(Feature::Idioms), Self::identity),
+        (7, Some(Feature::Idioms), Self::bounded_operation),
         (3, Some(Feature::ConstantExpressions), Self::constant_expression),
         (3, Some(Feature::Division), Self::quotient_and_remainder),
         (2, Some(Feature::Memory), Self::bytewise_access),
@@ -34,7 +35,7 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 22] = [
+    const COMPOUND: [Kind<Self>; 24] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
         (6, Some(Feature::Loops), Self::array_loop),
@@ -55,6 +56,8 @@ impl Writer<'_, '_> {
         (5, Some(Feature::Vectors), Self::vectors),
         (3, Some(Feature::Slots), Self::local_object),
         (2, Some(Feature::Slots), Self::local_scalar),
+        (3, Some(Feature::Slots), Self::local_record),
+        (2, Some(Feature::Pointers), Self::roaming_pointers),
         (2, Some(Feature::Alloca), Self::dynamic_object),
         (1, Some(Feature::Heap), Self::heap_object),
     ];
