@@ -20,11 +20,13 @@ from .mutant import Mutant, parse, shuffled
 from .tree import VARIABLE, Broken, Tree
 
 POLL_SECONDS = 0.1
+# The part of a mutant's time that goes to ci/hunt-hosted.
+HOSTED_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Verdict:
-    # The kind of the first finding, or `error` if the hunt could not start.
+    # The kind of the first finding, `error` if the hunt could not start, or `hosted`.
     killed_by: str | None
     programs: int
 
@@ -33,8 +35,8 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="ci/mutants", description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="of the sample and of the hunts")
     parser.add_argument("--count", type=int, default=60, help="buildable mutants")
-    parser.add_argument("--time", default="30s", help="for each hunt")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="for each hunt")
+    parser.add_argument("--seconds", type=int, default=30, help="of hunting for each mutant")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="for the hunt in the emulator")
     parser.add_argument("--only", type=lambda text: set(map(int, text.split(","))), help="numbers from the sample")
     parser.add_argument("--out", type=Path, default=Path("plumb-out/mutants"), help="relative to the repository")
     parser.add_argument("files", nargs="+", help=argparse.SUPPRESS)
@@ -57,15 +59,26 @@ def draw(tree: Tree, entries: list[dict[str, Any]], count: int) -> list[Mutant]:
     return sample
 
 
-def hunt(plumb: Path, number: int, options: argparse.Namespace) -> Verdict:
-    """Stops at the first finding. No mutant has the number 0."""
+def hunt(binaries: Path, number: int, options: argparse.Namespace) -> Verdict:
+    """In the emulator, and then with the system's tools. No mutant has the number 0."""
     folder = options.out / str(number)
     shutil.rmtree(folder, ignore_errors=True)
-    command = [str(plumb), "hunt", "--no-reduce", "--no-corpus", f"--out={folder}"]
-    command += [f"--seed={options.seed}", f"--time={options.time}", f"--jobs={options.jobs}"]
-    environment, saved = {**os.environ, VARIABLE: str(number)}, folder / "summary.json"
+    environment = {**os.environ, VARIABLE: str(number), "BIN": str(binaries)}
+    flags = ["--no-reduce", "--no-corpus", f"--seed={options.seed}"]
+    hosted_seconds = max(1, round(options.seconds * HOSTED_SHARE))
+    emulated = [str(binaries / "plumb"), "hunt", f"--out={folder}", f"--jobs={options.jobs}", *flags]
+    emulated.append(f"--time={options.seconds - hosted_seconds}s")
+    hosted = ["ci/hunt-hosted", str(folder / "hosted"), f"--time={hosted_seconds}s", "--levels=O1", *flags]
     with open(f"{folder}.log", "w") as log:
-        child = subprocess.Popen(command, env=environment, stdout=log, stderr=log, start_new_session=True)
+        child = subprocess.Popen(emulated, env=environment, stdout=log, stderr=log, start_new_session=True)
+        verdict = first_finding(child, folder / "summary.json")
+        if verdict.killed_by or subprocess.call(hosted, env=environment, stdout=log, stderr=log) == 0:
+            return verdict
+    return Verdict("hosted", verdict.programs)
+
+
+def first_finding(child: subprocess.Popen[bytes], saved: Path) -> Verdict:
+    """Stops a hunt as soon as the summary that it saves has one."""
     try:
         while True:
             time.sleep(POLL_SECONDS)
@@ -91,15 +104,15 @@ def measure(options: argparse.Namespace) -> None:
     print(f"{len(entries)} mutants; {len(sample)} of the first {sample[-1].number} build", flush=True)
     sample = [mutant for mutant in sample if not options.only or mutant.number in options.only]
     tree.hold_all(sample)
-    plumb = tree.build()
-    if hunt(plumb, 0, options).killed_by:
+    binaries = tree.build()
+    if hunt(binaries, 0, options).killed_by:
         raise Broken(f"the hunt fails without any mutant; see {options.out}/0.log")
     survivors = []
     for mutant in sorted(sample, key=lambda it: not it.body):
         if not mutant.body:
             tree.hold_one(mutant)
-            plumb = tree.build()
-        verdict = hunt(plumb, mutant.number, options)
+            binaries = tree.build()
+        verdict = hunt(binaries, mutant.number, options)
         outcome = verdict.killed_by or "SURVIVED"
         print(f"{mutant.number:4} {outcome:13} {verdict.programs:5} programs  {mutant.name}", flush=True)
         if not verdict.killed_by:

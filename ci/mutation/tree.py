@@ -33,7 +33,7 @@ class Tree:
     def __init__(self, folder: Path) -> None:
         self.folder = folder / "tree"
         self.environment = {**os.environ, "CARGO_TARGET_DIR": str(folder), "CARGO_INCREMENTAL": "1"}
-        self.binary = folder / "release/plumb"
+        self.binaries = folder / "release"
         self.changed: set[Path] = set()
         folder.mkdir(parents=True, exist_ok=True)
         self.lock = (folder / "lock").open("w")
@@ -102,7 +102,8 @@ class Tree:
             mutants = [it for it in mutants if it not in bad]
 
     def build(self) -> Path:
-        built = self.cargo("build", "--bin=plumb")
+        """Gives the folder with the two programs."""
+        built = self.cargo("build")
         if built.returncode != 0:
             raise Broken(built.stderr)
-        return self.binary
+        return self.binaries

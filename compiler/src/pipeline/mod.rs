@@ -74,7 +74,9 @@ pub(crate) fn optimize(
     let inputs = Inputs::new(functions, order.iter().copied());
     let helpers = Helpers::hire(options, inputs.sizes.values().iter().sum());
     let waits = unit.dependencies().map(|(first, then)| (Task::new(first), Task::new(then)));
-    let waits = if helpers.is_empty() { Vec::new() } else { waits.collect() };
+    let waits: Vec<_> =
+        if helpers.is_empty() && !options.verify { Vec::new() } else { waits.collect() };
+    assert!(waits.iter().all(|(first, then)| first < then), "a function waits for a later one");
     let schedule = Schedule { sizes: inputs.sizes.clone(), waits };
     let bodies = helpers.run(&schedule, work, &mut gate, &|task, work, gate, release| {
         let context = inputs.begin(task, work, options, declarations, &unit);

@@ -40,6 +40,8 @@ super::features! {
         ManyArguments = "many-arguments",
         Varargs = "varargs",
         FunctionPointers = "function-pointers",
+        OwnCalls = "own-calls",
+        SharedData = "shared-data",
     }
 }
 

@@ -36,7 +36,10 @@ pub(super) fn caller(records: &[Record], functions: &[Function]) -> String {
 
 pub(super) fn callee(records: &[Record], functions: &[Function]) -> String {
     let mut file = File::new("stdarg.h", records, functions);
-    functions.iter().for_each(|function| file.definition(function));
+    for function in functions {
+        file.definition(function);
+        file.decoy_call(function);
+    }
     file.text
 }
 
@@ -54,6 +57,9 @@ impl<'a> File<'a> {
         file.line("void overwrite(void *object, unsigned long size);");
         for function in functions {
             file.line(format!("{};", file.prototype(function, &function.name)));
+            for shared in function.shared.iter().flatten() {
+                file.line(format!("extern {};", file.variable(shared)));
+            }
         }
         file
     }
@@ -113,6 +119,10 @@ impl<'a> File<'a> {
             return self.line(format!("    {} = {};", self.variable(passed), leaf.constant));
         }
         self.line(format!("    {};", self.variable(passed)));
+        self.assign(passed);
+    }
+
+    fn assign(&mut self, passed: &Passed) {
         for Leaf { path, constant } in &passed.leaves {
             self.line(format!("    {path} = {constant};"));
         }
@@ -130,6 +140,7 @@ impl<'a> File<'a> {
     fn call(&mut self, function: &Function) {
         self.line(format!("\nstatic void call_{}(void) {{", function.name));
         function.arguments.iter().for_each(|argument| self.define(argument));
+        function.shared.iter().for_each(|[given, _]| self.assign(given));
         let mut target = function.name.as_str();
         if function.indirect {
             self.line(format!(
@@ -138,8 +149,7 @@ impl<'a> File<'a> {
             ));
             target = "target";
         }
-        let names: Vec<&str> = function.arguments.iter().map(|argument| &*argument.name).collect();
-        let call = format!("{target}({})", names.join(", "));
+        let call = call_of(target, &function.arguments);
         if let Some(result) = &function.result {
             self.line(format!("    {} = {call};", self.variable(result)));
             self.check(function, &result.leaves, "");
@@ -149,10 +159,21 @@ impl<'a> File<'a> {
         for record in record_arguments(function) {
             self.check(function, &record.leaves[..1], " after the call");
         }
+        function.shared.iter().for_each(|[_, taken]| self.check(function, &taken.leaves, ""));
         self.line("}");
     }
 
+    fn decoy_call(&mut self, function: &Function) {
+        let Some(decoys) = &function.decoys else { return };
+        self.line(format!("\nvoid decoy_{}(void) {{", function.name));
+        decoys.iter().for_each(|decoy| self.define(decoy));
+        self.line(format!("    {};\n}}", call_of(&function.name, decoys)));
+    }
+
     fn definition(&mut self, function: &Function) {
+        if let Some([given, taken]) = &function.shared {
+            self.line(format!("\n{};\n{};", self.variable(given), self.variable(taken)));
+        }
         self.line(format!("\n{} {{", self.prototype(function, &function.name)));
         if let Some(named) = function.named {
             let last = &function.arguments[named - 1].name;
@@ -164,6 +185,10 @@ impl<'a> File<'a> {
             self.line("    va_end(list);");
         }
         function.arguments.iter().for_each(|argument| self.check(function, &argument.leaves, ""));
+        if let Some([given, taken]) = &function.shared {
+            self.check(function, &given.leaves, "");
+            self.assign(taken);
+        }
         // A record that is passed by reference must have been copied.
         for Passed { name, .. } in record_arguments(function) {
             self.line(format!("    overwrite(&{name}, sizeof {name});"));
@@ -174,6 +199,11 @@ impl<'a> File<'a> {
         }
         self.line("}");
     }
+}
+
+fn call_of(callee: &str, arguments: &[Passed]) -> String {
+    let names: Vec<&str> = arguments.iter().map(|argument| &*argument.name).collect();
+    format!("{callee}({})", names.join(", "))
 }
 
 /// The arguments that are records with something in them.

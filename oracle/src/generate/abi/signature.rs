@@ -3,7 +3,7 @@
 use super::types::{Leaf, Type};
 use super::{Builder, Feature};
 
-/// An argument or a result.
+/// An argument, a result, or a variable that one file writes for the other.
 pub(super) struct Passed {
     /// The variable that holds it, on both sides.
     pub(super) name: String,
@@ -19,6 +19,10 @@ pub(super) struct Function {
     pub(super) named: Option<usize>,
     /// Whether it is called through a pointer.
     pub(super) indirect: bool,
+    /// The arguments of another call, in its own file, which never runs.
+    pub(super) decoys: Option<Vec<Passed>>,
+    /// Variables of its file: one that it only reads, and one that it only writes.
+    pub(super) shared: Option<[Passed; 2]>,
 }
 
 impl Builder<'_, '_> {
@@ -46,9 +50,7 @@ impl Builder<'_, '_> {
                 *scalar = scalar.promoted();
             }
         }
-        let arguments = types.into_iter().enumerate();
-        let arguments =
-            arguments.map(|(number, ty)| self.passed(format!("a{number}"), ty)).collect();
+        let arguments = self.arguments(&types);
         let result = (!self.choices.percent(10)).then(|| self.passed_type(float_percent));
         Function {
             name: format!("f{index}"),
@@ -56,7 +58,18 @@ impl Builder<'_, '_> {
             arguments,
             named,
             indirect: self.uses(Feature::FunctionPointers, 20),
+            decoys: self.uses(Feature::OwnCalls, 20).then(|| self.arguments(&types)),
+            shared: self.uses(Feature::SharedData, 20).then(|| {
+                ["given", "taken"].map(|role| {
+                    let ty = Type::Scalar(self.scalar(float_percent));
+                    self.passed(format!("{role}{index}"), ty)
+                })
+            }),
         }
+    }
+
+    fn arguments(&mut self, types: &[Type]) -> Vec<Passed> {
+        (types.iter().enumerate()).map(|(at, &ty)| self.passed(format!("a{at}"), ty)).collect()
     }
 
     fn passed_type(&mut self, float_percent: u32) -> Type {

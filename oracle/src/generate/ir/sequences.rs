@@ -59,6 +59,24 @@ impl Writer<'_, '_> {
         format!("{} {wide} {left}, {right}", self.choices.pick(&INTEGER_CONDITIONS))
     }
 
+    /// A load, an operation and a store that x86-64 can make one of, unless their widths or places
+    /// differ too much.
+    pub(super) fn update_in_memory(&mut self) {
+        let [loaded, computed, stored] = [(); 3].map(|()| self.integer_type());
+        let (address, offset) = self.place(I64, true);
+        let old = self.load_from(loaded, &address, offset);
+        let old = self.convert(&old, computed);
+        let new = self.operate_on(&old);
+        let new = self.convert(&new, stored);
+        let inset = if self.choices.percent(15) { 8 - stored.size() as i64 } else { 0 };
+        if self.choices.percent(15) {
+            self.store_to(loaded, &address, offset);
+        }
+        self.line(format!("store {stored} [{address}{:+}], {new}", offset + inset));
+        let whole = self.load_from(I64, &address, offset);
+        self.offer(whole);
+    }
+
     /// Loads or stores of neighbouring elements, in either direction, now and then with a gap or
     /// another access between them. Some loads overwrite a register that has just been read.
     pub(super) fn neighbouring_accesses(&mut self) {

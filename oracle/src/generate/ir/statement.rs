@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 23] = [
+    const SIMPLE: [Kind<Self>; 24] = [
         (24, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
@@ -22,6 +22,7 @@ impl Writer<'_, '_> {
         (3, Some(Feature::Division), Self::quotient_and_remainder),
         (2, Some(Feature::Memory), Self::bytewise_access),
         (4, Some(Feature::Memory), Self::neighbouring_accesses),
+        (4, Some(Feature::Memory), Self::update_in_memory),
         (6, Some(Feature::Memory), Self::load),
         (6, Some(Feature::Memory), Self::store),
         (3, Some(Feature::Volatile), Self::volatile_access),
