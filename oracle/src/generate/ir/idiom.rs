@@ -97,24 +97,25 @@ impl Writer<'_, '_> {
         })
     }
 
+    /// At most one part is wrong, so that nothing else keeps an optimizer from it.
     fn rotation(&mut self, value: &Value) -> Value {
         let (ty, width) = (value.ty, value.ty.width() as usize);
-        let (up, down) = if self.choices.percent(35) {
+        let miss = self.choices.pick(&["", "", "count", "count", "shift", "join"]);
+        let (up, down) = if self.choices.percent(50) {
             let count = self.index_below(ty, width);
-            let negated = match self.choices.pick(&[0, 0, width, width, width / 2, width - 1]) {
+            let wholes = if miss == "count" { [width / 2, width - 1] } else { [0, width] };
+            let negated = match self.choices.pick(&wholes) {
                 0 => self.unary("neg", &count),
                 whole => self.binary("sub", &ty.spelled(whole), &count),
             };
             (count, self.immediate("and", &negated, width as u64 - 1))
         } else {
             let count = self.choices.between(1, width - 1);
-            let miss = usize::from(self.choices.percent(15));
-            (ty.spelled(count), ty.spelled(width - count - miss))
+            (ty.spelled(count), ty.spelled(width - count - usize::from(miss == "count")))
         };
         let high = self.binary("shl", value, &up);
-        let right_shift = self.choices.pick(&["lshr", "lshr", "lshr", "ashr"]);
-        let low = self.binary(right_shift, value, &down);
-        let join = self.choices.pick(&["or", "or", "xor", "add"]);
+        let low = self.binary(if miss == "shift" { "ashr" } else { "lshr" }, value, &down);
+        let join = if miss == "join" { self.choices.pick(&["xor", "add"]) } else { "or" };
         self.binary(join, &high, &low)
     }
 

@@ -36,9 +36,10 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 24] = [
+    const COMPOUND: [Kind<Self>; 25] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
+        (6, Some(Feature::Loops), Self::marginal_loop),
         (6, Some(Feature::Loops), Self::array_loop),
         (6, Some(Feature::Loops), Self::transfer_loop),
         (2, Some(Feature::Idioms), Self::chain_of_tests),
