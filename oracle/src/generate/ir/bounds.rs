@@ -14,10 +14,6 @@ struct Bounded {
     numbers: Vec<i64>,
 }
 
-fn signed(ty: Type, number: i64) -> i64 {
-    number << (64 - ty.width()) >> (64 - ty.width())
-}
-
 fn unsigned(ty: Type, number: i64) -> u64 {
     number as u64 & u64::MAX >> (64 - ty.width())
 }
@@ -39,7 +35,7 @@ fn apply(operation: &str, ty: Type, left: i64, right: i64) -> i64 {
         "srem" => left % right,
         _ => (unsigned(ty, left) % right as u64) as i64,
     };
-    signed(ty, result)
+    ty.signed(result)
 }
 
 impl Writer<'_, '_> {
@@ -72,7 +68,7 @@ impl Writer<'_, '_> {
     fn any_start(&mut self, ty: Type) -> i64 {
         match self.choices.percent(65) {
             true => self.choices.below(24) as i64 - 14,
-            false => signed(ty, self.choices.boundary_bits(ty.width()) as i64),
+            false => ty.signed(self.choices.boundary_bits(ty.width()) as i64),
         }
     }
 
@@ -96,7 +92,7 @@ impl Writer<'_, '_> {
         };
         for number in &mut numbers {
             let kept = if operation == "zext" { unsigned(from, *number) as i64 } else { *number };
-            *number = signed(to, kept);
+            *number = to.signed(kept);
         }
         Bounded { value: self.cast(operation, &value, to), numbers }
     }

@@ -36,10 +36,15 @@ impl Type {
         matches!(self, Type::Float(_))
     }
 
+    /// The low bits of `number` that this integer type has, sign-extended.
+    pub(super) fn signed(self, number: i64) -> i64 {
+        let spare = 64 - self.width();
+        number << spare >> spare
+    }
+
     /// The low bits of `bits`, as a constant of this integer type.
     pub(super) fn literal(self, bits: u64) -> Value {
-        let spare = 64 - self.width();
-        self.spelled((bits << spare) as i64 >> spare)
+        self.spelled(self.signed(bits as i64))
     }
 
     pub(super) fn spelled(self, text: impl ToString) -> Value {
