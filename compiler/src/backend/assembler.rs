@@ -18,6 +18,8 @@ use crate::target::Target;
 const MAX_RELAXATION_ROUNDS: usize = 12;
 /// A distance that needs the longest form of any reference.
 const FAR: i64 = i32::MAX as i64 / 2;
+/// In a `far` function, references get the form for this many times their distance.
+const FAR_SCALE: i64 = 1 << 20;
 const TABLE_ENTRY_SIZE: usize = 8;
 /// A loop starts at a multiple of this, unless that takes more padding than the most allowed.
 const LOOP_ALIGN: u32 = 16;
@@ -119,7 +121,7 @@ impl Labels {
         end
     }
 
-    fn relax(&mut self, target: Target, draft_size: u32) {
+    fn relax(&mut self, target: Target, draft_size: u32, is_far: bool) {
         for round in 0.. {
             self.place(draft_size);
             let (mut grown, mut changed) = (0, false);
@@ -128,7 +130,11 @@ impl Labels {
                 grown += *size;
                 let EventKind::Reference(form, label) = kind else { continue };
                 let distance = i64::from(self.offsets[*label]) - i64::from(offset);
-                let distance = if round < MAX_RELAXATION_ROUNDS { distance } else { FAR };
+                let distance = match round {
+                    MAX_RELAXATION_ROUNDS.. => FAR,
+                    _ if is_far => (distance * FAR_SCALE).clamp(-FAR, FAR),
+                    _ => distance,
+                };
                 let needed = target.reference_size(*form, distance);
                 changed |= needed > *size;
                 *size = needed.max(*size);
@@ -168,7 +174,11 @@ impl Draft {
         let origin = text.bytes.len() as u32;
         let end = mark(&self.text);
         self.labels.events.iter_mut().for_each(|event| event.at.bytes += origin);
-        self.labels.relax(target, origin + end.bytes);
+        self.labels.relax(
+            target,
+            origin + end.bytes,
+            declarations.symbols[function].attributes.far,
+        );
         let mut unused = Labels::default();
         let mut out = Assembler { text, labels: &mut unused, declarations, function };
         let mut copied = Mark::default();

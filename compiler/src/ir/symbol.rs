@@ -78,6 +78,8 @@ pub struct SymbolAttributes {
     pub returns_twice: bool,
     /// Whether the function gets no prologue. Only inline assembly can be its code.
     pub(crate) naked: bool,
+    /// Whether the function's branches get the forms that only a huge one needs, so that tests reach those.
+    pub(crate) far: bool,
     /// The section of the definition. Data in `.init_array` or `.fini_array`, perhaps followed by a dot
     /// and a priority, lists functions to call before or after `main`.
     pub section: Option<Box<str>>,

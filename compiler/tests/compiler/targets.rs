@@ -81,6 +81,22 @@ fn works_with_gcc(target: Target) {
 }
 
 #[test]
+fn far_references_reach_their_labels_across_an_asm_statement() {
+    let far = include_str!("targets/far.pir");
+    for &target in Target::ALL {
+        let bench = Bench::new(target, &[("far.pir", far), ("near.pir", &far.replace("far ", ""))]);
+        for (ours, link) in BUILDS {
+            bench.plumbcc(&format!("{ours} far.pir"));
+            bench.gcc(&format!("{link} -o program"));
+            assert_eq!(bench.start(ours), "30\n", "{ours}");
+        }
+        let [far, near] = ["far", "near"].map(|name| bench.plumbcc(&format!("-S {name}.pir -o -")));
+        // In the text for x86-64, the assembler chooses the forms.
+        assert!(far.lines().count() > near.lines().count() || target == Target::X86_64);
+    }
+}
+
+#[test]
 fn jumps_atomics_and_linkage_work_on_every_target() {
     let programs = [
         ("check.h", include_str!("../programs/check.h")),

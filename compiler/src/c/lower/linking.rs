@@ -34,6 +34,7 @@ impl Lowering<'_, '_, '_> {
             thread_local,
             returns_twice,
             naked,
+            far: false,
             section,
         };
         // A built-in function shares the symbol of the program's own declaration, and must leave it be.

@@ -37,7 +37,7 @@ b2:
   return %5
 }
 
-function #1 @make(ptr %0) {
+function far #1 @make(ptr %0) {
 b0:
   %1 = atomic load i8 acquire %0
   %2 = atomic compare_exchange i8 seq_cst %0, %1, -1

@@ -200,7 +200,7 @@ impl UnitParser<'_> {
     }
 
     /// `[local] [weak | common] [hidden | protected] [used] [thread] [returns_twice] [naked]
-    /// [section "name"]`
+    /// [far] [section "name"]`
     pub(super) fn linkage(&mut self) -> Parsed<(Linkage, SymbolAttributes)> {
         let cursor = &mut self.cursor;
         let linkage = if cursor.accept_keyword("local") { Linkage::Local } else { Linkage::Global };
@@ -211,6 +211,7 @@ impl UnitParser<'_> {
             thread_local: cursor.accept_keyword("thread"),
             returns_twice: cursor.accept_keyword("returns_twice"),
             naked: cursor.accept_keyword("naked"),
+            far: cursor.accept_keyword("far"),
             section: None,
         };
         if cursor.accept_keyword("section") {

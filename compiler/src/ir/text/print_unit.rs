@@ -109,6 +109,7 @@ impl Display for LinkageText<'_> {
             attributes.thread_local.then_some("thread"),
             attributes.returns_twice.then_some("returns_twice"),
             attributes.naked.then_some("naked"),
+            attributes.far.then_some("far"),
         ];
         words.into_iter().flatten().try_for_each(|word| write!(out, "{word} "))?;
         let mut section = attributes.section.iter();

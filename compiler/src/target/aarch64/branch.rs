@@ -75,14 +75,14 @@ pub(super) fn write(
     match (form, size) {
         (JUMP, INSTRUCTION) => put!(assembler, B | words(distance, JUMP_BITS), "b {name}"),
         (JUMP, _) => {
-            far_address(assembler, distance);
+            far_address(assembler, distance, label);
             encode::indirect(assembler, BR, SCRATCH);
         }
         (ADDRESS, INSTRUCTION) => {
             let word = form.0 | words(distance, NEAR_BITS) << 5;
             put!(assembler, word, "adr {}, {name}", Reg::x(SCRATCH));
         }
-        (ADDRESS, _) => far_address(assembler, distance),
+        (ADDRESS, _) => far_address(assembler, distance, label),
         (_, INSTRUCTION) => conditional(assembler, form.0, distance, format_args!("{name}")),
         _ => {
             let opposite = form.0 ^ if tests_flags(form.0) { 1 } else { NONZERO };
@@ -116,11 +116,21 @@ fn conditional(assembler: &mut Assembler, form: u32, distance: i64, name: std::f
     }
 }
 
-fn far_address(assembler: &mut Assembler, distance: i64) {
+/// The text leaves the distance to the assembler, since that over an `asm` statement is only a bound.
+fn far_address(assembler: &mut Assembler, distance: i64, label: CodeLabel) {
     let (address, offset) = (Reg::x(SCRATCH), Reg::of(Type::I32, SECOND_SCRATCH));
     put!(assembler, ADDRESS.0, "adr {address}, .");
-    encode::halfword(assembler, MOVZ, offset, distance as u16, 0);
-    encode::halfword(assembler, MOVK, offset, (distance >> 16) as u16, 1);
+    let name = assembler.label_name(label);
+    for (op, position) in [(MOVZ, 0), (MOVK, 1)] {
+        let (shift, back) = (16 * position, INSTRUCTION * (position + 1));
+        let word = encode::halfword_bits(op, offset, (distance >> shift) as u16, position);
+        put!(
+            assembler,
+            word,
+            "{} {offset}, #((({name} - . + {back}) >> {shift}) & 0xffff), lsl #{shift}",
+            op.0
+        );
+    }
     let word = encode::word(ADD_SIGNED_WORD, address, address) | offset.number() << 16;
     put!(assembler, word, "add {address}, {address}, {offset}, sxtw");
 }

@@ -148,9 +148,13 @@ pub(super) const MOVN: Opcode = Opcode("movn", 0x1280_0000);
 pub(super) const MOVZ: Opcode = Opcode("movz", 0x5280_0000);
 pub(super) const MOVK: Opcode = Opcode("movk", 0x7280_0000);
 
+pub(super) fn halfword_bits(op: Opcode, dst: Reg, value: u16, position: u32) -> u32 {
+    op.1 | dst.width() | position << 21 | u32::from(value) << 5 | dst.number()
+}
+
 /// Writes halfword number `position` of a register.
 pub(super) fn halfword(assembler: &mut Assembler, op: Opcode, dst: Reg, value: u16, position: u32) {
-    let word = op.1 | dst.width() | position << 21 | u32::from(value) << 5 | dst.number();
+    let word = halfword_bits(op, dst, value, position);
     match position {
         0 => put!(assembler, word, "{} {dst}, #{value}", op.0),
         _ => put!(assembler, word, "{} {dst}, #{value}, lsl #{}", op.0, 16 * position),
