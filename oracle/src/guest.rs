@@ -13,6 +13,8 @@ use plumb_compiler::{Compiler, Header, Image, Level, Options, Source, Target};
 use crate::emulate::{LIBRARY_BASE, host_address};
 use crate::error::Error;
 use crate::guard;
+use crate::isolate::log::{self, Note};
+use crate::statistics::Phase;
 use crate::verdict::Problem;
 
 macro_rules! embedded {
@@ -94,7 +96,9 @@ fn cached<T>(
     let entry = cache[target as usize].get_or_init(|| {
         let mut options = options(target, Level::O0);
         options.c.headers.extend(headers(PRIVATE_HEADERS));
+        log::note(Note::Phase(Some(Phase::Library)));
         let built = guard::catch(|| build(&mut Compiler::new(), &mut options));
+        log::note(Note::Phase(None));
         built.map_err(Problem::from).and_then(|built| Ok(built?)).map_err(|problem| {
             let target = target.name();
             Error::new(format!("cannot build the C library for {target}: {}", problem.detail))

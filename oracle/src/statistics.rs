@@ -12,6 +12,8 @@ use crate::isolate::log::{self, Note};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Phase {
     Generate,
+    /// Compiling the C library, once in each process. It is watched, but not timed.
+    Library,
     FrontEnd,
     Passes,
     BackEnd,
@@ -29,6 +31,7 @@ impl Phase {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Phase::Generate => "generate",
+            Phase::Library => "library",
             Phase::FrontEnd => "front-end",
             Phase::Passes => "passes",
             Phase::BackEnd => "back-end",

@@ -19,16 +19,17 @@ int __isnan(double), __isinf(double), __finite(double), __signbit(double);
 
 double fabs(double), copysign(double, double), ldexp(double, int), frexp(double, int *);
 double trunc(double), floor(double), ceil(double), fmin(double, double), fmax(double, double);
-float fabsf(float), copysignf(float, float), ldexpf(float, int);
+double sqrt(double);
+float sqrtf(float), fabsf(float), copysignf(float, float), ldexpf(float, int);
 float truncf(float), floorf(float), ceilf(float);
 
 /* Only declared, so that a program that calls one is skipped under its name. */
-double sqrt(double), cbrt(double), hypot(double, double), pow(double, double), round(double);
+double cbrt(double), hypot(double, double), pow(double, double), round(double);
 double exp(double), exp2(double), log(double), log2(double), log10(double), rint(double);
 double sin(double), cos(double), tan(double), asin(double), acos(double), atan(double);
 double atan2(double, double), sinh(double), cosh(double), tanh(double);
 double fmod(double, double), modf(double, double *), fma(double, double, double);
-float sqrtf(float), powf(float, float), expf(float), logf(float), sinf(float), cosf(float);
+float powf(float, float), expf(float), logf(float), sinf(float), cosf(float);
 float fmodf(float, float), roundf(float);
 
 #endif

@@ -1,4 +1,5 @@
-/* The part of <math.h> whose results are exact, and so the same in every C library. */
+/* The part of <math.h> whose results are exact or correctly rounded, and so the same in every C library. */
+#include <errno.h>
 #include <math.h>
 
 enum { FRACTION_BITS = 52, EXPONENT_BIAS = 1023, INFINITE_EXPONENT = 2047 };
@@ -72,6 +73,26 @@ static double to_integer(double value, int direction) {
     return with_sign(whole, bits_of(value));
 }
 
+/* Finds the root's bits one by one, and one more to round by. A root is never half way. */
+static double root(double value) {
+    if (value < 0) {
+        errno = EDOM;
+        return NAN;
+    }
+    if (value == 0 || biased_exponent(value) == INFINITE_EXPONENT)
+        return value;
+    int exponent;
+    unsigned long rest = (bits_of(split(value, &exponent)) & FRACTION) + FRACTION + 1;
+    unsigned long found = 0;
+    rest <<= 2 - (exponent & 1);
+    for (unsigned long bit = 2ul << FRACTION_BITS; bit; bit >>= 1, rest <<= 1)
+        if (rest >= 2 * found + bit) {
+            rest -= 2 * found + bit;
+            found += bit;
+        }
+    return scale((long)(found + 1) / 2, (exponent + (exponent & 1)) / 2 - 1 - FRACTION_BITS);
+}
+
 int __isnan(double value) { return value != value; }
 int __finite(double value) { return biased_exponent(value) != INFINITE_EXPONENT; }
 int __signbit(double value) { return bits_of(value) >> 63; }
@@ -87,12 +108,14 @@ double frexp(double value, int *exponent) { return split(value, exponent); }
 double trunc(double value) { return to_integer(value, 0); }
 double floor(double value) { return to_integer(value, -1); }
 double ceil(double value) { return to_integer(value, 1); }
+double sqrt(double value) { return root(value); }
 double fmin(double a, double b) { return a < b || b != b ? a : b; }
 double fmax(double a, double b) { return a > b || b != b ? a : b; }
 
 float fabsf(float value) { return with_sign(value, 0); }
 float copysignf(float value, float sign) { return with_sign(value, bits_of(sign)); }
 float ldexpf(float value, int exponent) { return scale(value, exponent); }
+float sqrtf(float value) { return root(value); }
 float truncf(float value) { return to_integer(value, 0); }
 float floorf(float value) { return to_integer(value, -1); }
 float ceilf(float value) { return to_integer(value, 1); }

@@ -5,6 +5,25 @@ use unicorn_engine::{Arch, Mode, RegisterARM64, RegisterRISCV, RegisterX86, Unic
 
 use super::{Checked, junk};
 
+/// Whether an operation of the IR, by its name, may use more of x86-64 than SSE2.
+pub(crate) fn needs_x86_extension(operation: &str) -> bool {
+    ["sse4", "aes", "clmul", "crc32"].iter().any(|word| operation.contains(word))
+}
+
+/// Which processor of its target runs a program.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Model {
+    pub(super) target: Target,
+    /// Whether it is an x86-64 on which code that uses an extension unasked meets an illegal instruction.
+    pub(super) is_baseline: bool,
+}
+
+impl Model {
+    pub(crate) fn new(target: Target, needs_x86_extension: bool) -> Model {
+        Model { target, is_baseline: target == Target::X86_64 && !needs_x86_extension }
+    }
+}
+
 /// A register, by Unicorn's number for it.
 #[derive(Clone)]
 pub(super) struct Register {

@@ -13,12 +13,15 @@ mod trace;
 
 use std::ops::Range;
 
-use plumb_compiler::{Image, Permission, SymbolKind, Target};
-use unicorn_engine::{Context, MemType, Prot, TlbEntry, TlbType, Unicorn, uc_error};
+use plumb_compiler::{Image, Permission, SymbolKind};
+use unicorn_engine::{
+    Context, MemType, Prot, RegisterX86, TlbEntry, TlbType, Unicorn, X86CpuModel, uc_error,
+};
 
 use crate::outcome::{Ending, Fault, Outcome};
 use calls::Calls;
 use cpu::Cpu;
+pub(crate) use cpu::{Model, needs_x86_extension};
 pub(crate) use host::host_address;
 use memory::{HOST, Memory, STACK};
 pub(crate) use memory::{LIBRARY_BASE, PROGRAM_BASE, fits};
@@ -89,11 +92,14 @@ pub(crate) struct Emulator {
 
 impl Emulator {
     /// `library` is linked at [`LIBRARY_BASE`].
-    pub(crate) fn new(target: Target, library: &'static Image) -> Emulator {
+    pub(crate) fn new(Model { target, is_baseline }: Model, library: &'static Image) -> Emulator {
         let cpu = Cpu::of(target);
         let (arch, mode, return_instruction) = (cpu.arch, cpu.mode, cpu.return_instruction);
         let state = State { cpu, library_entries: entries(library), run: Run::default() };
         let mut engine = Unicorn::new_with_data(arch, mode, state).checked();
+        if is_baseline {
+            engine.ctl_set_cpu_model(X86CpuModel::QEMU64 as i32).checked();
+        }
         engine.ctl_set_tlb_type(TlbType::VIRTUAL).checked();
         // With a list of exits, and that empty, only the hooks end a run.
         engine.ctl_exits_enable().checked();
@@ -104,6 +110,11 @@ impl Emulator {
         engine.add_block_hook(1, 0, |engine, address, _| on_block(engine, address)).checked();
         engine.add_tlb_hook(1, 0, on_new_page).checked();
         Cpu::of(target).initialize(&mut engine);
+        if is_baseline {
+            // Unicorn enables SSE only on a processor that also has XSAVE.
+            const OSFXSR: u64 = 1 << 9;
+            engine.reg_write(RegisterX86::CR4, OSFXSR).checked();
+        }
         let initial_registers = engine.context_init().checked();
         Emulator { engine, library, initial_registers, translated: 0..0, code_loaded: 0 }
     }

@@ -1,6 +1,6 @@
 //! The rungs that interpret IR: the reference, and the taps after the passes.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use plumb_compiler::interpret::{self, Engine, Settings, Unit};
@@ -15,7 +15,7 @@ use crate::ladder::Rung;
 use crate::outcome::{Ending, MAX_OUTPUT, Outcome};
 use crate::statistics::Phase;
 use crate::verdict::{Judged, Kind, Problem, Skip};
-use crate::{guard, guest};
+use crate::{emulate, guard, guest};
 
 /// Passes can add copies and make frames larger by inlining, but not by more than this factor.
 const TAP_ALLOWANCE: u64 = 8;
@@ -25,6 +25,8 @@ const SPARE_FUEL: u64 = 100_000;
 pub(super) struct Reference {
     pub(super) outcome: interpret::Outcome,
     pub(super) stages: Stages,
+    pub(super) needs_x86_extension: bool,
+    has_variadic_function: bool,
     raw: Rc<[Module]>,
     taps: BTreeMap<Level, Judged>,
 }
@@ -56,6 +58,12 @@ impl Examiner {
     ) -> Result<Result<&'a mut Reference, NoReference>, Error> {
         log::note(Note::Rung(Rung::Raw(job.target)));
         if !known.is_empty() && job.case.files.iter().all(CaseFile::is_ir) {
+            // The same IR can differ by target only in whether a `va_list` has room.
+            if known[0].has_variadic_function
+                && let Err(problem) = self.checked(job, &known[0].raw)?
+            {
+                return Ok(Err(problem));
+            }
             return Ok(Ok(&mut known[0]));
         }
         let mut stages = Stages::default();
@@ -66,20 +74,37 @@ impl Examiner {
         if let Some(index) = known.iter().position(|reference| reference.raw == raw) {
             return Ok(Ok(&mut known[index]));
         }
-        let mut settings = settings(job);
-        settings.fuel = job.ladder.fuel;
-        let outcome = self.interpret(Engine::Checked, &raw, &settings)?;
-        let outcome =
-            outcome.map_err(|problem| NoReference::because(problem, job, "does-not-link"));
-        Ok(outcome.and_then(defined).map(|outcome| {
+        Ok(self.checked(job, &raw)?.map(|outcome| {
             if known.is_empty() {
                 self.statistics.count_operations(raw.iter().flat_map(Module::operations));
             }
             self.reference_fuel = outcome.fuel_used;
             let index = known.len();
-            known.push(Reference { outcome, stages, raw, taps: BTreeMap::new() });
+            let operations: HashSet<_> = raw.iter().flat_map(Module::operations).collect();
+            let names: Vec<String> = operations.iter().map(ToString::to_string).collect();
+            known.push(Reference {
+                outcome,
+                stages,
+                needs_x86_extension: names.iter().any(|name| emulate::needs_x86_extension(name)),
+                has_variadic_function: names.iter().any(|name| name == "vastart"),
+                raw,
+                taps: BTreeMap::new(),
+            });
             &mut known[index]
         }))
+    }
+
+    fn checked(
+        &mut self,
+        job: Job,
+        modules: &[Module],
+    ) -> Result<Result<interpret::Outcome, NoReference>, Error> {
+        let mut settings = settings(job);
+        settings.fuel = job.ladder.fuel;
+        let outcome = self.interpret(Engine::Checked, modules, &settings)?;
+        let outcome =
+            outcome.map_err(|problem| NoReference::because(problem, job, "does-not-link"));
+        Ok(outcome.and_then(defined))
     }
 
     pub(super) fn tap(

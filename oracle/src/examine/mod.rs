@@ -14,10 +14,10 @@ mod probe;
 
 use std::collections::HashMap;
 
-use plumb_compiler::{Compiler, Target};
+use plumb_compiler::Compiler;
 
 use crate::case::Case;
-use crate::emulate::Emulator;
+use crate::emulate::{Emulator, Model};
 use crate::error::Error;
 use crate::isolate::log::{self, Note};
 use crate::isolate::wire::Answer;
@@ -36,7 +36,7 @@ pub(crate) use probe::{Depth, Probe, Probed, Step, Wanted};
 #[derive(Default)]
 pub struct Examiner {
     compiler: Compiler,
-    emulators: HashMap<Target, Emulator>,
+    emulators: HashMap<Model, Emulator>,
     worker: Worker,
     pub(crate) statistics: Statistics,
     /// What the last defined run of the checked interpreter used.

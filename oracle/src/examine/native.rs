@@ -8,7 +8,7 @@ use super::Examiner;
 use super::build::{Built, Job, Stages};
 use super::compare::Placement;
 use super::interpreted::Reference;
-use crate::emulate::{self, Emulator, PROGRAM_BASE};
+use crate::emulate::{self, Emulator, Model, PROGRAM_BASE};
 use crate::error::Error;
 use crate::outcome::Ending;
 use crate::statistics::Phase;
@@ -73,7 +73,8 @@ impl Examiner {
             main,
             reference: &reference.outcome,
         };
-        let judged = self.emulate(trial, library);
+        let model = Model::new(job.target, reference.needs_x86_extension);
+        let judged = self.emulate(trial, model, library);
         if judged.problem.is_none() {
             runs.passed.push((image, judged.clone()));
         }
@@ -109,16 +110,15 @@ impl Examiner {
     }
 
     /// Unicorn has faults of its own, so only what a fresh engine does counts against the compiler.
-    fn emulate(&mut self, trial: Trial, library: &'static Image) -> Judged {
-        let target = trial.job.target;
-        let kept = self.emulators.remove(&target);
+    fn emulate(&mut self, trial: Trial, model: Model, library: &'static Image) -> Judged {
+        let kept = self.emulators.remove(&model);
         let (emulator, judged, unconfirmed) = self.statistics.timed(Phase::Emulator, || {
-            let mut emulator = kept.unwrap_or_else(|| Emulator::new(target, library));
+            let mut emulator = kept.unwrap_or_else(|| Emulator::new(model, library));
             let first = trial.run(&mut emulator, FIRST_TRY);
             if first.problem.is_none() {
                 return (emulator, first, false);
             }
-            emulator = Emulator::new(target, library);
+            emulator = Emulator::new(model, library);
             let second = trial.run(&mut emulator, SECOND_TRY);
             let had_fuel = first.outcome.is_some_and(|outcome| outcome.ending != Ending::OutOfFuel);
             let unconfirmed = had_fuel && second.problem.is_none();
@@ -128,7 +128,7 @@ impl Examiner {
         self.statistics.emulator.unconfirmed += u64::from(unconfirmed);
         // An exception can leave state behind in the processor.
         if judged.problem.is_none() && !emulator.is_bloated() {
-            self.emulators.insert(target, emulator);
+            self.emulators.insert(model, emulator);
         }
         judged
     }

@@ -16,6 +16,8 @@ use crate::session::lock;
 use crate::statistics::Phase;
 
 const INTERVAL: Duration = Duration::from_millis(25);
+/// For the C library, which takes longer than a reduction may allow a program.
+const LIBRARY_TIME: Duration = Duration::from_secs(10);
 /// Fuel bounds a run, so the time for one is only a last resort: this much, and more for the fuel.
 const RUN_TIME: Duration = Duration::from_secs(60);
 const FUEL_PER_SECOND: u64 = 500_000;
@@ -29,7 +31,7 @@ pub(crate) enum Breach {
 struct Watched {
     /// Counts the phases, so that the watchdog sees when a new one has begun.
     step: u64,
-    is_compiling: bool,
+    phase: Option<Phase>,
     compile_time: Duration,
     run_time: Duration,
     memory: u64,
@@ -38,7 +40,7 @@ struct Watched {
 fn watched() -> MutexGuard<'static, Watched> {
     static WATCHED: Mutex<Watched> = Mutex::new(Watched {
         step: 0,
-        is_compiling: false,
+        phase: None,
         compile_time: Duration::MAX,
         run_time: Duration::MAX,
         memory: u64::MAX,
@@ -56,7 +58,7 @@ pub(super) fn set_limits(ladder: &Ladder) {
 pub(super) fn enter(phase: Option<Phase>) {
     let mut watched = watched();
     watched.step += 1;
-    watched.is_compiling = phase.is_some_and(Phase::is_compiling);
+    watched.phase = phase;
 }
 
 /// Returns when the process should end.
@@ -69,7 +71,11 @@ pub(super) fn watch(has_finished: impl Fn() -> bool) {
         if watched.step != step {
             (step, since) = (watched.step, now);
         }
-        let allowed = if watched.is_compiling { watched.compile_time } else { watched.run_time };
+        let allowed = match watched.phase {
+            Some(Phase::Library) => LIBRARY_TIME,
+            Some(phase) if phase.is_compiling() => watched.compile_time,
+            _ => watched.run_time,
+        };
         if resident > watched.memory {
             return log::note(Note::Breach(Breach::Memory));
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use plumb_compiler::{Extension, Level, Target};
-use plumb_oracle::{Case, Examiner, Failure, Kind, Ladder, Rung, Verdict};
+use plumb_oracle::{Case, CaseFile, Examiner, Failure, Kind, Ladder, Rung, Verdict};
 
 use crate::support::{case, failure, verdict};
 
@@ -176,6 +176,17 @@ fn a_wrong_instruction_is_wrong_code() {
     // Adds 1 to the result.
     let code = Code { x86_64: &[0xff, 0xc0], aarch64: &[0x1100_0400], riscv64: &[0x0015_0513] };
     assert_reported(code, Kind::WrongCode, "wrong-result");
+}
+
+#[test]
+fn an_extension_of_x86_64_is_refused_unless_the_program_asks_for_one() {
+    let pshufb = Code { x86_64: &[0x66, 0x0f, 0x38, 0x00, 0xc1], ..NOTHING };
+    let ladder = with(WrongCode(Target::X86_64, Level::O1, pshufb));
+    assert_eq!(failure(verdict(&program(), &ladder)).configs, ["x86_64-O1"]);
+    let mut asking = program();
+    let text = "pir 1\nfunction i32 @f(i32 %a) {\n %r = vector crc32 i32 %a, 1\n return %r\n}";
+    asking.files.push(CaseFile::new("asking.pir", text));
+    assert_eq!(verdict(&asking, &ladder), Verdict::Agreed);
 }
 
 #[test]

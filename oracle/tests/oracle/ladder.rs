@@ -73,6 +73,29 @@ fn programs_without_a_defined_outcome_are_skipped_with_the_reason() {
 }
 
 #[test]
+fn ir_whose_va_list_is_too_small_for_one_target_is_no_finding() {
+    let text = "pir 1
+function i64 @first(i32 %count, ...) {
+  slot $list size 32
+  slot $copy size 32
+  vastart $list
+  memcpy $copy, $list, 24
+  %address = vaarg i64 $copy
+  %value = load i64 [%address]
+  return %value
+}
+function i32 @main() {
+  %value = call i64 @first(i32 1, ..., i64 7)
+  %status = trunc i64 %value to i32
+  return %status
+}";
+    let [short, whole] = [text, &text.replace("24", "32")]
+        .map(|text| Examiner::new().examine(&case("list.pir", text), &Ladder::default()).unwrap());
+    assert_eq!((short.verdict, whole.verdict), (Verdict::Agreed, Verdict::Agreed));
+    assert_eq!(short.rungs.len() * 3, whole.rungs.len() * 2, "only AArch64 is left out");
+}
+
+#[test]
 fn an_error_in_a_program_known_to_be_valid_is_a_finding() {
     let mut case = case("valid.c", "int main(void) { return 1 +; }");
     case.valid = true;

@@ -70,6 +70,7 @@ static void numbers(void) {
     for (int i = 0; i < 6; i++) {
         int exponent;
         double x = values[i], fraction = frexp(x, &exponent);
+        printf("%a %a\n", sqrt(fabs(x)), sqrtf(fabs(x)));
         printf("%a %d %a %a %a %a %a %a\n", fraction, exponent, fabs(x), floor(x), ceil(x), trunc(x),
                ldexp(x, -1073), ldexpf(1.5f, i * 40 - 149));
     }
