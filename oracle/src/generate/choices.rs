@@ -91,7 +91,7 @@ impl<'a> Choices<'a> {
     /// encoding changes behaviour: small, next to a power of two, a run of ones, or their negation.
     pub(crate) fn boundary_bits(&mut self, width: u32) -> u64 {
         /// The widths of C's types and of the three targets' immediate fields.
-        const EDGES: [u32; 14] = [7, 8, 11, 12, 15, 16, 20, 24, 31, 31, 32, 32, 63, 64];
+        const EDGES: [u32; 15] = [5, 7, 8, 11, 12, 15, 16, 20, 24, 31, 31, 32, 32, 63, 64];
         let power = |exponent: u32| 1u64.checked_shl(exponent).unwrap_or(0);
         let magnitude = match self.below(8) {
             0 | 1 => self.below(17) as u64,

@@ -72,6 +72,10 @@ impl<F: Feature> FeatureSet<F> {
         self.bits |= 1 << feature.index();
     }
 
+    pub(crate) fn remove(&mut self, feature: F) {
+        self.bits &= !(1 << feature.index());
+    }
+
     /// The members' names, in the order of their declaration.
     pub(crate) fn names(self) -> Vec<&'static str> {
         let members = F::ALL.iter().filter(|&&feature| self.contains(feature));

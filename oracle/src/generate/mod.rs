@@ -22,6 +22,8 @@ pub use settings::{Settings, UnknownFeature};
 pub struct Generator {
     name: &'static str,
     features: &'static [&'static str],
+    /// Whether its programs take so little time to check that a hunt should have more of them.
+    pub(crate) is_cheap: bool,
     build: fn(&mut Choices<'_>, &Settings) -> Program,
 }
 

@@ -16,6 +16,8 @@ use crate::store::STAGING;
 
 /// Seeds stay below this, so that they survive tools that read JSON numbers as doubles.
 const SEED_LIMIT: u64 = 1 << 53;
+/// With all generators, this gives the IR generator about half of the time.
+const SHARED_ROUNDS_IN_EIGHT: u64 = 3;
 
 /// A program that is yet to be made or read, which a worker thread then does.
 #[derive(Clone, Debug)]
@@ -152,7 +154,7 @@ pub(crate) fn is_source(path: &Path) -> bool {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Plan {
-    /// They take turns.
+    /// They take turns, and one with cheap programs takes more.
     pub generators: Vec<Generator>,
     /// Each program's own seed is a hash of this and its position, so hunts with neighbouring
     /// seeds share no programs.
@@ -185,10 +187,19 @@ impl Plan {
             let round = round.checked_add(shard.saturating_sub(1))?;
             let position = round.checked_mul(width)?.checked_add(index % width)?;
             let seed = hash::mix(hash::mix(self.seed) ^ position) % SEED_LIMIT;
-            let generator = self.generators[(index % width) as usize];
+            let generator = self.generator(round, (index % width) as usize);
             let subject = Subject::Generated(generator, seed, self.settings.clone());
             (position < self.count).then_some((position, subject))
         })
+    }
+
+    /// Most rounds go to a generator of cheap programs alone. Multiples of the golden ratio spread the
+    /// others evenly, whichever rounds a shard takes.
+    fn generator(&self, round: u64, turn: usize) -> Generator {
+        const GOLDEN_FRACTION: u64 = 0x9e37_79b9_7f4a_7c15;
+        let is_shared = round.wrapping_mul(GOLDEN_FRACTION) >> 61 < SHARED_ROUNDS_IN_EIGHT;
+        let cheap = self.generators.iter().find(|generator| generator.is_cheap);
+        *cheap.filter(|_| !is_shared).unwrap_or(&self.generators[turn])
     }
 
     /// The flags of `plumb hunt` that give these programs, however many.

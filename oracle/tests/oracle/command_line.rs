@@ -1,5 +1,7 @@
 //! `plumb hunt`, `gen` and `check`, as a script would call them.
 
+use plumb_oracle::generate::Generator;
+use plumb_oracle::{Plan, Subject};
 use serde_json::{Value, json};
 
 use crate::support::Workspace;
@@ -34,6 +36,17 @@ fn a_hunt_has_the_same_programs_for_any_jobs_and_shards() {
     let [first, second] =
         [1, 2].map(|shard| totals(&workspace.run(&format!("{HUNT} --shard {shard}/2")).summary(0)));
     assert_eq!([0, 1, 2].map(|index| first[index] + second[index]), totals(&whole));
+}
+
+#[test]
+fn every_shard_gets_every_generator_and_most_of_the_cheap_one() {
+    for shards in [1, 2, 3, 8, 16] {
+        let mut plan = Plan::new(Generator::ALL.to_vec(), 1);
+        plan.shard = (shards, shards);
+        let is_from = |name: &str, subject: &Subject| matches!(subject, Subject::Generated(generator, ..) if generator.name() == name);
+        let count = |name| plan.subjects().take(800).filter(|it| is_from(name, it)).count();
+        assert!((90..110).contains(&count("c")) && (580..620).contains(&count("ir")), "{shards}");
+    }
 }
 
 #[test]

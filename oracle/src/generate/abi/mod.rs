@@ -13,7 +13,7 @@ use plumb_compiler::Target;
 use super::{Choices, Feature as _, FeatureSet, Generator, Program, Settings, SourceFile};
 
 pub(super) const GENERATOR: Generator =
-    Generator { name: "abi", features: Feature::NAMES, build: generate };
+    Generator { name: "abi", features: Feature::NAMES, is_cheap: false, build: generate };
 
 super::features! {
     /// `docs/generators.md` describes each.

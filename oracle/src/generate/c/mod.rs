@@ -25,7 +25,7 @@ use checksum::FloatDigest;
 use feature::Feature;
 
 pub(super) const GENERATOR: Generator =
-    Generator { name: "c", features: Feature::NAMES, build: generate };
+    Generator { name: "c", features: Feature::NAMES, is_cheap: false, build: generate };
 
 /// How many programs in a hundred are variants without being asked, so that every hunt has some.
 const VARIANT_PERCENT: u32 = 25;

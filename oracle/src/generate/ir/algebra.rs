@@ -4,11 +4,11 @@
 use std::mem;
 
 use super::Writer;
-use super::arithmetic::{INTEGER_CONDITIONS, SHIFTS, TOTAL_OPERATIONS};
+use super::arithmetic::{DIVISIONS, INTEGER_CONDITIONS, SHIFTS, TOTAL_OPERATIONS};
 use super::value::Value;
 
-/// In prefix notation, over [`LEAVES`], [`COUNTS`] and `p`, a power of two that is above 1 and positive.
-const SHAPES: [&str; 34] = [
+/// In prefix notation, over [`LEAVES`], [`COUNTS`] and two divisors: `p`, a power of two, and `d`, a small number.
+const SHAPES: [&str; 46] = [
     "xor and a b and a c",
     "or and b a and c a",
     "and or a b or c a",
@@ -32,6 +32,9 @@ const SHAPES: [&str; 34] = [
     "and or a k l",
     "sdiv and a k p",
     "urem a p",
+    "udiv and a 1 d",
+    "udiv and a k d",
+    "urem lshr a s d",
     "add a shl b s",
     "sub a mul b c",
     "and a not b",
@@ -43,13 +46,21 @@ const SHAPES: [&str; 34] = [
     "ult and a k l",
     "ult add a k l",
     "slt lshr a s k",
+    "add a mul b c",
+    "xor a lshr b s",
+    "or a not b",
+    "mul a add p 1",
+    "and lshr a s sub p 1",
+    "bswap bswap a",
+    "ugt a 0",
+    "slt sub a b 0",
+    "sub a add a b",
 ];
-/// Three registers, two constants and zero.
-const LEAVES: [&str; 6] = ["a", "b", "c", "k", "l", "0"];
+/// Three registers, two constants, zero and one.
+const LEAVES: [&str; 7] = ["a", "b", "c", "k", "l", "0", "1"];
 /// Any shift count, and the largest.
 const COUNTS: [&str; 2] = ["s", "top"];
 const UNARY: [&str; 3] = ["neg", "not", "bswap"];
-const DIVISIONS: [&str; 4] = ["sdiv", "udiv", "srem", "urem"];
 /// A word may be replaced by any other of its class, and the expression stays defined.
 const CLASSES: [&[&str]; 7] =
     [&LEAVES, &COUNTS, &UNARY, &DIVISIONS, &SHIFTS, &TOTAL_OPERATIONS, &INTEGER_CONDITIONS];
@@ -63,7 +74,11 @@ impl Writer<'_, '_> {
                 words[index] = self.choices.pick(class);
             }
         }
-        let first = self.any_integer();
+        let mut first = self.any_integer();
+        // Equality, and a remainder of zero, are likely only among small numbers.
+        if INTEGER_CONDITIONS.contains(&words[0]) && self.choices.percent(50) {
+            first = self.immediate("ashr", &first, u64::from(first.ty.width()) - 3);
+        }
         let result = self.prefix_expression(&mut words.into_iter(), &mut vec![("a", first)]);
         self.offer(result);
     }
@@ -82,8 +97,9 @@ impl Writer<'_, '_> {
         let leaf = match word {
             "b" | "c" => self.operand(ty),
             "k" | "l" => self.constant(ty),
-            "0" => ty.literal(0),
+            "0" | "1" => ty.spelled(word),
             "s" => ty.spelled(self.choices.below(width)),
+            "d" => ty.spelled(self.choices.between(3, 30)),
             "top" => ty.spelled(width - 1),
             "p" => {
                 let most = self.choices.pick(&[4, width - 2]);
@@ -107,15 +123,27 @@ impl Writer<'_, '_> {
 
     /// A few operations that see no register but those which hold constants, and so fold away.
     pub(super) fn constant_expression(&mut self) {
-        let types = [self.integer_type(), self.number_type(), self.number_type()];
+        let last = if self.uses(super::Feature::Float, 50) {
+            self.float_type()
+        } else {
+            self.integer_type()
+        };
+        let types = [self.integer_type(), self.number_type(), last];
         let constants = types.map(|ty| {
             let constant = self.constant(ty);
             self.unary("copy", &constant)
         });
         let variables = mem::replace(&mut self.body.variables, constants.into());
         let values = mem::take(&mut self.body.values);
-        for _ in 0..self.choices.between(2, 4) {
-            match self.choices.below(8) {
+        for _ in 0..self.choices.between(2, 6) {
+            match self.choices.below(9) {
+                8 => {
+                    let value = self.any_operand();
+                    let names = if value.ty.is_float() { &["fneg", "fabs"][..] } else { &UNARY };
+                    let name = self.choices.pick(names);
+                    let result = self.unary(name, &value);
+                    self.offer(result);
+                }
                 0 if self.uses(super::Feature::Division, 100) => self.division(),
                 1 if self.uses(super::Feature::BitOperations, 100) => self.bit_operation(),
                 2 => {

@@ -5,8 +5,9 @@ use super::{Feature, Writer};
 
 pub(super) const INTEGER_CONDITIONS: [&str; 10] =
     ["slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge", "eq", "ne"];
-const FLOAT_CONDITIONS: [&str; 10] =
+pub(super) const FLOAT_CONDITIONS: [&str; 10] =
     ["flt", "fle", "fgt", "fge", "fnlt", "fnle", "fngt", "fnge", "feq", "fne"];
+pub(super) const DIVISIONS: [&str; 4] = ["sdiv", "udiv", "srem", "urem"];
 pub(super) const SHIFTS: [&str; 3] = ["shl", "lshr", "ashr"];
 /// Those that keep all of their operands' information are listed more than once.
 pub(super) const TOTAL_OPERATIONS: [&str; 10] =
@@ -150,7 +151,7 @@ impl Writer<'_, '_> {
 
     pub(super) fn divide(&mut self, left: &Value) -> Value {
         let ty = left.ty;
-        let operation = self.choices.pick(&["sdiv", "udiv", "srem", "urem"]);
+        let operation = self.choices.pick(&DIVISIONS);
         let is_signed = operation.starts_with('s');
         let divisor = if self.choices.percent(60) {
             let constant = self.constant(ty);

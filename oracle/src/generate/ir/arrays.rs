@@ -81,8 +81,26 @@ impl Writer<'_, '_> {
     }
 
     fn own_element(&mut self, sweep: &Sweep, array: &Value) -> Value {
-        let index = self.cast("sext", &sweep.counter, I64);
-        self.element_at(array, sweep.element, &index)
+        let extension = self.choices.pick(&["sext", "sext", "sext", "zext"]);
+        let index = self.cast(extension, &sweep.counter, I64);
+        if self.choices.percent(70) {
+            return self.element_at(array, sweep.element, &index);
+        }
+        // The same terms go into the index and into what is taken off the array's address.
+        let (mut sides, bias) = ([index, I64.literal(0)], self.cast("sext", &sweep.bias, I64));
+        let (count, size) = (self.choices.between(1, 3), I64.spelled(sweep.element.size()));
+        let scaled_at = self.choices.between(0, count);
+        for step in 0..=count {
+            let (operation, term) = match self.choices.pick(&["add", "sub"]) {
+                _ if step == scaled_at => ("mul", size.clone()),
+                operation if self.choices.percent(60) => (operation, bias.clone()),
+                operation => (operation, I64.spelled(self.choices.between(1, 40))),
+            };
+            sides = sides.map(|side| self.binary(operation, &side, &term));
+        }
+        let back = self.unary("neg", &sides[1]);
+        let base = self.binary("ptradd", array, &back);
+        self.binary("ptradd", &base, &sides[0])
     }
 
     fn fill(&mut self, sweep: &Sweep, invariant: &Value) {

@@ -1,7 +1,8 @@
 //! Control flow that goes forward.
 
+use super::arithmetic::DIVISIONS;
 use super::memory::Region;
-use super::value::{I32, Type, Value};
+use super::value::{I32, I64, Type, Value};
 use super::{Feature, Writer};
 
 /// The inputs of a phi: a predecessor's label and a value.
@@ -123,6 +124,13 @@ impl Writer<'_, '_> {
             base = self.choices.boundary_bits(ty.width()).wrapping_sub(self.choices.bits(2));
             selector = self.immediate("add", &selector, base);
         }
+        // A narrow value that comes of a truncation has other bits above it in its register.
+        if ty != I64 && self.choices.percent(40) {
+            let (wide, noise) = (self.cast("zext", &selector, I64), self.operand(I64));
+            let noise = self.immediate("shl", &noise, ty.width().into());
+            let whole = self.binary("add", &wide, &noise);
+            selector = self.cast("trunc", &whole, ty);
+        }
         let values = (0..count as u64)
             .filter(|_| !self.choices.percent(20))
             .map(|index| ty.literal(index.wrapping_mul(stride).wrapping_add(base)));
@@ -138,7 +146,7 @@ impl Writer<'_, '_> {
     }
 
     /// The value that `write` gives if `condition` holds, else `fallback`.
-    fn either(
+    pub(super) fn either(
         &mut self,
         condition: &str,
         fallback: Value,
@@ -151,7 +159,7 @@ impl Writer<'_, '_> {
     fn guarded_division(&mut self) -> Value {
         let dividend = self.any_integer();
         let divisor = self.index_below(dividend.ty, 4);
-        let operation = self.choices.pick(&["udiv", "urem", "sdiv", "srem"]);
+        let operation = self.choices.pick(&DIVISIONS);
         let condition = format!("ne {} {divisor}, 0", divisor.ty);
         self.either(&condition, dividend.clone(), |writer| {
             writer.binary(operation, &dividend, &divisor)
@@ -200,6 +208,44 @@ impl Writer<'_, '_> {
                 writer.line("trap");
             }
         });
+    }
+
+    /// An instruction that would trap, behind a test that is never true, in a loop that
+    /// does not change its operands.
+    pub(super) fn hazard(&mut self) {
+        let (ty, [head, exit]) = (self.integer_type(), ["head", "exit"].map(|it| self.name(it)));
+        let zero = self.load_from(I32, &Type::Pointer.spelled("@zero"), 0);
+        let (value, divisor) = (self.operand(ty), self.convert(&zero, ty));
+        let counter = self.index_below(I32, 2);
+        self.bind(&head);
+        let hidden = self.binary("and", &counter, &zero);
+        let result = self.either(&format!("ne i32 {hidden}, 0"), value.clone(), |writer| {
+            let operation = writer.choices.pick(&DIVISIONS);
+            let wild = ["0", "@memory+1000000000", "@memory-1000000000", "@constants+1000000000"];
+            match writer.choices.below(6) {
+                0 if writer.uses(Feature::Division, 100) => {
+                    let divisor = writer.choices.pick(&[&divisor, &ty.spelled(0)]).clone();
+                    writer.binary(operation, &value, &divisor)
+                }
+                1 if writer.uses(Feature::Division, 100) => {
+                    let least = writer.immediate("xor", &divisor, 1 << (ty.width() - 1));
+                    writer.immediate(operation, &least, u64::MAX)
+                }
+                2 => {
+                    let null = writer.cast("zext", &zero, I64);
+                    let null = writer.cast("bitcast", &null, Type::Pointer);
+                    writer.load_from(ty, &null, 0)
+                }
+                _ => {
+                    let address = Type::Pointer.spelled(writer.choices.pick(&wild));
+                    writer.load_from(ty, &address, 0)
+                }
+            }
+        });
+        self.absorb(&[result]);
+        self.line(format!("{counter} = sub i32 {counter}, 1"));
+        self.line(format!("branch sge i32 {counter}, 0, {head}, {exit}"));
+        self.bind(&exit);
     }
 
     /// A branch over more code than RISC-V's conditional branches can cross.

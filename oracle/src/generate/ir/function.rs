@@ -18,7 +18,7 @@ impl Writer<'_, '_> {
         };
         let parameters = self.prologue(&signature, root);
         self.body.line_limit = self.body.lines.len() + lines;
-        if root && self.uses(Feature::LargeFrame, 4) {
+        if root && self.uses(Feature::LargeFrame, 12) {
             self.large_object();
         }
         if root && self.uses(Feature::LargeFunction, 1) {
@@ -148,12 +148,15 @@ impl Writer<'_, '_> {
         list.extend(signature.unnamed.is_some().then(|| "...".to_owned()));
         let linkage = self.choices.pick(&["", "local "]);
         let inlining = match self.choices.below(10) {
+            _ if self.body.is_never_inlined => "noinline ",
             7 | 8 => "noinline ",
             9 => self.choices.pick(&["inline ", "always_inline "]),
             _ => "",
         };
+        let far = if self.uses(Feature::LargeFunction, 8) { "far " } else { "" };
         let (result, list) = (signature.result_name(), list.join(", "));
-        self.code.push(format!("\nfunction {linkage}{inlining}{result} {name}({list}) {{\nentry:"));
+        self.code
+            .push(format!("\nfunction {linkage}{far}{inlining}{result} {name}({list}) {{\nentry:"));
         self.code.append(&mut self.body.declarations);
         self.code.append(&mut self.body.lines);
         self.code.push("}".to_owned());

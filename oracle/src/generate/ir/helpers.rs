@@ -10,7 +10,7 @@ use super::{Feature, Writer};
 impl Writer<'_, '_> {
     /// Writes a function in the middle of another. `write` gets its address and parameters, which
     /// are scalars, and may not offer any value.
-    fn helper(
+    pub(super) fn helper(
         &mut self,
         signature: &Signature,
         write: impl FnOnce(&mut Self, &Value, &[Value]),

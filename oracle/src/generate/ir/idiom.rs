@@ -35,6 +35,23 @@ impl Writer<'_, '_> {
         self.offer(second);
     }
 
+    /// A float's sign is cleared in its bits, or it is scaled by a power of two or nearly one.
+    pub(super) fn float_idiom(&mut self) {
+        const FACTORS: [&str; 8] = ["1.0", "2.0", "-2.0", "0.25", "3.0", "0.75", "1e-40", "-1.0"];
+        let ty = self.float_type();
+        let value = self.operand(ty);
+        let result = if self.choices.percent(35) {
+            let bits = self.bits_of(&value);
+            let cleared = self.immediate("and", &bits, u64::MAX >> (65 - ty.width()));
+            self.cast("bitcast", &cleared, ty)
+        } else {
+            let (operation, factor) =
+                (self.choices.pick(&["fdiv", "fmul"]), self.choices.pick(&FACTORS));
+            self.binary(operation, &value, &ty.spelled(factor))
+        };
+        self.offer(result);
+    }
+
     fn constant_chain(&mut self, value: &Value) -> Value {
         let mut operation = self.choices.pick(&TOTAL_OPERATIONS);
         let mut value = value.clone();

@@ -1,8 +1,7 @@
 //! Control flow that goes backward. Every loop has a counter that its body cannot write.
 
-use super::Writer;
-use super::arithmetic::INTEGER_CONDITIONS;
-use super::value::{I32, I64, Value};
+use super::value::{I32, Value};
+use super::{Feature, Writer};
 
 /// How often a block may run in one call of its function.
 const MAX_REPEATS: usize = 40;
@@ -52,6 +51,10 @@ impl Writer<'_, '_> {
             writer.scoped(|writer| {
                 writer.offer(counter.clone());
                 writer.statements();
+                if writer.uses(Feature::Break, 30) {
+                    writer.leave_loop();
+                    writer.simple_statement();
+                }
             });
         });
         self.body.exits.truncate(self.body.exits.len() - 2);
@@ -60,50 +63,6 @@ impl Writer<'_, '_> {
         self.line(format!("jump {head}"));
         self.bind(&exit);
         self.offer(counter);
-    }
-
-    /// A loop that tests at the bottom, whose ends are close to each other and to a boundary value. Its
-    /// test and its guard may be any, because a second counter stops it in time.
-    pub(super) fn marginal_loop(&mut self) {
-        let [head, latch, exit] = ["head", "next", "exit"].map(|name| self.name(name));
-        let (ty, trips) = (self.integer_type(), self.most_trips().min(7));
-        let sign = 1 << (ty.width() - 1);
-        let near: u64 = self.choices.pick(&[0, 8, sign, sign]);
-        let [start, limit] = [(); 2].map(|()| {
-            let low = near.wrapping_sub(self.choices.pick(&[4, 4, 0, 2, 6]));
-            let step = self.index_below(ty, 4);
-            if self.choices.percent(20) {
-                ty.literal(low)
-            } else {
-                self.immediate("add", &step, low)
-            }
-        });
-        let step = self.choices.pick(&[1, 1, 1, -1, -1, 2, -3]);
-        let suited =
-            if step > 0 { ["slt", "sle", "ult", "ule"] } else { ["sgt", "sge", "ugt", "uge"] };
-        let (suited, any) = (self.choices.pick(&suited), self.choices.pick(&INTEGER_CONDITIONS));
-        let condition = self.choices.pick(&[suited, suited, suited, "ne", any]);
-        let (counter, distance) = (self.unary("copy", &start), self.unary("copy", &I64.literal(0)));
-        if self.choices.percent(75) {
-            let guard = self.choices.pick(&[condition, condition, any]);
-            let tested = if self.choices.percent(20) { self.operand(ty) } else { start };
-            self.line(format!("branch {guard} {ty} {tested}, {limit}, {head}, {exit}"));
-        }
-        self.bind(&head);
-        self.repeated(trips, |writer| {
-            if writer.choices.percent(30) {
-                let wide = writer.convert(&counter, I64);
-                writer.line(format!("%sum = xor i64 %sum, {wide}"));
-            }
-            writer.line("%sum = mul i64 %sum, 5");
-            writer.line(format!("branch uge i64 {distance}, {}, {exit}, {latch}", 8 * (trips - 1)));
-            writer.bind(&latch);
-            writer.line(format!("{distance} = add i64 {distance}, 8"));
-            writer.line(format!("{counter} = add {ty} {counter}, {step}"));
-            writer.line(format!("branch {condition} {ty} {counter}, {limit}, {head}, {exit}"));
-        });
-        self.bind(&exit);
-        self.offer(distance);
     }
 
     /// A loop in SSA form that tests at the bottom. Its phis read each other, and are read after

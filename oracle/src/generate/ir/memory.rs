@@ -79,12 +79,32 @@ impl Writer<'_, '_> {
             region = self.indexed(&region, ty.size());
         }
         let offset = self.offset_in(&region, ty.size()) as i64;
-        if self.choices.percent(8) {
-            // Offsets at the limits of the targets' addressing modes.
-            let far = self.choices.pick(&[-8, 255, -257, 2047, -2049, 4096, 32768, 1 << 24]);
-            return (self.binary("ptradd", &region.address, &I64.spelled(-far)), offset + far);
+        if self.choices.percent(12) {
+            return self.seen_from_afar(&region.address, offset, ty);
         }
         (region.address, offset)
+    }
+
+    /// The same place, with an offset at a limit of some target's addressing modes.
+    pub(super) fn seen_from_afar(
+        &mut self,
+        address: &Value,
+        offset: i64,
+        ty: Type,
+    ) -> (Value, i64) {
+        let size = ty.size() as i64;
+        let reach =
+            self.choices.pick(&[128, 256, 2048, 4096, 32 * size, 64 * size, 4096 * size, 1 << 24]);
+        let far =
+            self.choices.pick(&[reach, reach, -reach]) + self.choices.pick(&[0, 0, -1, -size]);
+        let mut distance = I64.spelled(offset - far);
+        // Otherwise an optimizer puts the two numbers together again.
+        if self.choices.percent(60) {
+            let zero = self.load_from(I32, &Type::Pointer.spelled("@zero"), 0);
+            let zero = self.convert(&zero, I64);
+            distance = self.binary("xor", &zero, &distance);
+        }
+        (self.binary("ptradd", address, &distance), far)
     }
 
     pub(super) fn load_from(&mut self, ty: Type, address: &Value, offset: i64) -> Value {
@@ -141,11 +161,12 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn volatile_access(&mut self) {
-        let ty = self.integer_type();
+        let ty = self.number_type();
         let offset = self.choices.below(8 / ty.size()) * ty.size();
         for _ in 0..self.choices.between(1, 3) {
             if self.choices.percent(50) {
                 let value = self.operand_or_constant(ty);
+                let value = self.without_nan(&value);
                 self.line(format!("store volatile {ty} [@port+{offset}], {value}"));
                 continue;
             }
@@ -219,8 +240,12 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn address_table(&mut self, addresses: &[String]) -> Value {
-        let name = self.name("@table");
         let kind = self.choices.pick(&["", "local ", "local readonly "]);
+        self.address_table_in(kind, addresses)
+    }
+
+    pub(super) fn address_table_in(&mut self, kind: &str, addresses: &[String]) -> Value {
+        let name = self.name("@table");
         self.head.push(format!("data {kind}{name} {{ ptr {} }}", addresses.join(", ")));
         Type::Pointer.spelled(name)
     }
@@ -341,7 +366,9 @@ impl Writer<'_, '_> {
 
     /// A slot too large for short offsets, of which both ends are used.
     pub(super) fn large_object(&mut self) {
-        let size = self.choices.pick(&[2040, 4100, 33_000, 66_000, 300_000]);
+        let limit =
+            self.choices.pick(&[256, 512, 512, 1024, 2048, 2048, 4096, 32_768, 65_536, 300_000]);
+        let size = limit + 32 - 8 * self.choices.below(24);
         let slot = self.slot(size, 8);
         for offset in [0, size - 24] {
             let region = Region::writable(format!("{slot}+{offset}"), 24);

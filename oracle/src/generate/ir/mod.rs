@@ -1,6 +1,7 @@
-//! Random IR text that is valid, stops and is defined, all by construction.
+//! Random IR text that is valid, stops and is defined.
 //!
-//! The text is written in one pass, callees first. These invariants replace an evaluator:
+//! The text is written in one pass, callees first, and then [`alter`]ed. In that pass, these invariants
+//! replace an evaluator:
 //!
 //! - A value is offered as an operand only inside the construct that defined it, so it is set.
 //! - Every byte of a [`Region`](memory::Region) is initialized, and none holds an address.
@@ -10,6 +11,7 @@
 
 mod algebra;
 mod aliases;
+mod alter;
 mod arithmetic;
 mod arrays;
 mod asm;
@@ -17,11 +19,13 @@ mod atomic;
 mod bounds;
 mod branch;
 mod call;
+mod effects;
 mod function;
 mod helpers;
 mod idiom;
 mod linkage;
 mod loops;
+mod margins;
 mod memory;
 mod sequences;
 mod statement;
@@ -30,13 +34,14 @@ mod tests;
 mod unit;
 mod value;
 mod vector;
+mod widths;
 mod writer;
 
 use super::{Choices, Feature as _, Generator, Program, Settings, SourceFile};
 use writer::Writer;
 
 pub(super) const GENERATOR: Generator =
-    Generator { name: "ir", features: Feature::NAMES, build: generate };
+    Generator { name: "ir", features: Feature::NAMES, is_cheap: true, build: generate };
 
 super::features! {
     /// `docs/generators.md` describes each.
@@ -64,6 +69,7 @@ super::features! {
         Volatile = "volatile",
         Atomics = "atomics",
         Vectors = "vectors",
+        VectorExtensions = "vector-extensions",
         Asm = "asm",
         Linkage = "linkage",
         MemoryFunctions = "memory-functions",
@@ -72,6 +78,7 @@ super::features! {
         Alloca = "alloca",
         Heap = "heap",
         Calls = "calls",
+        SquareRoots = "square-roots",
         FunctionPointers = "function-pointers",
         ManyArguments = "many-arguments",
         StructArguments = "struct-arguments",
@@ -79,6 +86,7 @@ super::features! {
         Recursion = "recursion",
         LargeFunction = "large-function",
         LargeFrame = "large-frame",
+        NearMisses = "near-misses",
     }
 }
 
@@ -88,7 +96,7 @@ fn generate(choices: &mut Choices<'_>, settings: &Settings) -> Program {
     Program {
         generator: GENERATOR.name,
         features: writer.used.names(),
-        files: vec![SourceFile { name: "program.pir".to_owned(), text: writer.finish() }],
+        files: vec![SourceFile { name: "program.pir".to_owned(), text: writer.text() }],
         expected: Vec::new(),
     }
 }

@@ -1,7 +1,7 @@
 //! Several accesses, tests or divisions that an optimizer can make one of, and near misses.
 
 use super::Writer;
-use super::arithmetic::INTEGER_CONDITIONS;
+use super::arithmetic::{DIVISIONS, INTEGER_CONDITIONS};
 use super::value::{I8, I16, I32, I64, Type, Value};
 
 impl Writer<'_, '_> {
@@ -78,12 +78,16 @@ impl Writer<'_, '_> {
     }
 
     /// Loads or stores of neighbouring elements, in either direction, now and then with a gap or
-    /// another access between them. Some loads overwrite a register that has just been read.
+    /// another access between them. Some registers are written again just after they are read.
     pub(super) fn neighbouring_accesses(&mut self) {
         let (ty, count) = (self.number_type(), self.choices.between(2, 4));
         let region = self.region((count + 1) * ty.size(), true);
-        let base = self.indexed(&region, (count + 1) * ty.size()).address;
+        let (mut base, mut start) = (self.indexed(&region, (count + 1) * ty.size()).address, 0);
+        if self.choices.percent(20) {
+            (base, start) = self.seen_from_afar(&base, 0, ty);
+        }
         let (stores, constants) = (self.choices.percent(55), self.choices.percent(50));
+        let is_stepped = self.choices.percent(40);
         let gap = self.choices.below(3 * count);
         let mut elements: Vec<_> = (0..count).map(|at| at + usize::from(at >= gap)).collect();
         if self.choices.percent(40) {
@@ -91,17 +95,20 @@ impl Writer<'_, '_> {
         }
         let first = self.operand(ty);
         let reused = self.unary("copy", &first);
-        for offset in elements.into_iter().map(|element| (element * ty.size()) as i64) {
+        for offset in elements.into_iter().map(|element| start + (element * ty.size()) as i64) {
             if !stores && self.choices.percent(35) {
                 let old = self.operate_on(&reused);
-                self.line(format!("{reused} = load {ty} [{base}+{offset}]"));
+                self.line(format!("{reused} = load {ty} [{base}{offset:+}]"));
                 self.offer(old);
             } else if !stores {
                 let value = self.load_from(ty, &base, offset);
                 self.offer(value);
             } else if constants && !ty.is_float() {
                 let constant = self.constant(ty);
-                self.line(format!("store {ty} [{base}+{offset}], {constant}"));
+                self.line(format!("store {ty} [{base}{offset:+}], {constant}"));
+            } else if is_stepped && !ty.is_float() {
+                self.line(format!("store {ty} [{base}{offset:+}], {reused}"));
+                self.line(format!("{reused} = add {ty} {reused}, 3"));
             } else {
                 self.store_to(ty, &base, offset);
             }
@@ -137,6 +144,22 @@ impl Writer<'_, '_> {
             let result = self.binary(operation, &dividend, &divisor);
             self.offer(result);
         }
+    }
+
+    /// Where a multiplication by the divisor's reciprocal is least exact: around its last multiples.
+    pub(super) fn marginal_division(&mut self) {
+        let (ty, operation) = (self.integer_type(), self.choices.pick(&DIVISIONS));
+        let is_signed = operation.starts_with('s');
+        let most = u64::MAX >> (64 - ty.width() + u32::from(is_signed));
+        let bits = self.choices.pick(&[4, 7, ty.width() - 1]);
+        let divisor = self.choices.bits(bits).max(3);
+        let below = self.index_below(ty, 2);
+        let mut dividend = self.binary("sub", &ty.literal(most - most % divisor), &below);
+        if is_signed && self.choices.percent(40) {
+            dividend = self.unary("neg", &dividend);
+        }
+        let result = self.immediate(operation, &dividend, divisor);
+        self.offer(result);
     }
 
     /// The address of four constants, each below 4.

@@ -9,8 +9,8 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 24] = [
-        (24, None, Self::arithmetic),
+    const SIMPLE: [Kind<Self>; 29] = [
+        (20, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
         (4, Some(Feature::BitOperations), Self::bit_operation),
@@ -18,7 +18,12 @@ impl Writer<'_, '_> {
         (14, Some(Feature::Idioms), Self::idiom),
         (12, Some(Feature::Idioms), Self::identity),
         (7, Some(Feature::Idioms), Self::bounded_operation),
-        (3, Some(Feature::ConstantExpressions), Self::constant_expression),
+        (8, Some(Feature::Idioms), Self::short_value),
+        (2, Some(Feature::Float), Self::float_idiom),
+        (1, Some(Feature::SquareRoots), Self::square_root),
+        (2, Some(Feature::Vectors), Self::lanes),
+        (2, Some(Feature::Division), Self::marginal_division),
+        (5, Some(Feature::ConstantExpressions), Self::constant_expression),
         (3, Some(Feature::Division), Self::quotient_and_remainder),
         (2, Some(Feature::Memory), Self::bytewise_access),
         (4, Some(Feature::Memory), Self::neighbouring_accesses),
@@ -36,10 +41,12 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Break), Self::leave_loop),
     ];
 
-    const COMPOUND: [Kind<Self>; 25] = [
+    const COMPOUND: [Kind<Self>; 28] = [
         (7, None, Self::conditional),
         (4, Some(Feature::Loops), Self::counted_loop),
-        (6, Some(Feature::Loops), Self::marginal_loop),
+        (14, Some(Feature::Loops), Self::marginal_loop),
+        (5, Some(Feature::Idioms), Self::bounded_choice),
+        (3, Some(Feature::Calls), Self::call_between_accesses),
         (6, Some(Feature::Loops), Self::array_loop),
         (6, Some(Feature::Loops), Self::transfer_loop),
         (2, Some(Feature::Idioms), Self::chain_of_tests),
@@ -50,6 +57,7 @@ impl Writer<'_, '_> {
         (2, Some(Feature::IrreducibleLoops), Self::tangle),
         (3, Some(Feature::Switch), Self::switch),
         (3, Some(Feature::Guards), Self::guarded),
+        (2, Some(Feature::Guards), Self::hazard),
         (1, Some(Feature::EarlyReturns), Self::early_return),
         (1, Some(Feature::DeadCode), Self::dead_code),
         (3, Some(Feature::RepeatedExpressions), Self::repetition),

@@ -1,15 +1,13 @@
 use std::collections::BTreeSet;
 
-use plumb_compiler::interpret::{self, Engine, Unit};
+use plumb_compiler::interpret::{self, Ending, Engine, Unit};
 use plumb_compiler::{Module, Target};
 
+use super::unit::{INPUT_ROWS, ROW_SIZE};
 use super::*;
 
-/// The length of a printed checksum.
-const LINE: usize = 17;
-
-/// What `program` prints under the checked interpreter, which must find nothing wrong.
-fn checksums(program: &Program) -> Vec<u8> {
+/// The result for each row of inputs under the checked interpreter, which must find nothing wrong.
+fn results(program: &Program) -> Vec<Vec<u8>> {
     let text = &program.files[0].text;
     let module = Module::parse("program.pir", text.as_bytes());
     let unit = Unit::new(module.unwrap_or_else(|error| panic!("{text}\n{error}"))).unwrap();
@@ -17,19 +15,39 @@ fn checksums(program: &Program) -> Vec<u8> {
     let units: Vec<_> = [&unit].into_iter().chain(library).collect();
     let settings = interpret::Settings::new(Target::X86_64);
     let outcome = interpret::run(Engine::Checked, &units, &settings).unwrap();
-    assert_eq!(outcome.output.len(), 4 * LINE, "{text}\n{}", outcome.ending);
-    outcome.output
+    assert_eq!((outcome.ending, outcome.output.len()), (Ending::Exit(0), 17), "{text}");
+    let inputs = outcome.globals.iter().find(|global| global.name == "inputs").unwrap();
+    inputs.bytes.chunks(ROW_SIZE).map(|row| row[..8].to_vec()).collect()
 }
 
 #[test]
 fn programs_are_defined_and_depend_on_their_inputs() {
     let tells_rows_apart = |&seed: &u64| {
-        let output = checksums(&GENERATOR.generate(seed, &Settings::default()));
-        output.chunks(LINE).collect::<BTreeSet<_>>().len() == 4
+        let results = results(&GENERATOR.generate(seed, &Settings::default()));
+        results.iter().collect::<BTreeSet<_>>().len() == INPUT_ROWS
     };
     let count = (0..500).filter(tells_rows_apart).count();
-    println!("{count} of 500 programs print four different checksums");
-    assert!(count >= 490);
+    println!("{count} of 500 programs have a different result for each row");
+    assert!(count >= 475);
+}
+
+#[test]
+fn near_misses_change_some_lines_and_leave_most() {
+    let mut plain = Settings::default();
+    plain.disable("near-misses").unwrap();
+    let (mut programs, mut lines, mut new_lines) = (0, 0, 0);
+    for seed in 0..60 {
+        let altered = GENERATOR.generate(seed, &Settings::default());
+        if altered.features.contains(&"near-misses") {
+            let original = GENERATOR.generate(seed, &plain);
+            let old: BTreeSet<_> = original.files[0].text.lines().collect();
+            programs += 1;
+            lines += old.len();
+            new_lines += altered.files[0].text.lines().filter(|line| !old.contains(line)).count();
+        }
+    }
+    assert!(programs >= 25, "{programs}");
+    assert!((lines / 20..lines / 3).contains(&new_lines), "{new_lines} of {lines}");
 }
 
 #[test]
@@ -37,12 +55,12 @@ fn any_bytes_and_any_size_give_a_defined_program() {
     let mut settings = Settings::default();
     for byte in (0..=255).step_by(5) {
         for length in [0, 60, 3000] {
-            checksums(&GENERATOR.generate_from_bytes(&vec![byte; length], &settings));
+            results(&GENERATOR.generate_from_bytes(&vec![byte; length], &settings));
         }
     }
     for size in [1, 20, 2000] {
         settings.set_size(size);
-        checksums(&GENERATOR.generate(size.into(), &settings));
+        results(&GENERATOR.generate(size.into(), &settings));
     }
 }
 
@@ -66,5 +84,5 @@ fn programs_use_every_feature_and_instruction() {
     }
     let mut lines: Vec<usize> = texts().map(|text| text.lines().count()).collect();
     lines.sort_unstable();
-    assert!((150..300).contains(&lines[lines.len() / 2]), "{}", lines[lines.len() / 2]);
+    assert!((150..350).contains(&lines[lines.len() / 2]), "{}", lines[lines.len() / 2]);
 }

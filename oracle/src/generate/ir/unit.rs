@@ -8,7 +8,8 @@ use crate::generate::Settings;
 
 /// The lines of statements in a program of the default size, without the code that frames them.
 const STATEMENT_LINES: (usize, usize) = (50, 110);
-const INPUT_ROWS: usize = 4;
+pub(super) const INPUT_ROWS: usize = 8;
+pub(super) const ROW_SIZE: usize = 24;
 
 impl Writer<'_, '_> {
     pub(super) fn unit(&mut self, settings: &Settings) {
@@ -29,7 +30,11 @@ impl Writer<'_, '_> {
             recursive: false,
         };
         self.function("@test", signature, lines, true);
+        let tested = self.code.len();
         self.main();
+        if self.allows(Feature::NearMisses) && self.choices.percent(85) {
+            self.alter(tested);
+        }
     }
 
     /// `count` integers, of which about `boundary_percent` in a hundred are boundary values.
@@ -68,7 +73,7 @@ impl Writer<'_, '_> {
             self.globals.push(Region::writable("@small", 17));
         }
         let mut rows = Vec::new();
-        for percent in (0..INPUT_ROWS as u32).map(|row| row * 30) {
+        for percent in (0..INPUT_ROWS as u32).map(|row| row % 4 * 30) {
             rows.push(format!(
                 "  {}, {}",
                 self.numbers(I64, 2, percent),
@@ -78,20 +83,23 @@ impl Writer<'_, '_> {
         self.head.push(format!("data @inputs {{\n{}\n}}", rows.join("\n")));
     }
 
+    /// Printing costs more than a row does, so there is one checksum. A row's result replaces its first input.
     fn main(&mut self) {
-        const ROW_SIZE: usize = 24;
         let end = INPUT_ROWS * ROW_SIZE;
         self.code.push(format!(
             "
 function i32 @main() {{
   %row = copy ptr @inputs
+  %sum = copy i64 0
 run:
   %a = load volatile i64 [%row]
   %b = load volatile i64 [%row+8]
   %c = load volatile i32 [%row+16]
   %d = load volatile i32 [%row+20]
   %result = call i64 @test(i64 %a, i64 %b, i32 %c, i32 %d)
-  %sum = load i64 [@state]
+  store i64 [%row], %result
+  %state = load i64 [@state]
+  %sum = add i64 %sum, %state
   %sum = add i64 %sum, %result
   %word = copy ptr @memory
 digest:
@@ -99,12 +107,12 @@ digest:
   %sum = mul i64 %sum, 31
   %sum = add i64 %sum, %bits
   %word = ptradd ptr %word, 8
-  branch ult ptr %word, @memory+{MEMORY_SIZE}, digest, print
-print:
-  call i32 @printf(ptr @format, ..., i64 %sum)
+  branch ult ptr %word, @memory+{MEMORY_SIZE}, digest, next
+next:
   %row = ptradd ptr %row, {ROW_SIZE}
   branch ult ptr %row, @inputs+{end}, run, done
 done:
+  call i32 @printf(ptr @format, ..., i64 %sum)
   return 0
 }}"
         ));

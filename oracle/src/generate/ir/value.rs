@@ -136,7 +136,9 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn register(&mut self, ty: Type) -> Value {
-        ty.spelled(self.name("%v"))
+        let name = self.name("%v");
+        self.types.insert(name.clone(), ty);
+        ty.spelled(name)
     }
 
     /// A new register that holds the result of `operation`.

@@ -3,8 +3,9 @@
 //! Vectors are never offered to other code, which sees their lanes and their bytes in memory. Bits
 //! that come of a NaN are cleared at once.
 
-use super::Writer;
 use super::value::{F32, F64, I8, I16, I32, I64, Type, Value};
+use super::{Feature, Writer};
+use crate::emulate::needs_x86_extension;
 
 const V128: Type = Type::Vector;
 const NARROW: &[Type] = &[I8, I16];
@@ -80,6 +81,33 @@ impl Writer<'_, '_> {
         self.observe_vector(&all);
     }
 
+    /// Lanes of mostly one type go into a vector and come out again, so that it need not exist.
+    pub(super) fn lanes(&mut self) {
+        let (common, are_constant) = (self.choices.pick(ALL), self.choices.percent(35));
+        let scalar = |writer: &mut Self, lane: Type| match are_constant && !lane.is_float() {
+            true => writer.constant(lane),
+            false => writer.lane_value(lane),
+        };
+        let first = match self.choices.percent(50) {
+            true => format!("splat {common} {}", scalar(self, common)),
+            false => format!("pair i64 {}, {}", scalar(self, I64), scalar(self, I64)),
+        };
+        let mut vector = self.define(V128, format!("vector {first}"));
+        for _ in 0..self.choices.between(1, 4) {
+            let lane = if self.choices.percent(85) { common } else { self.choices.pick(ALL) };
+            let index = self.choices.pick(&[0, 1, 1, 16 / lane.size() - 1]);
+            if self.choices.percent(60) {
+                let value = scalar(self, lane);
+                vector =
+                    self.define(V128, format!("vector insert {lane} [{index}] {vector}, {value}"));
+            } else {
+                let value = self.define(lane, format!("vector extract {lane} [{index}] {vector}"));
+                self.offer(value);
+            }
+        }
+        self.observe_vector(&vector);
+    }
+
     fn lane_value(&mut self, lane: Type) -> Value {
         let value = self.operand_or_constant(lane);
         self.without_nan(&value)
@@ -111,7 +139,11 @@ impl Writer<'_, '_> {
     fn vector_operation(&mut self, first: &Value, live: &[Value]) -> Value {
         let weighted = OPERATIONS.map(|it| ((it.0.split(',').count() * it.2.len()) as u32, it));
         let (names, form, lanes) = self.choices.weighted(&weighted);
-        let name = self.choices.pick(&names.split(',').collect::<Vec<_>>());
+        let mut name = self.choices.pick(&names.split(',').collect::<Vec<_>>());
+        if needs_x86_extension(name) && !self.uses(Feature::VectorExtensions, 100) {
+            let Some(plain) = name.strip_prefix("sse4 ") else { return first.clone() };
+            name = plain;
+        }
         let (lane, mut first) = (self.choices.pick(lanes), first.clone());
         let mut second = match self.choices.percent(20) {
             true => V128.spelled(self.constant(I64)),
@@ -209,7 +241,8 @@ impl Writer<'_, '_> {
             }
             1 => {
                 let lane = self.choices.pick(&[I8, I32, I64]);
-                extract(self, "sse4 ", lane, any / lane.size());
+                let prefix = if self.uses(Feature::VectorExtensions, 100) { "sse4 " } else { "" };
+                extract(self, prefix, lane, any / lane.size());
                 let signs = self.define(I32, format!("vector signs {lane} {vector}"));
                 self.offer(signs);
             }
@@ -243,6 +276,7 @@ impl Writer<'_, '_> {
                 let value = self.operand_or_constant(ty);
                 self.line(format!("x86 stream {ty} {address}, {value}"));
             }
+            _ if !self.uses(Feature::VectorExtensions, 100) => {}
             _ => {
                 let lane = self.choices.pick(INTEGERS);
                 let (crc, data) = (self.operand_or_constant(I32), self.operand_or_constant(lane));

@@ -1,9 +1,11 @@
 //! The state of a program that is being written, and how text is added to it.
 
+use std::collections::HashMap;
+
 use super::Feature;
 use super::call::{Aggregate, Callee, Passed};
 use super::memory::Region;
-use super::value::{Offered, Value};
+use super::value::{Offered, Type, Value};
 use crate::generate::{Choices, FeatureSet, Settings};
 
 pub(super) struct Writer<'a, 'b> {
@@ -18,6 +20,8 @@ pub(super) struct Writer<'a, 'b> {
     pub(super) callees: Vec<Callee>,
     pub(super) globals: Vec<Region>,
     pub(super) body: Body,
+    /// Of each register, by its name.
+    pub(super) types: HashMap<String, Type>,
     names: usize,
 }
 
@@ -39,6 +43,7 @@ pub(super) struct Body {
     pub(super) result: Option<Passed>,
     /// Whether `%sum` is added to `@state` on return, rather than only making the result.
     pub(super) publishes: bool,
+    pub(super) is_never_inlined: bool,
     /// The number of lines at which no more statements are begun.
     pub(super) line_limit: usize,
     pub(super) depth: usize,
@@ -50,8 +55,13 @@ pub(super) struct Body {
 
 impl<'a, 'b> Writer<'a, 'b> {
     pub(super) fn new(choices: &'a mut Choices<'b>, settings: &Settings) -> Self {
+        let mut allowed = FeatureSet::swarm(choices, settings);
+        // Only a program without any is held to x86-64's oldest processors.
+        if choices.percent(30) {
+            allowed.remove(Feature::VectorExtensions);
+        }
         Writer {
-            allowed: FeatureSet::swarm(choices, settings),
+            allowed,
             choices,
             used: FeatureSet::empty(),
             head: Vec::new(),
@@ -60,11 +70,12 @@ impl<'a, 'b> Writer<'a, 'b> {
             callees: Vec::new(),
             globals: Vec::new(),
             body: Body::default(),
+            types: HashMap::new(),
             names: 0,
         }
     }
 
-    pub(super) fn finish(self) -> String {
+    pub(super) fn text(&self) -> String {
         format!("pir 1\n\n{}\n{}\n", self.head.join("\n"), self.code.join("\n"))
     }
 

@@ -4,7 +4,7 @@ use super::Builder;
 use crate::generate::c::expression::{Binary, ExpressionId, GENERIC_TYPES, Kind, Relation};
 use crate::generate::c::feature::Feature;
 use crate::generate::c::formula::{
-    Bits, Braced, Classify, Complex, Formula, Operator, Overflow, Vector, Wide, WideText,
+    Bits, Braced, Classify, Complex, Extended, Formula, Operator, Overflow, Vector, Wide, WideText,
 };
 use crate::generate::c::types::Type;
 
@@ -50,6 +50,16 @@ impl Builder<'_, '_> {
                 let gives_imaginary_part = this.choices.percent(50);
                 this.formula(Formula::Complex(Complex { form, parts, gives_imaginary_part }))
             }),
+            (3, Some(Feature::LongDouble), |this| {
+                this.needs(&[Feature::Float, Feature::Division, Feature::NarrowIntegers])?;
+                let arithmetic = [Binary::Add, Binary::Subtract, Binary::Multiply, Binary::Divide];
+                let operator = match this.choices.percent(20) {
+                    true => Operator::Compare(this.choices.pick(&Relation::ALL)),
+                    false => Operator::Binary(this.choices.pick(&arithmetic)),
+                };
+                let is_narrowed = this.choices.percent(40);
+                this.formula(Formula::Extended(Extended { operator, is_narrowed }))
+            }),
             (1, Some(Feature::Vectors), |this| {
                 let (operator, lane) = (this.any_operator(), this.sized_integer(50));
                 let half = this.between(0, 1) as u8;
@@ -94,7 +104,8 @@ impl Builder<'_, '_> {
         let count = formula.operand_count();
         let varying = self.choices.below(count);
         // Builtins and wide types have folders of their own.
-        let folds = self.chance(Feature::ConstantExpressions, 15);
+        let is_wide = matches!(formula, Formula::Wide(_) | Formula::Extended(_));
+        let folds = self.chance(Feature::ConstantExpressions, if is_wide { 50 } else { 15 });
         let operand = |position| match position == varying {
             _ if folds => self.integer_constant(),
             true => self.integer(),

@@ -5,6 +5,7 @@
 
 mod builtin;
 mod complex;
+mod extended;
 mod statement;
 mod text;
 mod vector;
@@ -12,6 +13,7 @@ mod wide;
 
 pub(super) use builtin::{Bits, Classify, Overflow};
 pub(super) use complex::Complex;
+pub(super) use extended::Extended;
 pub(super) use statement::Braced;
 pub(super) use text::WideText;
 pub(super) use vector::Vector;
@@ -44,6 +46,7 @@ pub(super) enum Formula {
     Braced(Braced),
     Classify(Classify),
     Complex(Complex),
+    Extended(Extended),
     Overflow(Overflow),
     Vector(Vector),
     Wide(Wide),
@@ -54,7 +57,10 @@ impl Formula {
     pub(super) fn operand_count(self) -> usize {
         match self {
             Formula::Bits(_) | Formula::WideText(_) => 1,
-            Formula::Braced(_) | Formula::Classify(_) | Formula::Overflow(_) => 2,
+            Formula::Braced(_)
+            | Formula::Classify(_)
+            | Formula::Extended(_)
+            | Formula::Overflow(_) => 2,
             Formula::Complex(_) | Formula::Vector(_) | Formula::Wide(_) => MOST_OPERANDS,
         }
     }
@@ -66,6 +72,7 @@ impl Formula {
             Formula::Braced(braced) => braced.text(),
             Formula::Classify(classify) => classify.text(),
             Formula::Complex(complex) => complex.text(),
+            Formula::Extended(extended) => extended.text(),
             Formula::Overflow(overflow) => overflow.text(),
             Formula::Vector(vector) => vector.text(),
             Formula::Wide(wide) => wide.text(),
@@ -81,6 +88,7 @@ impl Formula {
             Formula::Braced(braced) => braced.apply(first as u64, second as u64),
             Formula::Classify(classify) => classify.apply(first, second),
             Formula::Complex(complex) => complex.apply(operands),
+            Formula::Extended(extended) => extended.apply(first, second),
             Formula::Overflow(overflow) => overflow.apply(first, second),
             Formula::Vector(vector) => vector.apply(operands),
             Formula::Wide(wide) => wide.apply(operands),
