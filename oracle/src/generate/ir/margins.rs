@@ -33,7 +33,7 @@ impl Writer<'_, '_> {
         let (test, trips) = (self.marginal_test(), self.most_trips().min(26));
         let [mut start, mut limit] = self.marginal_ends(ty, test.step, trips);
         let (guard, entering) = self.marginal_guard(&test, &start, &limit);
-        if ty == I32 && self.choices.percent(25) {
+        if ty == I32 && self.choices.percent(35) {
             let extension = self.choices.pick(&["sext", "zext"]);
             [start, limit] = [start, limit].map(|end| self.converted(end, extension, I64));
         }

@@ -17,23 +17,48 @@ impl Writer<'_, '_> {
         layout
     }
 
+    /// `address`, or else that of eight other bytes.
+    fn now_and_then_elsewhere(&mut self, address: &Value) -> Value {
+        if self.choices.percent(8) { self.region(8, true).address } else { address.clone() }
+    }
+
+    /// Constants that are stored side by side, or would be if their addresses had one base.
+    pub(super) fn constant_stores(&mut self) {
+        let (mut address, mut offset) = (self.region(8, true).address, 0);
+        while offset < 8 && (offset < 2 || self.choices.percent(70)) {
+            let ty = self.choices.pick(&[I8, I8, I16, I32][..if offset > 4 { 2 } else { 4 }]);
+            let constant = self.constant(ty);
+            self.line(format!("store {ty} [{address}+{offset}], {constant}"));
+            offset += ty.size() - usize::from(ty != I8 && self.choices.percent(15));
+            address = self.now_and_then_elsewhere(&address);
+        }
+        let whole = self.load_from(I64, &address, 0);
+        self.offer(whole);
+    }
+
     pub(super) fn bytewise_access(&mut self) {
         let (ty, address) = (self.choices.pick(&[I16, I32, I64]), self.region(8, true).address);
         let (is_load, whole) = (self.choices.percent(50), self.operand(ty));
         let mut joined = ty.literal(0);
         for (offset, shift) in self.byte_layout(ty) {
+            let place = self.now_and_then_elsewhere(&address);
             if is_load {
-                let byte = self.load_from(I8, &address, offset);
+                let byte = self.load_from(I8, &place, offset);
                 let wide = self.cast("zext", &byte, ty);
                 let placed = self.immediate("shl", &wide, shift);
                 joined = self.binary("or", &joined, &placed);
             } else {
                 let lowered = self.immediate("lshr", &whole, shift);
                 let byte = self.cast("trunc", &lowered, I8);
-                self.line(format!("store i8 [{address}+{offset}], {byte}"));
+                self.line(format!("store i8 [{place}+{offset}], {byte}"));
             }
-            if self.choices.percent(6) {
-                self.store();
+            match self.choices.below(24) {
+                22 => self.store(),
+                23 => {
+                    let condition = self.condition();
+                    self.when(&condition, |writer| writer.store_to(I32, &address, 0));
+                }
+                _ => {}
             }
         }
         let result = if is_load { joined } else { self.load_from(I64, &address, 0) };

@@ -9,7 +9,7 @@ const MAX_DEPTH: usize = 4;
 type Kind<W> = (u32, Option<Feature>, fn(&mut W));
 
 impl Writer<'_, '_> {
-    const SIMPLE: [Kind<Self>; 29] = [
+    const SIMPLE: [Kind<Self>; 30] = [
         (20, None, Self::arithmetic),
         (9, None, Self::assignment),
         (5, Some(Feature::Division), Self::division),
@@ -25,7 +25,8 @@ impl Writer<'_, '_> {
         (2, Some(Feature::Division), Self::marginal_division),
         (5, Some(Feature::ConstantExpressions), Self::constant_expression),
         (3, Some(Feature::Division), Self::quotient_and_remainder),
-        (2, Some(Feature::Memory), Self::bytewise_access),
+        (3, Some(Feature::Memory), Self::bytewise_access),
+        (2, Some(Feature::Memory), Self::constant_stores),
         (4, Some(Feature::Memory), Self::neighbouring_accesses),
         (4, Some(Feature::Memory), Self::update_in_memory),
         (6, Some(Feature::Memory), Self::load),
