@@ -27,6 +27,7 @@ mod linkage;
 mod loops;
 mod margins;
 mod memory;
+mod objects;
 mod sequences;
 mod statement;
 #[cfg(test)]
