@@ -200,7 +200,7 @@ impl Writer<'_, '_> {
     }
 
     pub(super) fn dead_code(&mut self) {
-        let zero = self.load_from(I32, &Type::Pointer.spelled("@zero"), 0);
+        let zero = self.opaque_zero();
         let never = if self.choices.percent(20) { I32.literal(0) } else { zero };
         self.when(&format!("ne i32 {never}, 0"), |writer| {
             writer.block();
@@ -214,7 +214,7 @@ impl Writer<'_, '_> {
     /// does not change its operands.
     pub(super) fn hazard(&mut self) {
         let (ty, [head, exit]) = (self.integer_type(), ["head", "exit"].map(|it| self.name(it)));
-        let zero = self.load_from(I32, &Type::Pointer.spelled("@zero"), 0);
+        let zero = self.opaque_zero();
         let (value, divisor) = (self.operand(ty), self.convert(&zero, ty));
         let counter = self.index_below(I32, 2);
         self.bind(&head);

@@ -100,7 +100,7 @@ impl Writer<'_, '_> {
         let mut distance = I64.spelled(offset - far);
         // Otherwise an optimizer puts the two numbers together again.
         if self.choices.percent(60) {
-            let zero = self.load_from(I32, &Type::Pointer.spelled("@zero"), 0);
+            let zero = self.opaque_zero();
             let zero = self.convert(&zero, I64);
             distance = self.binary("xor", &zero, &distance);
         }
@@ -118,10 +118,20 @@ impl Writer<'_, '_> {
         self.line(format!("store {ty} [{address}{offset:+}], {value}"));
     }
 
+    /// An `i32` that the compiler cannot know to be zero.
+    pub(super) fn opaque_zero(&mut self) -> Value {
+        self.load_from(I32, &Type::Pointer.spelled("@zero"), 0)
+    }
+
+    /// A value from any place.
+    pub(super) fn loaded(&mut self, ty: Type) -> Value {
+        let (address, offset) = self.place(ty, false);
+        self.load_from(ty, &address, offset)
+    }
+
     pub(super) fn load(&mut self) {
         let ty = self.number_type();
-        let (address, offset) = self.place(ty, false);
-        let value = self.load_from(ty, &address, offset);
+        let value = self.loaded(ty);
         self.offer(value);
     }
 

@@ -28,7 +28,7 @@ fn programs_are_defined_and_depend_on_their_inputs() {
     };
     let count = (0..500).filter(tells_rows_apart).count();
     println!("{count} of 500 programs have a different result for each row");
-    assert!(count >= 475);
+    assert!(count >= 490);
 }
 
 #[test]
@@ -84,5 +84,5 @@ fn programs_use_every_feature_and_instruction() {
     }
     let mut lines: Vec<usize> = texts().map(|text| text.lines().count()).collect();
     lines.sort_unstable();
-    assert!((150..350).contains(&lines[lines.len() / 2]), "{}", lines[lines.len() / 2]);
+    assert!((150..300).contains(&lines[lines.len() / 2]), "{}", lines[lines.len() / 2]);
 }

@@ -124,10 +124,7 @@ impl Writer<'_, '_> {
                 let [low, high] = [(); 2].map(|()| self.lane_value(I64));
                 self.define(V128, format!("vector pair i64 {low}, {high}"))
             }
-            _ => {
-                let (address, offset) = self.place(V128, false);
-                self.load_from(V128, &address, offset)
-            }
+            _ => self.loaded(V128),
         }
     }
 

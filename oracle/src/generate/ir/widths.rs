@@ -69,11 +69,6 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn loaded(&mut self, ty: Type) -> Value {
-        let (address, offset) = self.place(ty, false);
-        self.load_from(ty, &address, offset)
-    }
-
     /// An operation that would be simpler if `value` had at most `edge` bits.
     fn relying_on(&mut self, value: &Value, part: Type, edge: u32) -> Value {
         let most = u64::MAX >> (64 - edge);
